@@ -1,0 +1,17 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace overlap {
+
+/// A setting or a file cannot be used. The program's exit status is 2.
+struct InputError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The accuracy asked for was not reached. The program's exit status is 3.
+struct AccuracyError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace overlap

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+/// Memory where the kernels run. Each allocation is a Kokkos View behind a plain handle, so that
+/// solvers and drivers compile without Kokkos and a GPU compiler never has to read them.
+namespace overlap::memory {
+
+/// Zeroed, on huge pages where the system has them, and first touched in `pieces` equal parts, each
+/// shared among the threads as a kernel would share it.
+std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes, std::size_t pieces = 1);
+void upload(void* device, const void* host, std::size_t bytes);
+void download(void* host, const void* device, std::size_t bytes);
+
+/// Counts all of Kokkos' allocations from now on. A loaded Kokkos tool still hears of them.
+void start_metering();
+std::size_t bytes_held();
+/// The most held at once since the last restart_peak().
+std::size_t peak_bytes();
+void restart_peak();
+
+/// A shared array in that memory.
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  Buffer(const std::string& label, std::size_t size)
+      : storage_(allocate(label, size * sizeof(T))), size_(size) {}
+  Buffer(const std::string& label, const std::vector<T>& values) : Buffer(label, values.size()) {
+    upload(data(), values.data(), size_ * sizeof(T));
+  }
+
+  T* data() const { return static_cast<T*>(storage_.get()); }
+  std::size_t size() const { return size_; }
+  std::vector<T> on_host() const {
+    std::vector<T> values(size_);
+    download(values.data(), data(), size_ * sizeof(T));
+    return values;
+  }
+
+ private:
+  std::shared_ptr<void> storage_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace overlap::memory

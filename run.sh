@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Sets up and builds if need be, then runs an experiment.
+#   ./run.sh INPUT.yaml [--preset NAME] [--arch GPU] [options of `overlap run`]
+set -euo pipefail
+. "$(dirname "$0")/scripts/setup.sh"
+
+read_options "$@"
+if [ ${#arguments[@]} -eq 0 ]; then
+  say "usage: ./run.sh INPUT.yaml [--preset NAME] [--arch GPU] [--set KEY=VALUE]... [--json FILE]"
+  exit 2
+fi
+configure
+build_target overlap_program
+exec "$build/overlap" run "${arguments[@]}"

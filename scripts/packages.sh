@@ -1,0 +1,48 @@
+# Installs the system packages that a build needs. Sourced by setup.sh.
+
+say() { printf 'overlap: %s\n' "$*" >&2; }
+die() { say "$*"; exit 1; }
+
+is_debian() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
+# as_root COMMAND...: through sudo only if we are not root already.
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    die "this needs root, and there is no sudo; ask an administrator to run: $*"
+  fi
+}
+
+# install_packages NAME...: Debian package names. Elsewhere, CMake will tell what is missing.
+install_packages() {
+  wanted_packages+=("$@")
+  if [ -n "${OVERLAP_NO_INSTALL:-}" ] || ! is_debian; then return; fi
+  local name missing=()
+  for name in "$@"; do
+    dpkg-query -W -f='${Status}\n' "$name" 2>/dev/null | grep -q 'ok installed' || missing+=("$name")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  say "installing ${missing[*]}"
+  as_root apt-get update -qq >&2 || say "some package lists could not be updated; going on"
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    "${missing[@]}" >/dev/null || die "could not install ${missing[*]}"
+}
+
+list_requirements() {
+  say "the build needs Kokkos and Kokkos Kernels (3.4 or 4.x, with the back end of preset"
+  say "'$preset'; name them in CMAKE_PREFIX_PATH) and your system's version of these Debian packages:"
+  say "  ${wanted_packages[*]}"
+}
+
+# packages_for PRESET
+packages_for() {
+  echo g++ cmake ninja-build libyaml-cpp-dev libcli11-dev nlohmann-json3-dev libfmt-dev \
+    libeigen3-dev libboost-dev librandom123-dev zlib1g-dev
+  case $1 in
+    mpi) echo libopenmpi-dev openmpi-bin ;;
+    hip) command -v hipcc >/dev/null || echo hipcc libamdhip64-dev rocm-device-libs ;;
+  esac
+}
