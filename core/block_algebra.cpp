@@ -36,7 +36,7 @@ struct SplitMatrix {
 
   KOKKOS_INLINE_FUNCTION Strided<Value> band(int part, long first, long count) const {
     const long step = site_fastest ? 1 : 2;
-    return {data + first * step + part * (site_fastest ? rows : 1), Kokkos::LayoutStride(count, step, columns, 2 * rows)};
+    return Strided<Value>(data + first * step + part * (site_fastest ? rows : 1), Kokkos::LayoutStride(count, step, columns, 2 * rows));
   }
   KOKKOS_INLINE_FUNCTION Strided<Value> whole(int part) const { return band(part, 0, rows); }
 

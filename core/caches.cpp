@@ -21,7 +21,7 @@ std::vector<CacheLevel> read_caches() {
     std::ifstream(folder + "/shared_cpu_map") >> mask;
     std::size_t processors = 0;
     for (const char digit : mask) {
-      if (std::isxdigit(digit) != 0) processors += std::bitset<4>(std::stoul({digit}, nullptr, 16)).count();
+      if (std::isxdigit(digit) != 0) processors += std::bitset<4>(std::stoul(std::string{digit}, nullptr, 16)).count();
     }
     levels.push_back({kibibytes * 1024, std::max(1, static_cast<int>(processors))});
   }

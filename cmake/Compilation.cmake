@@ -1,0 +1,56 @@
+# Sources include one another as <overlap/...>, as they do once installed.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/overlap)
+foreach(layer core solvers operators drivers)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${layer} ${PROJECT_BINARY_DIR}/include/overlap/${layer} SYMBOLIC)
+endforeach()
+
+set(overlap_sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+if(OVERLAP_CHECKS)
+  add_link_options(${overlap_sanitizers})
+endif()
+
+function(overlap_compile target)
+  target_compile_features(${target} PRIVATE cxx_std_17)
+  target_include_directories(${target} PRIVATE ${PROJECT_BINARY_DIR}/include)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${OVERLAP_WERROR}>:-Werror>)
+  if(OVERLAP_CHECKS)
+    target_compile_options(${target} PRIVATE -O1 ${overlap_sanitizers})
+  endif()
+endfunction()
+
+# Plain C++, compiled in batches since its headers take longer than its code.
+function(overlap_compile_for_host target)
+  overlap_compile(${target})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 24)
+  if(HIP IN_LIST Kokkos_DEVICES)
+    target_compile_options(${target} PRIVATE -xc++)
+  endif()
+endfunction()
+
+function(overlap_compile_as_kernels target)
+  overlap_compile(${target})
+  target_link_libraries(${target} PRIVATE Kokkos::kokkoskernels Kokkos::kokkos)
+  target_include_directories(${target} SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+  target_compile_definitions(${target} PRIVATE $<$<BOOL:${OVERLAP_GPU_LAYOUT}>:OVERLAP_GPU_LAYOUT>
+                             $<$<BOOL:${OVERLAP_CHECKS}>:KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK>)
+  if(CUDA IN_LIST Kokkos_DEVICES)
+    target_compile_options(${target} PRIVATE "SHELL:--Werror cross-execution-space-call"
+                           $<$<BOOL:${OVERLAP_GPU_ARCH}>:-arch=${OVERLAP_GPU_ARCH}>)
+  elseif(HIP IN_LIST Kokkos_DEVICES)
+    target_compile_options(${target} PRIVATE $<$<BOOL:${OVERLAP_GPU_ARCH}>:--offload-arch=${OVERLAP_GPU_ARCH}>)
+  else()
+    target_compile_options(${target} PRIVATE -ffp-contract=fast -Wno-psabi ${overlap_cpu_options})
+  endif()
+endfunction()
+
+if(OVERLAP_CPU_ARCH AND NOT HIP IN_LIST Kokkos_DEVICES)
+  set(overlap_cpu_options -march=${OVERLAP_CPU_ARCH})
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND overlap_cpu_options -mprefer-vector-width=512)
+  endif()
+endif()
+if(HIP IN_LIST Kokkos_DEVICES AND OVERLAP_GPU_ARCH)
+  # Without it hipcc looks for a device at each call.
+  add_compile_options(--offload-arch=${OVERLAP_GPU_ARCH} -Wno-unused-command-line-argument)
+  add_link_options(--offload-arch=${OVERLAP_GPU_ARCH})
+endif()

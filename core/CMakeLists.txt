@@ -1,0 +1,25 @@
+target_sources(overlap_kernels PRIVATE
+  block_algebra.cpp gauge_field.cpp memory.cpp plaquette.cpp runtime.cpp detail/padded_block.cpp site_data.cpp spinors.cpp vector_algebra.cpp)
+target_sources(overlap_host PRIVATE
+  bytes.cpp caches.cpp face_exchange.cpp lattice.cpp layout.cpp progress.cpp
+  io/binary_headers.cpp io/checksum.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
+  io/input_file.cpp io/lime.cpp io/link_survey.cpp io/nersc.cpp io/npy.cpp io/output_file.cpp
+  io/site_stream.cpp io/spinor_file.cpp)
+
+# The two files that differ between presets or want the processor's full width stand alone.
+add_library(overlap_matrix OBJECT matrix.cpp)
+overlap_compile_for_host(overlap_matrix)
+target_link_libraries(overlap_matrix PRIVATE Eigen3::Eigen)
+# g++ 12 warns about its own AVX-512 intrinsics.
+target_compile_options(overlap_matrix PRIVATE ${overlap_cpu_options}
+                       $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+
+add_library(overlap_ranks OBJECT $<IF:$<BOOL:${OVERLAP_MPI}>,ranks_mpi.cpp,ranks_single.cpp>)
+overlap_compile_for_host(overlap_ranks)
+set_target_properties(overlap_matrix overlap_ranks PROPERTIES UNITY_BUILD OFF)
+if(OVERLAP_MPI)
+  target_link_libraries(overlap_ranks PRIVATE MPI::MPI_CXX)
+  target_link_libraries(overlap PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(overlap_ranks PRIVATE $<$<IN_LIST:CUDA,${Kokkos_DEVICES}>:OVERLAP_CUDA>)
+endif()
+target_sources(overlap PRIVATE $<TARGET_OBJECTS:overlap_matrix> $<TARGET_OBJECTS:overlap_ranks>)

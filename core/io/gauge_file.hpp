@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <overlap/core/gauge_field.hpp>
+#include <overlap/core/io/gauge_header.hpp>
+
+// Gauge files, streamed: each rank reads and writes its own block. All calls are collective.
+namespace overlap::io {
+
+struct ReadOptions {
+  /// False turns a wrong checksum, plaquette or link trace, and links that are not unitary, into warnings.
+  bool verify = true;
+  /// A file that contradicts it is refused.
+  ExpectedShape expected;
+  /// MPI blocks along each direction; chosen if empty.
+  std::vector<int> blocks;
+  /// Keeps each stored bit, where otherwise a last row is dropped that is implied to rounding.
+  bool keep_last_rows = false;
+};
+
+struct GaugeFile {
+  GaugeField field;
+  std::string format;
+  int precision;  ///< bits
+  double plaquette, link_trace;
+  std::string checksum;  ///< "ok", "absent" or, without `verify`, "mismatch"
+  bool in_group;         ///< whether every link is
+  std::vector<std::string> warnings;
+};
+
+/// Reads NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep and .npy. Throws InputError.
+GaugeFile read_gauge(const std::string& path, const ReadOptions& options = {});
+
+/// The readings of the header alone that agree with `expected`.
+std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape& expected = {});
+
+/// In double precision with all rows, by the extension: .npy, or for 4D SU(N) also .nersc or .ildg.
+void write_gauge(const std::string& path, const GaugeField& gauge, int sequence_number = 0);
+/// Throws InputError if write_gauge() would not know what to write.
+void require_gauge_format(const std::string& path, int dimensions, int colours);
+
+}  // namespace overlap::io

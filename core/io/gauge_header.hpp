@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <overlap/core/io/checksum.hpp>
+#include <overlap/core/io/site_stream.hpp>
+
+namespace overlap::io {
+
+/// What the user says of a file. Only a file that does not state its own shape needs it.
+struct ExpectedShape {
+  std::vector<int> extents;
+  int colours = 0;
+};
+
+/// What a gauge file says of itself.
+struct GaugeHeader {
+  struct Stated {
+    double value, tolerance;
+  };
+
+  std::string format;
+  std::vector<int> extents;
+  int colours = 3;
+  int rows = 3;  ///< stored of each link
+  StoredSites sites;
+  Checksum checksum;
+  std::optional<Stated> plaquette, link_trace;
+
+  /// As a double, which a damaged header cannot overflow.
+  double link_bytes() const;
+  /// Says that the links start at `offset`, x fastest and mu = x first.
+  void set_standard_order(std::uint64_t offset);
+};
+
+/// Tells the format by content. Two formats share a header, so there may be two readings, of which
+/// the plaquette must choose. Throws InputError for a file that is damaged or not supported.
+std::vector<GaugeHeader> read_gauge_headers(InputFile& file, const ExpectedShape& expected = {});
+
+// For the single formats. Each reader returns nothing for a file of another format.
+
+std::vector<GaugeHeader> read_nersc_header(InputFile& file);
+std::vector<GaugeHeader> read_lime_header(InputFile& file, const ExpectedShape& expected);
+std::vector<GaugeHeader> read_milc_header(InputFile& file);
+std::vector<GaugeHeader> read_openqcd_headers(InputFile& file);
+std::vector<GaugeHeader> read_hirep_header(InputFile& file);
+
+/// Refuses the file unless the links take exactly `available` bytes.
+void require_link_bytes(const InputFile& file, const GaugeHeader& header, std::uint64_t available);
+/// Whether the first links, from `offset` on, have rows of unit length.
+bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& header);
+
+// These refuse the file if the text of `what` is no such number.
+int header_integer(const InputFile& file, const std::string& what, const std::string& text);
+std::uint32_t header_hexadecimal(const InputFile& file, const std::string& what, const std::string& text);
+/// Its tolerance allows for the digits given and for the precision of the links.
+GaugeHeader::Stated header_real(const InputFile& file, const std::string& what, const std::string& text, NumberFormat number);
+std::string trimmed(const std::string& text);
+
+}  // namespace overlap::io

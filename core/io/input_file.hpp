@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace overlap::io {
+
+/// A file read at any offset through a small cache. Failures are InputErrors that name it.
+class InputFile {
+ public:
+  explicit InputFile(std::string path);
+  ~InputFile();
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  const std::string& path() const { return path_; }
+  std::uint64_t size() const { return size_; }
+
+  void read(std::uint64_t offset, std::size_t bytes, char* into);
+  /// Fewer bytes if the file ends before.
+  std::string text(std::uint64_t offset, std::size_t bytes);
+
+  [[noreturn]] void refuse(const std::string& reason) const;
+
+ private:
+  struct Block {
+    std::uint64_t number = ~std::uint64_t{0};
+    std::uint64_t last_use = 0;
+    std::vector<char> bytes;
+  };
+  const Block& block(std::uint64_t number);
+
+  std::string path_;
+  int descriptor_;
+  std::uint64_t size_ = 0;
+  std::vector<Block> blocks_;
+  Block* latest_;
+  std::uint64_t uses_ = 0;
+};
+
+/// Text from a file, cut short and with control characters masked, so that a message can quote it.
+std::string printable(const std::string& text);
+
+}  // namespace overlap::io

@@ -1,0 +1,82 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include <overlap/core/io/link_survey.hpp>
+#include <overlap/core/ranks.hpp>
+
+namespace overlap::io {
+namespace {
+
+/// Far above single-precision rounding, far below any damage that matters.
+constexpr double off_the_group = 1e-4;
+
+/// The last row that makes the determinant 1.
+std::array<Complex, 3> implied_row(const Complex* u, int colours) {
+  if (colours == 1) return {u[0]};
+  if (colours == 2) return {-std::conj(u[1]), std::conj(u[0])};
+  return {std::conj(u[1] * u[5] - u[2] * u[4]), std::conj(u[2] * u[3] - u[0] * u[5]), std::conj(u[0] * u[4] - u[1] * u[3])};
+}
+
+bool is_unitary(const Complex* u, int n) {
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      Complex product = i == j ? -1 : 0;
+      for (int k = 0; k < n; ++k) product += u[i * n + k] * std::conj(u[j * n + k]);
+      if (!(std::norm(product) < off_the_group * off_the_group)) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<Complex> LinkSurvey::complete(const std::vector<int>& slots, const std::vector<Complex>& stored) {
+  const Lattice& lattice = layout_.lattice();
+  const int time = lattice.dimensions() - 1;
+  const std::ptrdiff_t colours = colours_;
+  std::vector<Complex> matrices(stored.size() / rows_ * colours_);
+  const Complex* rows = stored.data();
+  Complex* link = matrices.data();
+  for (const int slot : slots) {
+    const bool last_slice = lattice.origin()[time] + layout_.site_in(slot)[time] + 1 == lattice.global()[time];
+    for (int mu = 0; mu <= time; ++mu, rows += rows_ * colours, link += colours * colours) {
+      Complex* const end = std::copy_n(rows, rows_ * colours, link);
+      if (rows_ < colours_) std::copy_n(implied_row(link, colours_).begin(), colours_, end);
+      look_at(link, last_slice && mu == time);
+    }
+  }
+  return matrices;
+}
+
+void LinkSurvey::look_at(Complex* link, bool crosses_time_boundary) {
+  const int n = colours_;
+  double norm2 = 0;
+  for (int k = 0; k < n * n; ++k) norm2 += std::norm(link[k]);
+  for (int k = 0; k < n * n; k += n + 1) trace_sum += link[k].real() / n;
+  if (!(norm2 < 1e30)) {
+    ++not_finite;
+    return;
+  }
+  Complex determinant = 0;
+  std::array<Complex, 3> implied = implied_row(link, n);
+  for (int j = 0; j < n; ++j) determinant += link[(n - 1) * n + j] * std::conj(implied[j]);
+  if (norm2 == 0) {
+    ++zero;
+  } else if (!is_unitary(link, n)) {
+    ++not_unitary;
+  } else if (n == 3 && crosses_time_boundary && std::norm(determinant + 1.0) < off_the_group) {
+    ++with_boundary_sign;
+    for (int k = 0; k < n * n; ++k) link[k] = -link[k];
+  } else if (std::norm(determinant - 1.0) > off_the_group) {
+    ++other_determinant;
+  }
+  for (int j = 0; j < n; ++j) needs_last_row = needs_last_row || std::norm(link[(n - 1) * n + j] - implied[j]) > 2e-15 * 2e-15;
+}
+
+void LinkSurvey::gather_from_all_ranks() {
+  for (double* count : {&not_finite, &zero, &not_unitary, &with_boundary_sign, &other_determinant, &trace_sum}) *count = ranks::sum(*count);
+  needs_last_row = ranks::max(needs_last_row ? 1 : 0) > 0;
+}
+
+}  // namespace overlap::io

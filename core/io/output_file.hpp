@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace overlap::io {
+
+/// A file that all ranks write together, under a temporary name until commit(). Whatever goes wrong,
+/// an earlier file of that name stays whole.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::string& path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  /// Not collective; a failure is thrown by commit(), on all ranks.
+  void write(std::uint64_t offset, const std::string& bytes);
+  void commit();
+
+ private:
+  std::string path_, temporary_;
+  int descriptor_ = -1;
+  int error_ = 0;
+};
+
+/// Writes a whole file in the same way, from the calling rank alone.
+void write_text_file(const std::string& path, const std::string& text);
+
+/// A device or a pipe, which is written in place and cannot be rewritten.
+bool is_stream(const std::string& path);
+
+/// Throws InputError unless a file can be made at this path.
+void require_writable(const std::string& path);
+
+}  // namespace overlap::io

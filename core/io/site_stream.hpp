@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+#include <overlap/core/io/input_file.hpp>
+#include <overlap/core/io/number_format.hpp>
+#include <overlap/core/io/output_file.hpp>
+#include <overlap/core/layout.hpp>
+
+// Each rank moves its own sites between a file and a field, a small batch at a time.
+namespace overlap::io {
+
+/// Where a file keeps the complex numbers of each site.
+struct StoredSites {
+  NumberFormat number;
+  bool real = false;  ///< no imaginary parts
+  /// A site is this many runs, each of `run_length` numbers in a row.
+  int runs = 1, run_length = 1;
+  /// The byte offset of a run of a site of the whole lattice.
+  std::function<std::uint64_t(const Coordinates& site, int run)> locate;
+  /// The directions from the file's fastest to its slowest.
+  Coordinates axes{0, 1, 2, 3};
+};
+
+/// Sees the bytes of each site as they lie in the file, with the site's position (x fastest).
+using ByteWatcher = std::function<void(std::uint64_t position, std::string_view bytes)>;
+
+/// Not collective. `take` gets slots and their values, and returns whether to go on.
+void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout, const ByteWatcher& watch,
+                const std::function<bool(const std::vector<int>& slots, std::vector<Complex>& values)>& take);
+
+/// Writes double precision, x fastest, from `offset` on. `give` returns the values at some slots.
+void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout, const ByteWatcher& watch,
+                 const std::function<std::vector<Complex>(const std::vector<int>& slots)>& give);
+
+}  // namespace overlap::io

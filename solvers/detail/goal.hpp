@@ -1,0 +1,36 @@
+#pragma once
+
+#include <overlap/solvers/rational.hpp>
+
+namespace overlap::detail {
+
+/// The estimated error of sign(H) b, relative to |b|, from rounding in double precision.
+inline double double_rounding(Interval range) { return 0x1p-53 * (64 + 2 * range.condition()); }
+/// The same in single precision, relative to the error that was left when it took over.
+inline double single_rounding(Interval range) { return 0x1p-24 * (8 + 0.5 * range.condition()); }
+
+/// When an iteration may stop or change precision. Errors are relative to |b|.
+class Goal {
+ public:
+  /// Exactly one of `error` and `residual` is positive. Single precision may add `single_error`.
+  Goal(Interval range, double error, double residual, double single_error, int max_iterations)
+      : error_(error), residual_(residual), single_error_(single_error), single_rounding_(single_rounding(range)), max_iterations_(max_iterations) {}
+
+  /// Records the state after `iterations`. Throws AccuracyError if the iteration must be given up.
+  bool reached(int iterations, double norm_r, double error_bound);
+  /// Whether the rest can be done in single precision; a true answer commits to that.
+  bool switch_to_single();
+
+  /// What is left of the error, rounding in single precision included.
+  double error_left() const { return error_left_ + single_spent_; }
+  double error() const { return error_; }
+  double residual() const { return residual_; }
+  int max_iterations() const { return max_iterations_; }
+
+ private:
+  double error_, residual_, single_error_, single_rounding_;
+  int max_iterations_;
+  double error_left_ = 1, single_spent_ = 0;
+};
+
+}  // namespace overlap::detail

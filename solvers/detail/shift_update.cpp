@@ -1,0 +1,54 @@
+#include <algorithm>
+
+#include <overlap/core/detail/launch.hpp>
+#include <overlap/solvers/detail/shift_update.hpp>
+
+namespace overlap::detail {
+
+/// The factors travel with the launch, so a GPU needs no copy for them.
+template <class Real>
+struct ShiftUpdate {
+  static constexpr int batch = 32;
+  /// Long enough for the hardware prefetcher, short enough that r and a shared x stay in L1.
+  static constexpr long run = site_fastest ? 1 : 8192 / sizeof(Real);
+
+  Flat<Real> x, p, r;
+  long x_stride;
+  int shifts;
+  Real to_x[batch], keep[batch];
+
+  KOKKOS_INLINE_FUNCTION void operator()(long item) const {
+    const auto size = static_cast<long>(r.size());
+    const long end = (item + 1) * run < size ? (item + 1) * run : size;
+    for (int s = 0; s < shifts; ++s) {
+      const Real step = to_x[s];
+      const Real factor = keep[s];
+      for (long i = item * run; i < end; ++i) {
+        const Real direction = p(s * size + i);
+        x(s * x_stride + i) += step * direction;
+        p(s * size + i) = r(i) + factor * direction;
+      }
+    }
+  }
+};
+
+template <class Real>
+void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const BasicField<Real>& r, const std::vector<ShiftStep>& steps) {
+  using Update = ShiftUpdate<Real>;
+  const bool shared = x.columns() == 1;
+  const auto live = static_cast<int>(steps.size());
+  for (int first = 0; first < live; first += Update::batch) {
+    const int count = std::min(live - first, int{Update::batch});
+    Update update{flat(shared ? x : x.slice(first, count)), flat(p.slice(first, count)), flat(r), shared ? 0 : static_cast<long>(r.reals()), count, {}, {}};
+    for (int s = 0; s < count; ++s) {
+      update.to_x[s] = static_cast<Real>(steps[first + s].to_x);
+      update.keep[s] = static_cast<Real>(steps[first + s].keep);
+    }
+    for_each("overlap::update_shifts", (r.reals() + Update::run - 1) / Update::run, 1.0 * Update::run * count, update);
+  }
+}
+
+template void update_shifts(const Field&, const Field&, const Field&, const std::vector<ShiftStep>&);
+template void update_shifts(const SingleField&, const SingleField&, const SingleField&, const std::vector<ShiftStep>&);
+
+}  // namespace overlap::detail

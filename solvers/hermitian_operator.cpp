@@ -1,0 +1,19 @@
+#include <overlap/core/ranks.hpp>
+#include <overlap/core/vector_algebra.hpp>
+#include <overlap/solvers/hermitian_operator.hpp>
+
+namespace overlap {
+
+void HermitianOperator::randomize(const Field& x, std::uint64_t seed) const { fill_noise(x, seed); }
+
+double HermitianOperator::rows() const { return ranks::sum(static_cast<double>(space().size)); }
+
+double PlainOperator::run(const Sweep<double>& sweep) const {
+  multiply(product_, sweep.in);
+  if (sweep.sum != nullptr && sweep.b != 0) axpby(*sweep.sum, sweep.of_old, sweep.out, 1);
+  axpby(sweep.out, sweep.a, product_, sweep.b);
+  if (sweep.sum != nullptr) axpby(*sweep.sum, sweep.of_new, sweep.out, 1);
+  return sweep.with_norm2 ? norm2(sweep.out) : 0;
+}
+
+}  // namespace overlap
