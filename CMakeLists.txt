@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
-project(overlap VERSION 1.0.0 LANGUAGES CXX DESCRIPTION "The overlap lattice-Dirac operator")
+file(STRINGS drivers/version.hpp overlap_version REGEX "version = ")
+string(REGEX MATCH "[0-9.]+" overlap_version "${overlap_version}")
+project(overlap VERSION ${overlap_version} LANGUAGES CXX DESCRIPTION "The overlap lattice-Dirac operator")
 
 set(OVERLAP_BACKEND "" CACHE STRING "The back end that Kokkos must have: SERIAL, OPENMP, CUDA or HIP")
 set(OVERLAP_GPU_ARCH "" CACHE STRING "Such as sm_80 or gfx908; empty takes that of Kokkos")
@@ -38,7 +40,7 @@ target_link_libraries(overlap PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ZLIB:
 add_subdirectory(core)
 add_subdirectory(solvers)
 add_subdirectory(operators)
-#add_subdirectory(drivers)
+add_subdirectory(drivers)
 #include(cmake/Package.cmake)
 
 if(OVERLAP_TESTS)

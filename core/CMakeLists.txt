@@ -1,5 +1,5 @@
 target_sources(overlap_kernels PRIVATE
-  block_algebra.cpp gauge_field.cpp memory.cpp plaquette.cpp runtime.cpp detail/padded_block.cpp site_data.cpp spinors.cpp vector_algebra.cpp)
+  block_algebra.cpp gauge_field.cpp memory.cpp plaquette.cpp roofline.cpp runtime.cpp detail/padded_block.cpp site_data.cpp spinors.cpp vector_algebra.cpp)
 target_sources(overlap_host PRIVATE
   bytes.cpp caches.cpp face_exchange.cpp lattice.cpp layout.cpp progress.cpp
   io/binary_headers.cpp io/checksum.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp

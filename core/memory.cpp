@@ -56,7 +56,7 @@ std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes, std:
   try {
     view = std::make_shared<Bytes>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), bytes);
   } catch (const std::exception&) {
-    throw InputError("out of memory: " + label + " needs " + format_bytes(static_cast<double>(bytes)) +
+    throw MemoryError("out of memory: " + label + " needs " + format_bytes(static_cast<double>(bytes)) +
                      " on top of the " + format_bytes(static_cast<double>(held)) + " in use");
   }
   ask_for_huge_pages(*view);

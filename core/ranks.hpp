@@ -44,8 +44,7 @@ struct Message {
   int to, from;
 };
 void start_messages(const std::vector<Message>& messages);
-/// Lets MPI move the messages on, and tells whether all have arrived.
-bool messages_arrived();
+
 void finish_messages();
 bool accepts_device_buffers();
 

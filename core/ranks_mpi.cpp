@@ -148,11 +148,7 @@ void start_messages(const std::vector<Message>& messages) {
   }
 }
 
-bool messages_arrived() {
-  int arrived = 0;
-  MPI_Testall(static_cast<int>(in_flight.size()), in_flight.data(), &arrived, MPI_STATUSES_IGNORE);
-  return arrived != 0;
-}
+
 
 void finish_messages() {
   MPI_Waitall(static_cast<int>(in_flight.size()), in_flight.data(), MPI_STATUSES_IGNORE);

@@ -26,7 +26,6 @@ void together(const std::function<void()>& local_work) { local_work(); }
 
 // One rank splits no direction, so it has no messages.
 void start_messages(const std::vector<Message>& /*messages*/) {}
-bool messages_arrived() { return true; }
 void finish_messages() {}
 bool accepts_device_buffers() { return true; }
 

@@ -1,6 +1,12 @@
+#include <algorithm>
+#include <cstdlib>
 #include <stdexcept>
 
 #include <Kokkos_Core.hpp>
+#include <unistd.h>
+#ifdef KOKKOS_ENABLE_OPENMP
+#include <omp.h>
+#endif
 
 #include <overlap/core/detail/pack.hpp>
 #include <overlap/core/memory.hpp>
@@ -25,6 +31,16 @@ void require_device() {
     throw std::runtime_error("this build needs a GPU and found no usable device (" + reason +
                              "); the openmp preset runs on the CPU");
   }
+#endif
+}
+
+void choose_threads() {
+#ifdef KOKKOS_ENABLE_OPENMP
+  // OpenMP has read its environment by now; this only spares the user a warning on standard output.
+  setenv("OMP_PROC_BIND", "false", 0);
+  // Ranks that each took all the cores would spin against one another.
+  const auto share = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_machine();
+  if (std::getenv("OMP_NUM_THREADS") == nullptr) omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
 #endif
 }
 
@@ -65,7 +81,10 @@ Runtime::Runtime(int& argc, char**& argv) : owns_kokkos_(!Kokkos::is_initialized
     ranks::stop();
     throw;
   }
-  if (owns_kokkos_) Kokkos::initialize(argc, argv);
+  if (owns_kokkos_) {
+    choose_threads();
+    Kokkos::initialize(argc, argv);
+  }
   memory::start_metering();
 }
 

@@ -15,7 +15,7 @@ namespace overlap {
 namespace {
 
 KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings) {
-  detail::check_sign_settings(h, settings);
+  detail::check_sign_settings(settings, h.rows());
   return analyse_kernel(h, settings.deflate, settings.tolerance);
 }
 

@@ -35,7 +35,7 @@ template <int D, int N, class Real, int Lanes>
 class PackedSweeper : public WilsonSweeper<Real> {
   using Kernel = WilsonKernel<D, N, Real, Lanes>;
   using P = typename Kernel::P;
-  static constexpr bool can_prefetch = Lanes > 1;
+  static constexpr bool can_prefetch = Lanes > 1 && sizeof(P) == sizeof(Pack<double, full_lanes>);
 
  public:
   explicit PackedSweeper(const SweeperParts<Real>& parts)

@@ -99,7 +99,7 @@ void require_fit(const SignRecipe& recipe, VectorSpace space, const KernelSpectr
 
 }  // namespace
 
-void check_sign_settings(const HermitianOperator& h, const SignSettings& settings) {
+void check_sign_settings(const SignSettings& settings, double rows) {
   if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
     throw InputError(fmt::format("the sign function's tolerance must lie between 0 and 1; it is {}", settings.tolerance));
   }
@@ -107,21 +107,21 @@ void check_sign_settings(const HermitianOperator& h, const SignSettings& setting
   if (settings.poles < 0 || settings.poles > most_poles) {
     throw InputError(fmt::format("this approximation takes at most {} poles, not {}", most_poles, settings.poles));
   }
-  const double least = (3.0 + settings.deflate) * static_cast<double>(h.space().size) * sizeof(Complex);
+  const double least = (3.0 + settings.deflate) * rows / ranks::count() * sizeof(Complex);
   if (least > settings.memory) {
     throw InputError(fmt::format("no method fits: the memory allowed is {}, and even two-pass needs {}{}", format_bytes(settings.memory),
                                  format_bytes(least), settings.deflate > 0 ? " with these deflated modes" : ""));
   }
   if (settings.method != Method::newton && settings.method != Method::dense) return;
   if (ranks::count() > 1) throw InputError(fmt::format("{} runs on one rank only; two-pass runs on any number", name_of(settings.method)));
-  if (h.rows() > dense_row_limit) {
+  if (rows > dense_row_limit) {
     throw InputError(fmt::format("{} takes at most {} rows, and H has {}, which would need {}; two-pass would fit, in {}", name_of(settings.method),
-                                 dense_row_limit, h.rows(), format_bytes(4 * h.rows() * h.rows() * sizeof(Complex)), format_bytes(least)));
+                                 dense_row_limit, rows, format_bytes(4 * rows * rows * sizeof(Complex)), format_bytes(least)));
   }
 }
 
 MethodChoice choose_method(const HermitianOperator& h, SignSettings settings, const KernelSpectrum& spectrum) {
-  check_sign_settings(h, settings);
+  check_sign_settings(settings, h.rows());
   if (settings.precision == Precision::mixed && h.single_precision() == nullptr) settings.precision = Precision::full;
   if (settings.method != Method::automatic) {
     const SignRecipe recipe(settings, spectrum);

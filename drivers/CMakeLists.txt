@@ -1,0 +1,24 @@
+add_library(overlap_drivers STATIC
+  commands.cpp
+  input/document.cpp input/experiment.cpp input/file_patterns.cpp input/schema.cpp input/settings.cpp
+  input/values.cpp input/yaml_tree.cpp
+  output/cells.cpp output/csv.cpp output/result_file.cpp output/run_tables.cpp output/summary.cpp
+  report/comparison.cpp report/figures.cpp report/page.cpp report/plot.cpp
+  run/console.cpp run/counters.cpp run/ensemble.cpp run/journal.cpp run/machine.cpp
+  run/output_paths.cpp run/preflight.cpp run/runner.cpp
+  tasks/bench.cpp tasks/kernel.cpp tasks/propagator.cpp tasks/sign.cpp tasks/spectrum.cpp)
+overlap_compile_for_host(overlap_drivers)
+set_target_properties(overlap_drivers PROPERTIES UNITY_BUILD_BATCH_SIZE 17)
+find_package(Threads REQUIRED)
+target_link_libraries(overlap_drivers PUBLIC overlap nlohmann_json::nlohmann_json fmt::fmt Threads::Threads
+  PRIVATE ZLIB::ZLIB $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
+
+add_executable(overlap_program main.cpp)
+overlap_compile_for_host(overlap_program)
+target_link_libraries(overlap_program PRIVATE overlap_drivers CLI11::CLI11)
+set_target_properties(overlap_program PROPERTIES OUTPUT_NAME overlap UNITY_BUILD OFF
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Nothing here is in a hot loop, and the build is much quicker this way.
+target_compile_options(overlap_drivers PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(overlap_program PRIVATE $<$<CONFIG:Release>:-O1>)

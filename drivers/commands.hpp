@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace overlap::drivers {
+
+/// The command line. Names that were not given are empty.
+struct Options {
+  std::string input;
+  std::vector<std::string> assignments, results;
+  std::string json, csv, report;
+  bool resume = false, quiet = false;
+};
+
+// Each returns the exit status, or throws.
+int run_command(const Options& options);
+int inspect_command(const Options& options);
+/// Needs no Runtime.
+int report_command(const Options& options);
+
+}  // namespace overlap::drivers

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace overlap::drivers {
+
+constexpr std::size_t file_limit = 100000;
+
+/// A relative name starts from `folder`, and ~/ from the home folder.
+std::string absolute_path(const std::string& name, const std::filesystem::path& folder);
+
+/// The name itself if it exists or is no pattern; else its matches, cfg.9 before cfg.10.
+/// Characters of `folder` at its start are never a pattern.
+std::vector<std::string> matching_files(const std::string& name, const std::filesystem::path& folder);
+
+}  // namespace overlap::drivers

@@ -1,0 +1,66 @@
+#include <overlap/drivers/input/schema.hpp>
+#include <overlap/solvers/sign_settings.hpp>
+
+namespace overlap::drivers {
+
+const std::vector<Key>& schema() {
+  const SignSettings sign;
+  constexpr long many = 1000000000;
+  static const std::vector<Key> keys{
+      {"task", one_of(task_names), {}},
+      {"lattice", extents(2), {}},
+      {"gauge.group", one_of(group_names), {}},
+      {"gauge.file", files(), {}},
+      {"gauge.verify", boolean(), true},
+      {"gauge.start", one_of({"cold", "hot"}), {}},
+      {"gauge.beta", number(0, 1e9), {}},
+      {"gauge.sweeps", integer(0, many), {}},
+      {"gauge.configurations", integer(1, 100000), 1},
+      {"gauge.separation", integer(1, 10000), 20},
+      {"gauge.seed", seed(), 1},
+      {"gauge.smearing.steps", integer(0, 10000), 0},
+      {"gauge.smearing.rho", number(0, 1), 0.125},
+      {"ranks", word_or("auto", extents(1)), "auto"},
+      {"operator.kappa", number(1e-6, 1e6), {}},
+      {"operator.rho", number(-1e5, 4), {}},
+      {"operator.boundary", list_of(one_of({"periodic", "antiperiodic"}), 2, 4), {}},
+      {"sign.method", one_of({method_names.begin(), method_names.end()}), name_of(sign.method)},
+      {"sign.approximation", one_of(approximation_names), "zolotarev-inside"},
+      {"sign.poles", word_or("auto", integer(1, pole_limit)), "auto"},
+      {"sign.scale", word_or("auto", number(1e-10, 1e10)), "auto"},
+      {"sign.tolerance", number(1e-300, 0.5), sign.tolerance},
+      {"sign.stop", one_of({"error", "residual"}), "error"},
+      {"sign.max_iterations", integer(1, 10000000), sign.max_iterations},
+      {"sign.drop_converged", boolean(), sign.drop_converged},
+      {"sign.deflate", integer(0, 10000), sign.deflate},
+      {"sign.precision", one_of({"double", "mixed"}), {}},
+      {"sign.memory", word_or("unlimited", byte_size()), "unlimited"},
+      {"source.type", one_of({"random", "point", "file"}), {}},
+      {"source.seed", seed(), 1},
+      {"source.count", integer(1, 100000), 1},
+      {"source.file", path(), {}},
+      {"source.site", extents(0), {}},
+      {"source.spin", integer(0, 3), {}},
+      {"source.colour", integer(0, 2), {}},
+      {"spectrum.count", integer(1, 10000), 4},
+      {"spectrum.tolerance", number(1e-300, 0.5), 1e-8},
+      {"spectrum.operator", one_of({"overlap", "kernel"}), "overlap"},
+      {"propagator.masses", list_of(number(0, 1), 1, 1000), Json::array({0.1})},
+      {"propagator.tolerance", number(1e-300, 0.5), 1e-8},
+      {"propagator.solver", one_of({"fast", "plain"}), "fast"},
+      {"output.vector", path(), {}},
+      {"output.gauge", path(), {}},
+      {"repeat", integer(1, 100000), 1},
+  };
+  return keys;
+}
+
+const Key* find_key(const std::string& typed) {
+  const std::string wanted = simplified(typed);
+  for (const Key& key : schema()) {
+    if (simplified(key.name) == wanted) return &key;
+  }
+  return nullptr;
+}
+
+}  // namespace overlap::drivers

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace overlap::drivers {
+
+/// Text made safe for HTML and SVG, in content and in attributes.
+std::string escaped(const std::string& text);
+
+struct Plot {
+  struct Point {
+    double x, y;
+    double low, high;  ///< the spread; both y without one
+  };
+  struct Series {
+    std::string name;
+    std::vector<Point> points;
+  };
+  /// A labelled line across the plot.
+  struct Mark {
+    double at;
+    std::string label;
+  };
+
+  std::string title, x_label, y_label;
+  /// If there are any, x counts them from 0.
+  std::vector<std::string> categories;
+  std::vector<Series> series;
+  std::vector<Mark> x_marks, y_marks;
+  /// Whether the y axis takes in every mark, and not only those near the data.
+  bool shows_all_y_marks = false;
+
+  void add(const std::string& name, const Point& point);
+  /// An axis is logarithmic if its values are positive and span a factor of 8 or more.
+  std::string svg() const;
+};
+
+}  // namespace overlap::drivers

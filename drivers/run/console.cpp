@@ -1,0 +1,78 @@
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+
+#include <fmt/core.h>
+
+#include <overlap/core/progress.hpp>
+#include <overlap/drivers/run/console.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+volatile std::sig_atomic_t received_signal = 0;
+
+void note_signal(int number) {
+  received_signal = number;
+  // A second one ends even a step that reports no progress.
+  static_cast<void>(std::signal(number, SIG_DFL));
+}
+
+}  // namespace
+
+void tell_user(const std::string& kind, const std::string& text) {
+  std::string line = "overlap: " + kind + ": " + text;
+  std::replace_if(line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
+  static_cast<void>(std::fputs((line + "\n").c_str(), stderr));
+}
+
+void stop_if_signalled() {
+  if (received_signal == 0) return;
+  throw Interrupted(fmt::format("stopped by {}; finished rows are in the --json file, if there is one, and --resume goes on from there",
+                                received_signal == SIGINT ? "SIGINT" : "SIGTERM"));
+}
+
+ProgressDisplay::ProgressDisplay(bool silent) {
+  for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, note_signal));
+  set_progress_listener([this](const char* name, long done, long total) {
+    Activity& activity = name[0] == 'o' ? outer_ : inner_;
+    activity.name.store(name, std::memory_order_relaxed);
+    activity.done.store(done, std::memory_order_relaxed);
+    activity.total.store(total, std::memory_order_relaxed);
+    stop_if_signalled();
+  });
+  if (!silent) thread_ = std::thread([this] { show_until_done(); });
+}
+
+ProgressDisplay::~ProgressDisplay() {
+  set_progress_listener(nullptr);
+  {
+    const std::lock_guard lock(mutex_);
+    done_ = true;
+  }
+  wake_.notify_all();
+  if (thread_.joinable()) thread_.join();
+}
+
+void ProgressDisplay::set_stage(const std::string& stage) {
+  const std::lock_guard lock(mutex_);
+  stage_ = stage;
+  outer_.name = inner_.name = nullptr;
+}
+
+std::string ProgressDisplay::Activity::text() const {
+  const char* current = name;
+  if (current == nullptr) return "";
+  return total > 0 ? fmt::format("; {}: {} of {}", current, done.load(), total.load()) : fmt::format("; {}: {}", current, done.load());
+}
+
+void ProgressDisplay::show_until_done() {
+  std::unique_lock lock(mutex_);
+  // Lines thin out, so that a day's log stays short.
+  for (long elapsed = 0, pause = 3; !wake_.wait_for(lock, std::chrono::seconds(pause), [&] { return done_; }); pause = std::min(3 + elapsed / 10, 60L)) {
+    elapsed += pause;
+    tell_user(fmt::format("{} s", elapsed), stage_ + (outer_.name == nullptr ? inner_ : outer_).text());
+  }
+}
+
+}  // namespace overlap::drivers

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+#include <thread>
+
+namespace overlap::drivers {
+
+/// Thrown at the next report of progress after SIGINT or SIGTERM.
+struct Interrupted : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Writes "overlap: KIND: TEXT" to standard error, with control characters masked.
+void tell_user(const std::string& kind, const std::string& text);
+
+/// While it lives, a long run shows what it is doing on standard error, and signals stop it cleanly.
+class ProgressDisplay {
+ public:
+  explicit ProgressDisplay(bool silent);
+  ~ProgressDisplay();
+  ProgressDisplay(const ProgressDisplay&) = delete;
+  ProgressDisplay& operator=(const ProgressDisplay&) = delete;
+
+  /// Such as "configuration 2 of 10".
+  void set_stage(const std::string& stage);
+
+ private:
+  struct Activity {
+    std::atomic<const char*> name{nullptr};
+    std::atomic<long> done{0}, total{0};
+    std::string text() const;
+  };
+  void show_until_done();
+
+  /// An overlap operator's count stays in view while its sign functions report theirs.
+  Activity outer_, inner_;
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::string stage_;
+  bool done_ = false;
+  std::thread thread_;
+};
+
+/// Throws Interrupted if a signal has come.
+void stop_if_signalled();
+
+}  // namespace overlap::drivers

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include <overlap/drivers/json.hpp>
+
+namespace overlap::drivers {
+
+/// Counts cycles and last-level cache misses on all threads, from its construction on.
+class HardwareCounters {
+ public:
+  HardwareCounters();
+  ~HardwareCounters();
+  HardwareCounters(const HardwareCounters&) = delete;
+  HardwareCounters& operator=(const HardwareCounters&) = delete;
+
+  /// `cycles` and `cache_misses` over all ranks, and `counters_absent` with the reason for any left out.
+  void add_columns(Json& row) const;
+
+ private:
+  struct Event {
+    const char* column;
+    std::vector<int> descriptors;
+    std::string failure;
+  };
+  std::array<Event, 2> events_{{{"cycles", {}, {}}, {"cache_misses", {}, {}}}};
+};
+
+}  // namespace overlap::drivers

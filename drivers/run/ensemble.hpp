@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <overlap/drivers/input/settings.hpp>
+
+namespace overlap::drivers {
+
+struct Configuration {
+  GaugeField field;
+  double plaquette;
+  std::string file;  ///< that it, or its chain, came from
+  std::vector<std::string> warnings;
+};
+
+/// The gauge fields of a run. Each is the same whichever of the earlier ones were asked for.
+class Ensemble {
+ public:
+  explicit Ensemble(const GaugeSettings& settings) : settings_(settings) {}
+
+  /// In ascending order. A field may share its links with the next, so let go of it before.
+  Configuration get(int number);
+
+  /// Offers a saved copy of a configuration, to spare the sweeps up to it. It is taken only if it
+  /// has this plaquette.
+  void continue_from(int number, const std::string& path, double plaquette);
+
+ private:
+  void start_chain(int chain);
+
+  const GaugeSettings& settings_;
+  std::optional<GaugeField> field_;
+  std::vector<std::string> warnings_;
+  int chain_ = -1;
+  long sweeps_done_ = 0;
+};
+
+}  // namespace overlap::drivers

@@ -1,0 +1,122 @@
+#include <filesystem>
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <overlap/core/errors.hpp>
+#include <overlap/core/io/input_file.hpp>
+#include <overlap/core/io/output_file.hpp>
+#include <overlap/core/ranks.hpp>
+#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/output/summary.hpp>
+#include <overlap/drivers/run/console.hpp>
+#include <overlap/drivers/run/journal.hpp>
+#include <overlap/drivers/run/machine.hpp>
+#include <overlap/drivers/version.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+/// The size, and a CRC-32 of the first and last 4 MiB: enough to tell two fields apart.
+std::string fingerprint_of(const std::string& path) {
+  constexpr std::uint64_t piece = 1U << 16U;
+  constexpr std::uint64_t sample = 64 * piece;
+  io::InputFile file(path);
+  uLong sum = 0;
+  for (std::uint64_t at = 0; at < file.size(); at += piece) {
+    if (at == sample && file.size() > 2 * sample) at = file.size() - sample;
+    const std::string bytes = file.text(at, piece);
+    sum = crc32(sum, reinterpret_cast<const Bytef*>(bytes.data()), static_cast<uInt>(bytes.size()));
+  }
+  return fmt::format("{}:{:08x}", file.size(), sum);
+}
+
+/// Names a key in which two inputs differ, or nothing.
+std::string first_difference(const Json& before, const Json& now) {
+  const Json changes = Json::diff(before, Json::parse(json_text(now)));
+  if (changes.empty()) return json_text(member(before, "scan")) == json_text(member(now, "scan")) ? "" : "the order of scan";
+  std::string key = changes.front()["path"];
+  std::replace(key.begin(), key.end(), '/', '.');
+  return key.empty() ? "everything" : key.substr(1);
+}
+
+}  // namespace
+
+Journal::Journal(std::string path, Json input) : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}
+
+void Journal::resume() {
+  Json earlier;
+  ranks::together([&] {
+    if (!std::filesystem::exists(path_)) return;
+    earlier = read_result_file(path_);
+    const auto refuse = [&](const std::string& what) {
+      throw InputError("cannot resume from " + path_ + ": " + what + "; give another --json file, or leave out --resume to start again");
+    };
+    if (const std::string key = first_difference(member(earlier, "input"), input_); !key.empty()) refuse("the input has changed, in " + key);
+    for (const auto& file : member(earlier, "fingerprints").items()) {
+      if (file.value() != fingerprint_of(file.key())) refuse("the input file " + file.key() + " has changed");
+      fingerprints_[file.key()] = file.value();
+    }
+    for (const Json& finished : earlier["results"]) {
+      if (!member(finished, "configuration").is_number_integer() || !member(finished, "combination").is_number_integer()) refuse("its rows are damaged");
+      rows_[{finished["configuration"], finished["combination"]}] = finished;
+    }
+  });
+  if (earlier.is_null()) return;
+  // The failures' own texts come last among the warnings, and what failed is tried again.
+  const Json& warnings = member(earlier, "warnings");
+  for (std::size_t i = 0; i + member(earlier, "failures").size() < warnings.size(); ++i) warn(warnings[i]);
+  if (earlier["machine"] != machine_) warn("this run was resumed on another machine or build, so the times of its rows cannot be compared");
+}
+
+const Json* Journal::row(int configuration, int combination) const {
+  const auto found = rows_.find({configuration, combination});
+  return found == rows_.end() ? nullptr : &found->second;
+}
+
+void Journal::add_row(const Json& row) {
+  rows_[{row["configuration"], row["combination"]}] = row;
+  save(false);
+}
+
+void Journal::depend_on(const std::string& file) {
+  ranks::together([&] {
+    if (ranks::index() == 0 && !file.empty() && !path_.empty() && fingerprints_.count(file) == 0) fingerprints_[file] = fingerprint_of(file);
+  });
+}
+
+void Journal::warn(const std::string& text) {
+  if (!known_warnings_.insert(text).second) return;
+  warnings_.push_back(text);
+  if (ranks::index() == 0) tell_user("warning", text);
+}
+
+void Journal::add_failure(int configuration, const std::vector<int>& combinations, const std::string& message, int status) {
+  failures_.push_back({{"configuration", configuration}, {"combinations", combinations}, {"error", message}, {"status", status}});
+  if (ranks::index() == 0) tell_user("error", message);
+  save(false);
+}
+
+Json Journal::results(bool complete) const {
+  Json rows = Json::array();
+  for (const auto& entry : rows_) rows.push_back(entry.second);
+  Json warnings = warnings_;
+  for (const Json& failure : failures_) warnings.push_back("failed: " + failure["error"].get<std::string>());
+  Json all{{"format", result_format}, {"task", input_["task"]}, {"input", input_}, {"machine", machine_}, {"results", rows},
+           {"warnings", warnings}, {"failures", failures_}, {"complete", complete && failures_.empty()}, {"fingerprints", fingerprints_}};
+  if (const Json summary = summarise(all); !summary.empty()) all["summary"] = summary;
+  return all;
+}
+
+void Journal::save(bool complete) {
+  if (path_.empty() || rows_.empty()) return;
+  ranks::together([&] {
+    const auto start = std::chrono::steady_clock::now();
+    if (ranks::index() != 0 || (!complete && (io::is_stream(path_) || start < next_save_))) return;
+    io::write_text_file(path_, json_text(results(complete), 1) + "\n");
+    // Thousands of quick rows must not spend their time on rewriting the file.
+    if (rows_.size() > 200) next_save_ = start + 10 * (std::chrono::steady_clock::now() - start);
+  });
+}
+
+}  // namespace overlap::drivers

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include <overlap/drivers/json.hpp>
+
+namespace overlap::drivers {
+
+/// The results of a run so far, and the JSON file that is kept up to date with them.
+class Journal {
+ public:
+  /// `path` may be empty.
+  Journal(std::string path, Json input);
+
+  /// Takes over the finished rows of the file, if it exists. Throws InputError if the input or a
+  /// file that those rows depend on has changed.
+  void resume();
+
+  /// Null unless finished.
+  const Json* row(int configuration, int combination) const;
+  void add_row(const Json& row);
+  /// Lets resume() notice if the file changes.
+  void depend_on(const std::string& file);
+  /// Each text is shown and kept once.
+  void warn(const std::string& text);
+  /// Shown at once; status() becomes the first failure's.
+  void add_failure(int configuration, const std::vector<int>& combinations, const std::string& message, int status);
+
+  int status() const { return failures_.empty() ? 0 : failures_.front()["status"].get<int>(); }
+  bool is_empty() const { return rows_.empty(); }
+  Json results(bool complete) const;
+  /// An earlier file stays until there is a row to replace it with.
+  void save(bool complete);
+
+ private:
+  std::string path_;
+  Json input_, machine_;
+  std::map<std::pair<int, int>, Json> rows_;
+  std::vector<std::string> warnings_;
+  std::set<std::string> known_warnings_;
+  Json failures_ = Json::array();
+  std::map<std::string, std::string> fingerprints_;
+  std::chrono::steady_clock::time_point next_save_;
+};
+
+}  // namespace overlap::drivers

@@ -1,0 +1,155 @@
+#include <fmt/core.h>
+
+#include <overlap/core/errors.hpp>
+#include <overlap/core/plaquette.hpp>
+#include <overlap/core/ranks.hpp>
+#include <overlap/drivers/output/cells.hpp>
+#include <overlap/drivers/run/ensemble.hpp>
+#include <overlap/drivers/run/output_paths.hpp>
+#include <overlap/drivers/run/preflight.hpp>
+#include <overlap/drivers/run/runner.hpp>
+#include <overlap/drivers/tasks/tasks.hpp>
+#include <overlap/operators/stout.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+/// The rows of one gauge configuration.
+class ConfigurationRun {
+ public:
+  ConfigurationRun(const Experiment& experiment, Journal& journal, ProgressDisplay& progress, int number, std::vector<int> combinations)
+      : experiment_(experiment), journal_(journal), progress_(progress), number_(number), open_(std::move(combinations)),
+        total_(experiment.combinations[open_.front()].gauge.total()) {}
+
+  void run(Ensemble& ensemble, int first_of_group) {
+    if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
+    Bench bench(configuration_->field);
+    std::map<int, std::vector<double>> times;
+    for (int timing = 0; timing < experiment_.repeat; ++timing) {
+      std::vector<int> working;
+      for (const int c : open_) {
+        const bool worked = attempt({c}, place(c), [&] {
+          const Measurement measurement = measure(bench, c, timing);
+          times[c].push_back(measurement.seconds);
+          if (timing + 1 == experiment_.repeat) record(c, measurement, times[c]);
+        });
+        if (worked) working.push_back(c);
+      }
+      open_ = working;
+    }
+  }
+
+ private:
+  template <class Work>
+  bool attempt(const std::vector<int>& combinations, const std::string& where, const Work& work) {
+    stop_if_signalled();
+    try {
+      work();
+      return true;
+    } catch (const MemoryError&) {
+      throw;  // other ranks may not know of it
+    } catch (const InputError& error) {
+      journal_.add_failure(number_, combinations, where + error.what(), 2);
+    } catch (const AccuracyError& error) {
+      journal_.add_failure(number_, combinations, where + error.what(), 3);
+    }
+    return false;
+  }
+
+  std::string place(int combination) const {
+    std::string text = total_ > 1 ? fmt::format("configuration {}{}", number_, configuration_->file.empty() ? "" : " (" + configuration_->file + ")") : "";
+    const std::string scanned = describe_columns(experiment_.combinations[combination].scanned);
+    text += (text.empty() || scanned.empty() ? "" : ", ") + scanned;
+    return text.empty() ? "" : text + ": ";
+  }
+
+  void fetch(Ensemble& ensemble, int first_of_group) {
+    progress_.set_stage(fmt::format("gauge field {} of {}", number_ + 1, total_));
+    memory::restart_peak();
+    gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(number_); });
+    for (const std::string& warning : configuration_->warnings) journal_.warn(warning);
+    GaugeField& field = configuration_->field;
+    for (const int c : open_) check_against_shape(experiment_.combinations[c], experiment_.document, field.lattice().extents(), field.colours());
+    const Settings& settings = experiment_.combinations[first_of_group];
+    if (!settings.gauge_output.empty()) {
+      io::write_gauge(output_name(settings.gauge_output, number_, first_of_group), field, number_);
+      if (settings.task != Task::generate) field = field.compacted();
+    }
+    gauge_peak_ = memory::peak_bytes();
+  }
+
+  Measurement measure(Bench& bench, int combination, int timing) {
+    const Settings& settings = experiment_.combinations[combination];
+    progress_.set_stage(fmt::format("gauge field {} of {}, combination {} of {}, timing {} of {}", number_ + 1, total_, combination + 1,
+                                    experiment_.combinations.size(), timing + 1, experiment_.repeat));
+    const std::string output = timing + 1 == experiment_.repeat ? output_name(settings.vector_output, number_, combination) : "";
+    switch (settings.task) {
+      case Task::sign: run_sign(bench, settings, output); break;
+      case Task::spectrum: run_spectrum(bench, settings, output); break;
+      case Task::propagator: run_propagator(bench, settings, output); break;
+      case Task::kernel: run_kernel(bench, settings); break;
+      case Task::generate: return measure_smearing(settings.wilson);
+    }
+    return bench.finish();
+  }
+
+  /// The work of task generate is the field itself, which was timed as it was made.
+  Measurement measure_smearing(const OperatorSettings& wilson) const {
+    Measurement measurement;
+    measurement.seconds = gauge_seconds_;
+    if (wilson.smearing_steps == 0) return measurement;
+    memory::restart_peak();
+    measurement.setup_seconds = seconds_of([&] {
+      measurement.columns["smeared_plaquette"] = plaquette(stout_smeared(configuration_->field, wilson.smearing_steps, wilson.smearing_rho));
+    });
+    measurement.peak_bytes = memory::peak_bytes();
+    return measurement;
+  }
+
+  void record(int combination, const Measurement& measurement, const std::vector<double>& times) {
+    const Settings& settings = experiment_.combinations[combination];
+    const GaugeField& field = configuration_->field;
+    Json row{{"configuration", number_}, {"combination", combination}};
+    row.update(settings.scanned);
+    if (!configuration_->file.empty()) row["gauge_file"] = configuration_->file;
+    row.update(Json{{"lattice", field.lattice().extents()}, {"group", group_name(field.colours())}, {"plaquette", configuration_->plaquette},
+                    {"seconds", median(times)}, {"seconds_all", times}, {"setup_seconds", measurement.setup_seconds},
+                    {"peak_bytes", static_cast<std::size_t>(ranks::max(static_cast<double>(std::max(gauge_peak_, measurement.peak_bytes))))}});
+    row.update(measurement.columns);
+    for (const std::string& warning : measurement.warnings) journal_.warn(place(combination) + warning);
+    journal_.depend_on(configuration_->file);
+    if (settings.task == Task::sign && settings.source.type == "file") journal_.depend_on(settings.source.file);
+    journal_.add_row(row);
+  }
+
+  const Experiment& experiment_;
+  Journal& journal_;
+  ProgressDisplay& progress_;
+  int number_;
+  std::vector<int> open_;
+  int total_;
+  std::optional<Configuration> configuration_;
+  double gauge_seconds_ = 0;
+  std::size_t gauge_peak_ = 0;
+};
+
+}  // namespace
+
+void run_experiment(const Experiment& experiment, Journal& journal, ProgressDisplay& progress) {
+  for (const std::vector<int>& group : group_by_gauge(experiment)) {
+    const Settings& settings = experiment.combinations[group.front()];
+    Ensemble ensemble(settings.gauge);
+    const Json* skipped = nullptr;
+    for (int number = 0; number < settings.gauge.total(); ++number) {
+      std::vector<int> open;
+      std::copy_if(group.begin(), group.end(), std::back_inserter(open), [&](int c) { return journal.row(number, c) == nullptr; });
+      if (!open.empty() && skipped != nullptr && !settings.gauge_output.empty()) {
+        ensemble.continue_from(number - 1, output_name(settings.gauge_output, number - 1, group.front()), skipped->value("plaquette", 2.0));
+      }
+      skipped = open.empty() ? journal.row(number, group.front()) : nullptr;
+      if (!open.empty()) ConfigurationRun(experiment, journal, progress, number, open).run(ensemble, group.front());
+    }
+  }
+}
+
+}  // namespace overlap::drivers

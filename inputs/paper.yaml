@@ -1,0 +1,20 @@
+# Neuberger's experiment (hep-lat/9811019): the lowest eigenvalues of D D^dagger on an 8^3 SU(2)
+# field, by the single-pass and by the two-pass method. He found two-pass 30% faster.
+task: spectrum
+lattice: [8, 8, 8]
+gauge:
+  group: SU(2)
+  beta: 3.5
+  sweeps: 200
+  seed: 1
+# The paper states neither kappa nor the boundaries; the defaults are our choice.
+sign:
+  approximation: polar   # the paper's eq. (6)
+  poles: 32
+  scale: 1
+  precision: double
+spectrum:
+  count: 8
+scan:
+  sign.method: [single-pass, two-pass]
+repeat: 3
