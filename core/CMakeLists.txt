@@ -11,7 +11,7 @@ add_library(overlap_matrix OBJECT matrix.cpp)
 overlap_compile_for_host(overlap_matrix)
 target_link_libraries(overlap_matrix PRIVATE Eigen3::Eigen)
 # g++ 12 warns about its own AVX-512 intrinsics.
-target_compile_options(overlap_matrix PRIVATE ${overlap_cpu_options}
+target_compile_options(overlap_matrix PRIVATE ${overlap_cpu_options} $<$<CONFIG:Release>:-O2>
                        $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 
 add_library(overlap_ranks OBJECT $<IF:$<BOOL:${OVERLAP_MPI}>,ranks_mpi.cpp,ranks_single.cpp>)

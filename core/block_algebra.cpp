@@ -23,10 +23,12 @@ using Teams = Kokkos::TeamPolicy<>;
 using Team = Teams::member_type;
 
 template <int Lanes>
-using Simd = std::conditional_t<Lanes == 1, double, KokkosBatched::Vector<KokkosBatched::SIMD<double>, Lanes>>;
+using Simd = std::conditional_t<Lanes == 1, double,
+                                KokkosBatched::Vector<KokkosBatched::SIMD<double>, Lanes>>;
 
 template <class Value>
-using Strided = Kokkos::View<Value**, Kokkos::LayoutStride, Kokkos::DefaultExecutionSpace, Kokkos::MemoryUnmanaged>;
+using Strided = Kokkos::View<Value**, Kokkos::LayoutStride, Kokkos::DefaultExecutionSpace,
+                             Kokkos::MemoryUnmanaged>;
 
 /// A complex matrix of SIMD values, seen as a real and an imaginary one.
 template <class Value>
@@ -36,12 +38,14 @@ struct SplitMatrix {
 
   KOKKOS_INLINE_FUNCTION Strided<Value> band(int part, long first, long count) const {
     const long step = site_fastest ? 1 : 2;
-    return Strided<Value>(data + first * step + part * (site_fastest ? rows : 1), Kokkos::LayoutStride(count, step, columns, 2 * rows));
+    return Strided<Value>(data + first * step + part * (site_fastest ? rows : 1),
+                          Kokkos::LayoutStride(count, step, columns, 2 * rows));
   }
   KOKKOS_INLINE_FUNCTION Strided<Value> whole(int part) const { return band(part, 0, rows); }
 
   static SplitMatrix of(const Field& field) {
-    const std::size_t rows = field.space().size * sizeof(double) / sizeof(Value);  // NOLINT(bugprone-sizeof-*)
+    const std::size_t rows =
+        field.space().size * sizeof(double) / sizeof(Value);  // NOLINT(bugprone-sizeof-*)
     return {reinterpret_cast<Value*>(field.data()), static_cast<long>(rows), field.columns()};
   }
 };
@@ -50,7 +54,8 @@ template <class Transposition, class Value>
 KOKKOS_INLINE_FUNCTION void add_gemm(const Team& team, double factor, const Strided<Value>& a,
                                      const Strided<Value>& b, const Strided<Value>& c) {
   using namespace KokkosBatched;
-  TeamGemm<Team, Transposition, Trans::NoTranspose, Algo::Gemm::Blocked>::invoke(team, factor, a, b, 1.0, c);
+  TeamGemm<Team, Transposition, Trans::NoTranspose, Algo::Gemm::Blocked>::invoke(team, factor, a, b,
+                                                                                 1.0, c);
   team.team_barrier();
 }
 
@@ -67,30 +72,35 @@ Matrix local_inner_products(const Field& a_field, const Field& b_field) {
   using Block = SplitMatrix<Value>;
   const Block a = Block::of(a_field);
   const Block b = Block::of(b_field);
-  const long teams = std::min<long>({Kokkos::DefaultExecutionSpace().concurrency(), 256, (a.rows + band_rows - 1) / band_rows});
+  const long teams = std::min<long>(
+      {Kokkos::DefaultExecutionSpace().concurrency(), 256, (a.rows + band_rows - 1) / band_rows});
   const long entries = 2 * a.columns * b.columns;
   const memory::Buffer<double> partial("overlap::inner_products::partial", teams * entries * Lanes);
   auto* const sums = reinterpret_cast<Value*>(partial.data());
-  Kokkos::parallel_for("overlap::inner_products", Teams(static_cast<int>(teams), Kokkos::AUTO), KOKKOS_LAMBDA(const Team& team) {
-    using Transpose = KokkosBatched::Trans::Transpose;
-    const Block c{sums + team.league_rank() * entries, a.columns, b.columns};
-    const long end = a.rows * (team.league_rank() + 1) / teams;
-    for (long first = a.rows * team.league_rank() / teams; first < end; first += band_rows) {
-      const long count = end - first < band_rows ? end - first : band_rows;
-      for (int term = 0; term < 4; ++term) {
-        const int i = term / 2;
-        const int j = term % 2;
-        add_gemm<Transpose>(team, i > j ? -1 : 1, a.band(i, first, count), b.band(j, first, count), c.whole(i != j));
-      }
-    }
-  });
+  Kokkos::parallel_for(
+      "overlap::inner_products", Teams(static_cast<int>(teams), Kokkos::AUTO),
+      KOKKOS_LAMBDA(const Team& team) {
+        using Transpose = KokkosBatched::Trans::Transpose;
+        const Block c{sums + team.league_rank() * entries, a.columns, b.columns};
+        const long end = a.rows * (team.league_rank() + 1) / teams;
+        for (long first = a.rows * team.league_rank() / teams; first < end; first += band_rows) {
+          const long count = end - first < band_rows ? end - first : band_rows;
+          for (int term = 0; term < 4; ++term) {
+            const int i = term / 2;
+            const int j = term % 2;
+            add_gemm<Transpose>(team, i > j ? -1 : 1, a.band(i, first, count),
+                                b.band(j, first, count), c.whole(i != j));
+          }
+        }
+      });
   const std::vector<double> values = partial.on_host();
   Matrix result(a_field.columns(), b_field.columns());
   for (int j = 0; j < result.columns(); ++j) {
     for (int i = 0; i < result.rows(); ++i) {
       for (long share = 0; share < teams * Lanes; ++share) {
         const double* own = values.data() + share / Lanes * entries * Lanes + share % Lanes;
-        result(i, j) += Complex(own[split_position(a.columns, i, j, 0) * Lanes], own[split_position(a.columns, i, j, 1) * Lanes]);
+        result(i, j) += Complex(own[split_position(a.columns, i, j, 0) * Lanes],
+                                own[split_position(a.columns, i, j, 1) * Lanes]);
       }
     }
   }
@@ -98,7 +108,8 @@ Matrix local_inner_products(const Field& a_field, const Field& b_field) {
 }
 
 template <int Lanes>
-void add_products(const Field& out_field, const Field& basis_field, const Matrix& coefficients, double factor) {
+void add_products(const Field& out_field, const Field& basis_field, const Matrix& coefficients,
+                  double factor) {
   using Value = Simd<Lanes>;
   using Block = SplitMatrix<Value>;
   const Block out = Block::of(out_field);
@@ -106,23 +117,27 @@ void add_products(const Field& out_field, const Field& basis_field, const Matrix
   std::vector<double> spread(2 * basis.columns * out.columns * Lanes);
   for (int j = 0; j < out.columns; ++j) {
     for (int i = 0; i < basis.columns; ++i) {
-      std::fill_n(&spread[split_position(basis.columns, i, j, 0) * Lanes], Lanes, coefficients(i, j).real());
-      std::fill_n(&spread[split_position(basis.columns, i, j, 1) * Lanes], Lanes, coefficients(i, j).imag());
+      std::fill_n(&spread[split_position(basis.columns, i, j, 0) * Lanes], Lanes,
+                  coefficients(i, j).real());
+      std::fill_n(&spread[split_position(basis.columns, i, j, 1) * Lanes], Lanes,
+                  coefficients(i, j).imag());
     }
   }
   const memory::Buffer<double> on_device("overlap::combine::coefficients", spread);
   const Block c{reinterpret_cast<Value*>(on_device.data()), basis.columns, out.columns};
   const auto bands = static_cast<int>((out.rows + band_rows - 1) / band_rows);
-  Kokkos::parallel_for("overlap::combine", Teams(bands, Kokkos::AUTO), KOKKOS_LAMBDA(const Team& team) {
-    using Plain = KokkosBatched::Trans::NoTranspose;
-    const long first = team.league_rank() * band_rows;
-    const long count = out.rows - first < band_rows ? out.rows - first : band_rows;
-    for (int term = 0; term < 4; ++term) {
-      const int i = term / 2;
-      const int j = term % 2;
-      add_gemm<Plain>(team, term == 3 ? -factor : factor, basis.band(i, first, count), c.whole(j), out.band(i != j, first, count));
-    }
-  });
+  Kokkos::parallel_for(
+      "overlap::combine", Teams(bands, Kokkos::AUTO), KOKKOS_LAMBDA(const Team& team) {
+        using Plain = KokkosBatched::Trans::NoTranspose;
+        const long first = team.league_rank() * band_rows;
+        const long count = out.rows - first < band_rows ? out.rows - first : band_rows;
+        for (int term = 0; term < 4; ++term) {
+          const int i = term / 2;
+          const int j = term % 2;
+          add_gemm<Plain>(team, term == 3 ? -factor : factor, basis.band(i, first, count),
+                          c.whole(j), out.band(i != j, first, count));
+        }
+      });
   Kokkos::fence();
 }
 
@@ -135,7 +150,8 @@ auto with_lanes_of(const Field& field, const Action& action) {
 
 /// Kokkos Kernels' GEMM indexes with int.
 inline int columns_per_product(const Field& field) {
-  return static_cast<int>(std::clamp<std::size_t>((std::size_t{1} << 30U) * field.space().lanes / field.reals(), 1, 4096));
+  return static_cast<int>(std::clamp<std::size_t>(
+      (std::size_t{1} << 30U) * field.space().lanes / field.reals(), 1, 4096));
 }
 
 }  // namespace detail
@@ -147,27 +163,33 @@ Matrix inner_products(const Field& a, const Field& b) {
   for (int i = 0; i < a.columns(); i += most) {
     for (int j = 0; j < b.columns(); j += group) {
       const Matrix part = detail::with_lanes_of(a, [&](auto lanes) {
-        return detail::local_inner_products<decltype(lanes)::value>(a.slice(i, std::min(most, a.columns() - i)),
-                                                       b.slice(j, std::min(group, b.columns() - j)));
+        return detail::local_inner_products<decltype(lanes)::value>(
+            a.slice(i, std::min(most, a.columns() - i)),
+            b.slice(j, std::min(group, b.columns() - j)));
       });
-      for (int k = 0; k < part.columns(); ++k) std::copy_n(&part(0, k), part.rows(), &result(i, j + k));
+      for (int k = 0; k < part.columns(); ++k)
+        std::copy_n(&part(0, k), part.rows(), &result(i, j + k));
     }
   }
   if (a.columns() > 0 && b.columns() > 0) {
-    ranks::sum(reinterpret_cast<double*>(&result(0, 0)), std::size_t{2} * a.columns() * b.columns());
+    ranks::sum(reinterpret_cast<double*>(&result(0, 0)),
+               std::size_t{2} * a.columns() * b.columns());
   }
   return result;
 }
 
-void add_combinations(const Field& out, const Field& basis, const Matrix& coefficients, double factor) {
+void add_combinations(const Field& out, const Field& basis, const Matrix& coefficients,
+                      double factor) {
   const int most = detail::columns_per_product(out);
   const int group = std::min(most, 16);
   for (int i = 0; i < basis.columns(); i += most) {
     for (int j = 0; j < out.columns(); j += group) {
       Matrix part(std::min(most, basis.columns() - i), std::min(group, out.columns() - j));
-      for (int k = 0; k < part.columns(); ++k) std::copy_n(&coefficients(i, j + k), part.rows(), &part(0, k));
+      for (int k = 0; k < part.columns(); ++k)
+        std::copy_n(&coefficients(i, j + k), part.rows(), &part(0, k));
       detail::with_lanes_of(out, [&](auto lanes) {
-        detail::add_products<decltype(lanes)::value>(out.slice(j, part.columns()), basis.slice(i, part.rows()), part, factor);
+        detail::add_products<decltype(lanes)::value>(out.slice(j, part.columns()),
+                                                     basis.slice(i, part.rows()), part, factor);
       });
     }
   }

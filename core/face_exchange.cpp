@@ -7,7 +7,8 @@ namespace overlap {
 FaceExchange::FaceExchange(const Lattice& lattice, const std::vector<Face>& faces) {
   std::size_t bytes = 0;
   for (const Face& face : faces) {
-    routes_.push_back({bytes, face.bytes, lattice.neighbour_rank(face.mu, face.step), lattice.neighbour_rank(face.mu, -face.step)});
+    routes_.push_back({bytes, face.bytes, lattice.neighbour_rank(face.mu, face.step),
+                       lattice.neighbour_rank(face.mu, -face.step)});
     bytes += face.bytes;
   }
   outgoing_ = memory::Buffer<char>("overlap::faces::outgoing", bytes);
@@ -35,7 +36,8 @@ void FaceExchange::start() {
 
 void FaceExchange::finish() {
   ranks::finish_messages();
-  if (!host_incoming_.empty()) memory::upload(incoming(), host_incoming_.data(), host_incoming_.size());
+  if (!host_incoming_.empty())
+    memory::upload(incoming(), host_incoming_.data(), host_incoming_.size());
 }
 
 }  // namespace overlap

@@ -22,7 +22,8 @@ class GaugeField {
   /// All links are 1.
   GaugeField(const Lattice& lattice, int colours, Storage storage = Storage::compact);
   /// Takes this rank's block as [t, z, y, x, mu, N, N]; the links are used as they are.
-  static GaugeField from_array(const Lattice& lattice, int colours, const std::vector<Complex>& links);
+  static GaugeField from_array(const Lattice& lattice, int colours,
+                               const std::vector<Complex>& links);
   std::vector<Complex> to_array() const;
 
   const Lattice& lattice() const { return layout_->lattice(); }

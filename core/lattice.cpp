@@ -10,7 +10,8 @@ namespace overlap {
 namespace {
 
 constexpr double most_sites = 1e13;
-constexpr std::size_t most_local_sites = std::size_t{1} << 28U;  // tables keep flags in the top bits
+constexpr std::size_t most_local_sites = std::size_t{1}
+                                         << 28U;  // tables keep flags in the top bits
 
 Coordinates padded(const std::vector<int>& values) {
   Coordinates result{1, 1, 1, 1};
@@ -23,25 +24,29 @@ std::string splits_that_fit(const Coordinates& extents, int dimensions) {
   const auto splits = possible_splits(extents, ranks::count());
   for (std::size_t i = 0; i < std::min<std::size_t>(splits.size(), 4); ++i) {
     text += i == 0 ? "these would fit: [" : ", [";
-    for (int mu = 0; mu < dimensions; ++mu) text += fmt::format("{}{}", mu == 0 ? "" : ", ", splits[i][mu]);
+    for (int mu = 0; mu < dimensions; ++mu)
+      text += fmt::format("{}{}", mu == 0 ? "" : ", ", splits[i][mu]);
     text += "]";
   }
   if (!text.empty()) return text;
   int fewer = ranks::count();
   while (possible_splits(extents, fewer).empty()) --fewer;
   const Coordinates best = possible_splits(extents, fewer).front();
-  return fmt::format("{} ranks would fit, as {} blocks", fewer, format_extents({best.begin(), best.begin() + dimensions}));
+  return fmt::format("{} ranks would fit, as {} blocks", fewer,
+                     format_extents({best.begin(), best.begin() + dimensions}));
 }
 
 Coordinates choose_blocks(const std::vector<int>& extents, const std::vector<int>& wanted) {
   const auto splits = possible_splits(padded(extents), ranks::count());
   if (wanted.empty() && !splits.empty()) return splits.front();
-  if (wanted.size() == extents.size() && std::count(splits.begin(), splits.end(), padded(wanted)) > 0) {
+  if (wanted.size() == extents.size() &&
+      std::count(splits.begin(), splits.end(), padded(wanted)) > 0) {
     return padded(wanted);
   }
-  throw InputError(fmt::format("ranks: a {} lattice cannot be cut in {}equal blocks for {} rank(s); {}",
-                               format_extents(extents), wanted.empty() ? "" : format_extents(wanted) + " ",
-                               ranks::count(), splits_that_fit(padded(extents), static_cast<int>(extents.size()))));
+  throw InputError(fmt::format(
+      "ranks: a {} lattice cannot be cut in {}equal blocks for {} rank(s); {}",
+      format_extents(extents), wanted.empty() ? "" : format_extents(wanted) + " ", ranks::count(),
+      splits_that_fit(padded(extents), static_cast<int>(extents.size()))));
 }
 
 }  // namespace
@@ -88,25 +93,30 @@ std::vector<Coordinates> possible_splits(const Coordinates& extents, int count) 
   // Among equals, later directions are cut first: SIMD lanes want the earlier ones.
   const auto surface = [&](const Coordinates& split) {
     double sum = 0;
-    for (int mu = 0; mu < 4; ++mu) sum += split[mu] > 1 ? (1.03 - 0.01 * mu) * split[mu] / extents[mu] : 0;
+    for (int mu = 0; mu < 4; ++mu)
+      sum += split[mu] > 1 ? (1.03 - 0.01 * mu) * split[mu] / extents[mu] : 0;
     return sum;
   };
-  std::stable_sort(splits.begin(), splits.end(), [&](const auto& a, const auto& b) { return surface(a) < surface(b); });
+  std::stable_sort(splits.begin(), splits.end(),
+                   [&](const auto& a, const auto& b) { return surface(a) < surface(b); });
   return splits;
 }
 
 Lattice::Lattice(const std::vector<int>& extents, const std::vector<int>& blocks)
     : dimensions_(static_cast<int>(extents.size())) {
   if (dimensions_ < 2 || dimensions_ > 4 || *std::min_element(extents.begin(), extents.end()) < 2) {
-    throw InputError(fmt::format("a lattice needs 2 to 4 extents of 2 or more, not {}", format_extents(extents)));
+    throw InputError(fmt::format("a lattice needs 2 to 4 extents of 2 or more, not {}",
+                                 format_extents(extents)));
   }
   double sites = 1;
   for (const int extent : extents) sites *= extent;
   global_ = padded(extents);
   blocks_ = choose_blocks(extents, blocks);
   if (sites > most_sites || sites / ranks::count() > most_local_sites) {
-    throw InputError(fmt::format("a {} lattice is too large: its {:.3g} sites need {:.3g} ranks or more, and memory for them",
-                                 format_extents(extents), sites, sites / most_local_sites + 1));
+    throw InputError(
+        fmt::format("a {} lattice is too large: its {:.3g} sites need {:.3g} ranks or more, and "
+                    "memory for them",
+                    format_extents(extents), sites, sites / most_local_sites + 1));
   }
   const Coordinates block = site_at(ranks::index(), blocks_);
   for (int mu = 0; mu < 4; ++mu) {

@@ -10,8 +10,9 @@
 namespace overlap {
 namespace {
 
-/// Lanes go to x first, which leaves little of x in a tile's surface, and the later directions whole
-/// for the threads. Directions that ranks split come last, as only one lane of a face has to travel.
+/// Lanes go to x first, which leaves little of x in a tile's surface, and the later directions
+/// whole for the threads. Directions that ranks split come last, as only one lane of a face has to
+/// travel.
 Coordinates place_lanes(const Lattice& lattice, int lanes) {
   Coordinates grid{1, 1, 1, 1};
   for (const bool split : {false, true}) {
@@ -53,7 +54,7 @@ Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes)
     : lattice_(lattice), lane_grid_(place_lanes(lattice, lanes)) {
   for (int mu = 0; mu < 4; ++mu) cells_[mu] = lattice.local()[mu] / lane_grid_[mu];
   // A neighbour in time is needed again after two slices and their surfaces have gone by.
-  const std::size_t budget = std::max<std::size_t>(1, getenv("TB") ? atoi(getenv("TB")) : level2_bytes() / 4 / (site_bytes * lanes));
+  const std::size_t budget = std::max<std::size_t>(1, level2_bytes() / 4 / (site_bytes * lanes));
   tile_ = backend().site_fastest ? cells_ : choose_tile(cells_, lattice.dimensions() - 1, budget);
 
   Coordinates tiles{};

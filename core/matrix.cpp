@@ -70,11 +70,14 @@ Eigensystem diagonalise(const Matrix& hermitian) {
   const Eigen::Tridiagonalization<Dense> reduced(mapped(hermitian));
   // Rotating real vectors and transforming them back at the end takes a third of the time.
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(Eigen::VectorXd(reduced.diagonal()), Eigen::VectorXd(reduced.subDiagonal()));
-  if (solver.info() != Eigen::Success) throw AccuracyError("a dense diagonalisation did not converge");
+  solver.computeFromTridiagonal(Eigen::VectorXd(reduced.diagonal()),
+                                Eigen::VectorXd(reduced.subDiagonal()));
+  if (solver.info() != Eigen::Success)
+    throw AccuracyError("a dense diagonalisation did not converge");
   const Eigen::VectorXd& values = solver.eigenvalues();
   const Dense rotation = reduced.matrixQ();
-  Eigensystem result{{values.begin(), values.end()}, from_eigen(solver.eigenvectors().cast<Matrix::Entry>())};
+  Eigensystem result{{values.begin(), values.end()},
+                     from_eigen(solver.eigenvectors().cast<Matrix::Entry>())};
   result.vectors = from_eigen(rotation) * result.vectors;
   return result;
 }

@@ -30,7 +30,8 @@ void on_allocation(Kokkos::Tools::SpaceHandle space, const char* label, const vo
 void on_release(Kokkos::Tools::SpaceHandle space, const char* label, const void* data,
                 std::uint64_t bytes) {
   held -= std::min<std::size_t>(held, bytes);  // it may predate the meter
-  if (earlier_tool.deallocate_data != nullptr) earlier_tool.deallocate_data(space, label, data, bytes);
+  if (earlier_tool.deallocate_data != nullptr)
+    earlier_tool.deallocate_data(space, label, data, bytes);
 }
 
 void ask_for_huge_pages([[maybe_unused]] const Bytes& bytes) {
@@ -44,7 +45,8 @@ void ask_for_huge_pages([[maybe_unused]] const Bytes& bytes) {
 
 void touch(char* data, std::size_t bytes) {
   const detail::Flat<std::uint32_t> words(reinterpret_cast<std::uint32_t*>(data), bytes / 4);
-  detail::for_each("overlap::memory::zero", words.size(), 1, KOKKOS_LAMBDA(long i) { words(i) = 0; });
+  detail::for_each(
+      "overlap::memory::zero", words.size(), 1, KOKKOS_LAMBDA(long i) { words(i) = 0; });
 }
 
 }  // namespace
@@ -56,11 +58,13 @@ std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes, std:
   try {
     view = std::make_shared<Bytes>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), bytes);
   } catch (const std::exception&) {
-    throw MemoryError("out of memory: " + label + " needs " + format_bytes(static_cast<double>(bytes)) +
-                     " on top of the " + format_bytes(static_cast<double>(held)) + " in use");
+    throw MemoryError("out of memory: " + label + " needs " +
+                      format_bytes(static_cast<double>(bytes)) + " on top of the " +
+                      format_bytes(static_cast<double>(held)) + " in use");
   }
   ask_for_huge_pages(*view);
-  for (std::size_t i = 0; i < pieces; ++i) touch(view->data() + i * (bytes / pieces), bytes / pieces);
+  for (std::size_t i = 0; i < pieces; ++i)
+    touch(view->data() + i * (bytes / pieces), bytes / pieces);
   return {view, view->data()};
 }
 

@@ -137,7 +137,8 @@ void together(const std::function<void()>& local_work) {
 void start_messages(const std::vector<Message>& messages) {
   int tag = 0;
   for (const Message& message : messages) {
-    if (message.bytes > INT_MAX) throw InputError("a face of over 2 GB is too large: use more ranks");
+    if (message.bytes > INT_MAX)
+      throw InputError("a face of over 2 GB is too large: use more ranks");
     const int bytes = static_cast<int>(message.bytes);
     MPI_Irecv(message.incoming, bytes, MPI_BYTE, message.from, tag, MPI_COMM_WORLD,
               &in_flight.emplace_back());
@@ -147,8 +148,6 @@ void start_messages(const std::vector<Message>& messages) {
     counted.message_bytes += bytes;
   }
 }
-
-
 
 void finish_messages() {
   MPI_Waitall(static_cast<int>(in_flight.size()), in_flight.data(), MPI_STATUSES_IGNORE);

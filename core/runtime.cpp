@@ -39,8 +39,10 @@ void choose_threads() {
   // OpenMP has read its environment by now; this only spares the user a warning on standard output.
   setenv("OMP_PROC_BIND", "false", 0);
   // Ranks that each took all the cores would spin against one another.
-  const auto share = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_machine();
-  if (std::getenv("OMP_NUM_THREADS") == nullptr) omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
+  const auto share =
+      static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_machine();
+  if (std::getenv("OMP_NUM_THREADS") == nullptr)
+    omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
 #endif
 }
 

@@ -12,7 +12,8 @@ namespace overlap {
 /// Gives flat fields their meaning as spinors: sites, each with [spin][colour] entries.
 class SpinorSpace {
  public:
-  SpinorSpace(std::shared_ptr<const Layout> layout, int colours) : layout_(std::move(layout)), colours_(colours) {}
+  SpinorSpace(std::shared_ptr<const Layout> layout, int colours)
+      : layout_(std::move(layout)), colours_(colours) {}
 
   const Layout& layout() const { return *layout_; }
   const Lattice& lattice() const { return layout_->lattice(); }

@@ -15,7 +15,8 @@ namespace {
 template <class Real>
 void zero_all(const BasicField<Real>& x) {
   const auto values = flat(x);
-  detail::for_each("overlap::set_zero", values.size(), 0.5, KOKKOS_LAMBDA(long i) { values(i) = 0; });
+  detail::for_each(
+      "overlap::set_zero", values.size(), 0.5, KOKKOS_LAMBDA(long i) { values(i) = 0; });
 }
 }  // namespace
 
@@ -49,21 +50,23 @@ double largest_magnitude(const Field& x) {
 void fill_noise(const Field& x, std::uint64_t seed) {
   const FieldView values(x);
   const auto rank = static_cast<std::uint32_t>(ranks::index());
-  detail::for_each("overlap::fill_noise", x.space().size, 60, KOKKOS_LAMBDA(long i) {
-    const auto u = detail::RandomStream(seed, detail::Purpose::start_vector, i, rank).uniform();
-    values.re(i) = u.first - 0.5;
-    values.im(i) = u.second - 0.5;
-  });
+  detail::for_each(
+      "overlap::fill_noise", x.space().size, 60, KOKKOS_LAMBDA(long i) {
+        const auto u = detail::RandomStream(seed, detail::Purpose::start_vector, i, rank).uniform();
+        values.re(i) = u.first - 0.5;
+        values.im(i) = u.second - 0.5;
+      });
 }
 
 std::vector<Complex> to_host(const Field& x) {
   const memory::Buffer<double> staged("overlap::staging", x.reals());
   const auto pairs = flat(staged);
   const FieldView values(x);
-  detail::for_each("overlap::to_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
-    pairs(2 * i) = values.re(i);
-    pairs(2 * i + 1) = values.im(i);
-  });
+  detail::for_each(
+      "overlap::to_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
+        pairs(2 * i) = values.re(i);
+        pairs(2 * i + 1) = values.im(i);
+      });
   std::vector<Complex> result(x.space().size);
   memory::download(result.data(), staged.data(), x.reals() * sizeof(double));
   return result;
@@ -74,10 +77,11 @@ void from_host(const Field& x, const Complex* values) {
   memory::upload(staged.data(), values, x.reals() * sizeof(double));
   const auto pairs = flat(staged);
   const FieldView target(x);
-  detail::for_each("overlap::from_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
-    target.re(i) = pairs(2 * i);
-    target.im(i) = pairs(2 * i + 1);
-  });
+  detail::for_each(
+      "overlap::from_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
+        target.re(i) = pairs(2 * i);
+        target.im(i) = pairs(2 * i + 1);
+      });
   Kokkos::fence();
 }
 

@@ -26,7 +26,8 @@ void on_first_rank(const std::function<void()>& work) {
 void print_tables(const std::vector<Table>& tables) {
   std::string text;
   for (const Table& table : tables) text += table.text();
-  if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+  if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0)
+    throw std::runtime_error("cannot write to standard output");
 }
 
 /// A pipe will do too. One byte over the limit is enough to refuse the rest.
@@ -38,12 +39,15 @@ Document read_document(const Options& options) {
       return;
     }
     bytes.resize(input_byte_limit + 1);
-    bytes.resize(std::ifstream(options.input).read(bytes.data(), static_cast<std::streamsize>(bytes.size())).gcount());
+    bytes.resize(std::ifstream(options.input)
+                     .read(bytes.data(), static_cast<std::streamsize>(bytes.size()))
+                     .gcount());
   });
   bytes = ranks::broadcast(bytes);
   Document document;
   ranks::together([&] {
-    const std::filesystem::path folder = io::is_stream(options.input) ? "." : std::filesystem::absolute(options.input).parent_path();
+    const std::filesystem::path folder =
+        io::is_stream(options.input) ? "." : std::filesystem::absolute(options.input).parent_path();
     document = parse_document(bytes, options.input, std::filesystem::canonical(folder));
     for (const std::string& assignment : options.assignments) override_key(document, assignment);
   });
@@ -55,7 +59,9 @@ Document read_document(const Options& options) {
 int run_command(const Options& options) {
   const Experiment experiment = make_experiment(read_document(options));
   const int dimensions = check_combinations(experiment);
-  on_first_rank([&] { check_outputs(experiment, {options.json, options.csv, options.report}); });
+  on_first_rank([&] {
+    check_experiment_outputs(experiment, {options.json, options.csv, options.report});
+  });
   Journal journal(options.json, echo_input(experiment, dimensions));
   if (options.resume) journal.resume();
   {
@@ -67,7 +73,8 @@ int run_command(const Options& options) {
     if (journal.is_empty()) return;
     const Json result = journal.results(true);
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(result["results"]));
-    if (!options.report.empty()) io::write_text_file(options.report, report_page(make_runs({options.input}, {result})));
+    if (!options.report.empty())
+      io::write_text_file(options.report, report_page(make_runs({options.input}, {result})));
     print_tables(run_tables(result));
   });
   return journal.status();
@@ -76,13 +83,22 @@ int run_command(const Options& options) {
 int inspect_command(const Options& options) {
   on_first_rank([&] { check_outputs({options.json}, {options.input}); });
   const io::GaugeFile file = io::read_gauge(options.input);
-  const Json facts{{"file_format", file.format}, {"lattice", file.field.lattice().extents()}, {"group", group_name(file.field.colours())}, {"precision", file.precision},
-                   {"plaquette", file.plaquette}, {"link_trace", file.link_trace}, {"checksum", file.checksum}, {"warnings", file.warnings}};
+  const Json facts{{"file_format", file.format},
+                   {"lattice", file.field.lattice().extents()},
+                   {"group", group_name(file.field.colours())},
+                   {"precision", file.precision},
+                   {"plaquette", file.plaquette},
+                   {"link_trace", file.link_trace},
+                   {"checksum", file.checksum},
+                   {"warnings", file.warnings}};
   on_first_rank([&] {
     for (const std::string& warning : file.warnings) tell_user("warning", warning);
     Table table{"", {"file", options.input}, {}};
     for (const auto& fact : facts.items()) {
-      if (fact.key() != "warnings") table.rows.push_back({fact.key(), fact.value().is_number() ? json_text(fact.value()) : cell_text(fact.key(), fact.value())});
+      if (fact.key() != "warnings")
+        table.rows.push_back({fact.key(), fact.value().is_number()
+                                              ? json_text(fact.value())
+                                              : cell_text(fact.key(), fact.value())});
     }
     if (!options.json.empty()) io::write_text_file(options.json, json_text(facts, 1) + "\n");
     print_tables({table});

@@ -9,7 +9,9 @@ namespace overlap::drivers {
 using Json = nlohmann::ordered_json;
 
 /// Every number to full precision. Bytes that are not UTF-8 are replaced.
-inline std::string json_text(const Json& json, int indent = -1) { return json.dump(indent, ' ', false, Json::error_handler_t::replace); }
+inline std::string json_text(const Json& json, int indent = -1) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
 
 /// Null if there is no such member.
 inline const Json& member(const Json& object, const std::string& key) {

@@ -19,14 +19,22 @@ using overlap::drivers::Options;
 
 void describe_commands(CLI::App& app, Options& options) {
   app.set_version_flag("--version", std::string("overlap ") + overlap::drivers::version);
-  app.footer("Exit status: 0 done, 2 bad input, 3 accuracy not reached, 1 anything else.\n--kokkos-* options and OMP_NUM_THREADS work as usual.");
+  app.footer(
+      "Exit status: 0 done, 2 bad input, 3 accuracy not reached, 1 anything else.\n--kokkos-* "
+      "options and OMP_NUM_THREADS work as usual.");
   CLI::App* run = app.add_subcommand("run", "Run the experiment that a YAML file describes");
   run->add_option("input", options.input, "The YAML file")->required();
-  run->add_option("--set", options.assignments, "Override a key; the value is YAML, and null removes the key")->type_name("KEY=VALUE")->allow_extra_args(false);
-  CLI::Option* json = run->add_option("--json", options.json, "Write the results, row by row as they finish")->type_name("FILE");
+  run->add_option("--set", options.assignments,
+                  "Override a key; the value is YAML, and null removes the key")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  CLI::Option* json =
+      run->add_option("--json", options.json, "Write the results, row by row as they finish")
+          ->type_name("FILE");
   run->add_option("--csv", options.csv, "Write the rows for a spreadsheet")->type_name("FILE");
   run->add_option("--report", options.report, "Write an HTML page with plots")->type_name("FILE");
-  run->add_flag("--resume", options.resume, "Go on from the finished rows of the --json file")->needs(json);
+  run->add_flag("--resume", options.resume, "Go on from the finished rows of the --json file")
+      ->needs(json);
   run->add_flag("--quiet", options.quiet, "Show no progress");
 
   CLI::App* inspect = app.add_subcommand("inspect", "Describe and verify a gauge file");
@@ -42,11 +50,16 @@ void describe_commands(CLI::App& app, Options& options) {
 
 int status_for(const std::exception& error) {
   if (dynamic_cast<const overlap::AccuracyError*>(&error) != nullptr) return 3;
-  return dynamic_cast<const overlap::InputError*>(&error) != nullptr || dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? 2 : 1;
+  return dynamic_cast<const overlap::InputError*>(&error) != nullptr ||
+                 dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+             ? 2
+             : 1;
 }
 
 void explain(const std::exception& error) {
-  overlap::drivers::tell_user("error", dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what());
+  overlap::drivers::tell_user("error", dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+                                           ? "out of memory"
+                                           : error.what());
 }
 
 /// A bad command line is reported here too, so that only one rank does it.
@@ -66,23 +79,30 @@ int run_on_all_ranks(std::vector<char*> runtime_arguments, const std::function<i
 int dispatch(int argc, char** argv) {
   std::vector<char*> own{argv[0]};
   std::vector<char*> for_kokkos{argv[0]};
-  for (int i = 1; i < argc; ++i) (std::string(argv[i]).rfind("--kokkos-", 0) == 0 ? for_kokkos : own).push_back(argv[i]);
-  CLI::App app("The overlap lattice-Dirac operator and the matrix sign function behind it.", "overlap");
+  for (int i = 1; i < argc; ++i)
+    (std::string(argv[i]).rfind("--kokkos-", 0) == 0 ? for_kokkos : own).push_back(argv[i]);
+  CLI::App app("The overlap lattice-Dirac operator and the matrix sign function behind it.",
+               "overlap");
   Options options;
   describe_commands(app, options);
   try {
     app.parse(static_cast<int>(own.size()), own.data());
-    if (app.get_subcommands().empty()) throw CLI::RequiredError("A command (run, inspect or report)");
+    if (app.get_subcommands().empty())
+      throw CLI::RequiredError("A command (run, inspect or report)");
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
     overlap::ranks::start(argc, argv);
-    overlap::ranks::fail(2, [&] { overlap::drivers::tell_user("error", error.what() + std::string("; see overlap --help")); });
+    overlap::ranks::fail(2, [&] {
+      overlap::drivers::tell_user("error", error.what() + std::string("; see overlap --help"));
+    });
     overlap::ranks::stop();
     return 2;
   }
   if (app.got_subcommand("report")) return report_command(options);
-  return run_on_all_ranks(for_kokkos, [&] { return app.got_subcommand("run") ? run_command(options) : inspect_command(options); });
+  return run_on_all_ranks(for_kokkos, [&] {
+    return app.got_subcommand("run") ? run_command(options) : inspect_command(options);
+  });
 }
 
 }  // namespace

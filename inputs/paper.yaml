@@ -17,4 +17,4 @@ spectrum:
   count: 8
 scan:
   sign.method: [single-pass, two-pass]
-repeat: 3
+repeat: 2

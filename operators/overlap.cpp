@@ -26,7 +26,8 @@ void OverlapOperator::apply(const Field& out, const Field& in, double mass) cons
   require_distinct(out, in);
   for (int i = 0; i < in.columns(); ++i) {
     apply_sign(out[i], in[i]);
-    spinors_.chiral_axpby(out[i], {(1 + mass) / 2, (1 + mass) / 2}, in[i], {(1 - mass) / 2, (mass - 1) / 2});
+    spinors_.chiral_axpby(out[i], {(1 + mass) / 2, (1 + mass) / 2}, in[i],
+                          {(1 - mass) / 2, (mass - 1) / 2});
   }
 }
 
@@ -48,11 +49,13 @@ void OverlapOperator::apply_normal(const Field& out, const Field& in, double mas
   }
 }
 
-void OverlapOperator::apply_normal_chiral(const Field& out, const Field& in, int chirality, double mass, double tolerance) const {
+void OverlapOperator::apply_normal_chiral(const Field& out, const Field& in, int chirality,
+                                          double mass, double tolerance) const {
   require_distinct(out, in);
   for (int i = 0; i < in.columns(); ++i) {
     apply_sign(out[i], in[i], 2 * tolerance);
-    spinors_.chiral_axpby(out[i], on_chirality(chirality, (1 + mass * mass) / 2), in[i], on_chirality(chirality, chirality * (1 - mass * mass) / 2));
+    spinors_.chiral_axpby(out[i], on_chirality(chirality, (1 + mass * mass) / 2), in[i],
+                          on_chirality(chirality, chirality * (1 - mass * mass) / 2));
   }
 }
 

@@ -9,7 +9,8 @@ namespace overlap {
 /// plan. Each call acts on every column, and `out` must not be `in`.
 class OverlapOperator {
  public:
-  OverlapOperator(const SignFunction& sign, SpinorSpace spinors) : sign_(sign), spinors_(std::move(spinors)) {}
+  OverlapOperator(const SignFunction& sign, SpinorSpace spinors)
+      : sign_(sign), spinors_(std::move(spinors)) {}
 
   void apply(const Field& out, const Field& in, double mass = 0) const;
   void apply_adjoint(const Field& out, const Field& in, double mass = 0) const;
@@ -17,7 +18,8 @@ class OverlapOperator {
   void apply_normal(const Field& out, const Field& in, double mass = 0) const;
   /// The same with one sign function, for vectors of `chirality` +1 or -1.
   /// A `tolerance` looser than the plan's saves work.
-  void apply_normal_chiral(const Field& out, const Field& in, int chirality, double mass = 0, double tolerance = 0) const;
+  void apply_normal_chiral(const Field& out, const Field& in, int chirality, double mass = 0,
+                           double tolerance = 0) const;
 
   const SignFunction& sign() const { return sign_; }
   const SpinorSpace& spinors() const { return spinors_; }

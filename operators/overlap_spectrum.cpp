@@ -15,8 +15,12 @@ namespace {
 class ChiralSector {
  public:
   ChiralSector(const OverlapOperator& d, int chirality, double tolerance)
-      : d_(d), chirality_(chirality), dimension_(static_cast<double>(d.spinors().lattice().volume()) * d.spinors().entries() / 2),
-        solver_{[&d, chirality](const Field& out, const Field& in, double) { d.apply_normal_chiral(out, in, chirality); },
+      : d_(d),
+        chirality_(chirality),
+        dimension_(static_cast<double>(d.spinors().lattice().volume()) * d.spinors().entries() / 2),
+        solver_{[&d, chirality](const Field& out, const Field& in, double) {
+                  d.apply_normal_chiral(out, in, chirality);
+                },
                 [&d, chirality, seed = std::uint64_t{1000}](const Field& x) mutable {
                   d.spinors().fill_start_vector(x, ++seed);
                   d.spinors().chiral_axpby(x, on_chirality(chirality), x, {0, 0});
@@ -29,7 +33,9 @@ class ChiralSector {
   bool is_complete() const { return size() >= dimension_; }
   double threshold() const { return std::max(solver_.tolerance, d_.error_bound()); }
   int zeros() const {
-    return static_cast<int>(std::upper_bound(modes_.values.begin(), modes_.values.end(), threshold()) - modes_.values.begin());
+    return static_cast<int>(
+        std::upper_bound(modes_.values.begin(), modes_.values.end(), threshold()) -
+        modes_.values.begin());
   }
 
   void grow_to(int count) {
@@ -43,7 +49,8 @@ class ChiralSector {
     if (count == 0) return;
     const Field partners = d_.spinors().make("overlap::spectrum::partners", count);
     d_.apply(partners, other.modes_.vectors.slice(other.zeros(), count));
-    for (int i = 0; i < count; ++i) d_.spinors().chiral_axpby(partners[i], on_chirality(chirality_), partners[i], {0, 0});
+    for (int i = 0; i < count; ++i)
+      d_.spinors().chiral_axpby(partners[i], on_chirality(chirality_), partners[i], {0, 0});
     modes_ = solver_.lowest(count, partners);
   }
 
@@ -76,12 +83,15 @@ OverlapSpectrum merged(const ChiralSector& plus, const ChiralSector& minus, int 
   for (const ChiralSector* sector : {&plus, &minus}) {
     for (const double value : sector->modes().values) {
       // Zeros of both chiralities may as well be a very small pair.
-      if (value > result.zero_threshold ? value <= 10 * result.zero_threshold : plus.zeros() > 0 && minus.zeros() > 0) result.doubtful.push_back(value);
+      if (value > result.zero_threshold ? value <= 10 * result.zero_threshold
+                                        : plus.zeros() > 0 && minus.zeros() > 0)
+        result.doubtful.push_back(value);
     }
   }
   result.modes.vectors = Field("overlap::spectrum::vectors", plus.modes().vectors.space(), count);
   for (int p = 0, m = 0; p + m < count;) {
-    const bool from_plus = m == minus.size() || (p < plus.size() && plus.modes().values[p] <= minus.modes().values[m]);
+    const bool from_plus =
+        m == minus.size() || (p < plus.size() && plus.modes().values[p] <= minus.modes().values[m]);
     const ChiralSector& sector = from_plus ? plus : minus;
     int& next = from_plus ? p : m;
     copy(result.modes.vectors[p + m], sector.modes().vectors[next]);
@@ -97,7 +107,8 @@ OverlapSpectrum merged(const ChiralSector& plus, const ChiralSector& minus, int 
 
 OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance) {
   const double rows = static_cast<double>(d.spinors().lattice().volume()) * d.spinors().entries();
-  if (count < 1 || count > rows) throw InputError(fmt::format("cannot find {} modes of an operator with {} rows", count, rows));
+  if (count < 1 || count > rows)
+    throw InputError(fmt::format("cannot find {} modes of an operator with {} rows", count, rows));
 
   ChiralSector plus(d, 1, tolerance);
   const auto needed = [&] { return plus.zeros() + std::max(1, (count - plus.zeros() + 1) / 2); };
@@ -105,7 +116,8 @@ OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, doubl
   ChiralSector minus(d, -1, tolerance);
   minus.start_from_partners(plus);
   minus.add_zero_modes();
-  minus.grow_to(count - plus.size());
+  // The search from the partners may have come down on zero modes in their place.
+  minus.grow_to(std::max(count - plus.size(), minus.zeros() + plus.size() - plus.zeros()));
   return merged(plus, minus, count);
 }
 

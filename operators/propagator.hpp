@@ -27,7 +27,9 @@ struct Propagator {
 };
 
 /// The sign function's tolerance should be at most 1% of the propagator's. The residual is that of
-/// `exact`, which matters if `d` has too few poles. Throws AccuracyError if it is above the tolerance.
-Propagator compute_propagator(const OverlapOperator& d, const PropagatorSettings& settings, const OverlapOperator* exact = nullptr);
+/// `exact`, which matters if `d` has too few poles. Throws AccuracyError if it is above the
+/// tolerance.
+Propagator compute_propagator(const OverlapOperator& d, const PropagatorSettings& settings,
+                              const OverlapOperator* exact = nullptr);
 
 }  // namespace overlap

@@ -29,7 +29,8 @@ struct StoutStep {
   KOKKOS_INLINE_FUNCTION Link generator(const Link& loop) const {
     Link x;
     for (int i = 0; i < N; ++i) {
-      for (int j = 0; j < N; ++j) x.at[i][j] = scaled(conjugate(loop.at[j][i]) - loop.at[i][j], scaled_rho / 2);
+      for (int j = 0; j < N; ++j)
+        x.at[i][j] = scaled(conjugate(loop.at[j][i]) - loop.at[i][j], scaled_rho / 2);
     }
     const auto mean = scaled(trace(x), N > 1 ? 1.0 / N : 0.0);
     for (int i = 0; i < N; ++i) x.at[i][i] = x.at[i][i] - mean;
@@ -39,7 +40,8 @@ struct StoutStep {
   OVERLAP_KERNEL_BODY Link exponential(const Link& x) const {
     Link result = x;
     for (int order = taylor_order; order > 0; --order) {
-      for (int k = 0; k < N * N; ++k) result.at[k / N][k % N] = scaled(result.at[k / N][k % N], 1.0 / order);
+      for (int k = 0; k < N * N; ++k)
+        result.at[k / N][k % N] = scaled(result.at[k / N][k % N], 1.0 / order);
       for (int i = 0; i < N; ++i) result.at[i][i].re += 1.0;
       if (order > 1) result = product(x, result);
     }
@@ -60,7 +62,11 @@ GaugeField smear(const GaugeField& gauge, int steps, double rho) {
   for (int step = 0; step < steps; ++step) {
     if (step < 2) buffers.push_back(gauge.stored_as(gauge.storage()));
     if (step > 0) block.refresh(current);
-    const StoutStep<N> kernel{{current, block, positions}, {buffers[step % 2], block, positions}, dimensions, squarings, std::ldexp(rho, -squarings)};
+    const StoutStep<N> kernel{{current, block, positions},
+                              {buffers[step % 2], block, positions},
+                              dimensions,
+                              squarings,
+                              std::ldexp(rho, -squarings)};
     for_each("overlap::stout", kernel.from.packs(), 2e3 * N * N, kernel);
     current = buffers[step % 2];
     report_progress("smearing", step + 1, steps);
@@ -72,9 +78,12 @@ GaugeField smear(const GaugeField& gauge, int steps, double rho) {
 }  // namespace detail
 
 GaugeField stout_smeared(const GaugeField& gauge, int steps, double rho) {
-  if (!(rho >= 0 && rho <= 1)) throw InputError("the smearing's rho must be from 0 to 1; it is " + std::to_string(rho));
+  if (!(rho >= 0 && rho <= 1))
+    throw InputError("the smearing's rho must be from 0 to 1; it is " + std::to_string(rho));
   if (steps <= 0) return gauge;
-  return detail::with_colours(gauge.colours(), [&](auto n) { return detail::smear<decltype(n)::value>(gauge, steps, rho); });
+  return detail::with_colours(gauge.colours(), [&](auto n) {
+    return detail::smear<decltype(n)::value>(gauge, steps, rho);
+  });
 }
 
 }  // namespace overlap

@@ -29,15 +29,20 @@ class SingleWilson : public SinglePrecision {
     space_ = layout.space(gauge.spinors().entries());
     slots_ = matching_slots(layout, gauge.layout());
     const int rows = colours > 1 && gauge.last_row_defect() < 1e-7 ? colours - 1 : colours;
-    const SingleField links("overlap::wilson::single_links", layout.space(gauge.lattice().dimensions() * rows * colours));
+    const SingleField links("overlap::wilson::single_links",
+                            layout.space(gauge.lattice().dimensions() * rows * colours));
     overlap::narrow(links, gauge.links(), slots_, rows * colours, gauge.rows() * colours);
     sweeper_ = sweeper_for<float>(colours, {layout, links, rows, parameters});
   }
 
   VectorSpace space() const override { return space_; }
   double sweep(const Sweep<float>& sweep) const override { return sweeper_->run(sweep); }
-  void narrow(const SingleField& to, const Field& from) const override { overlap::narrow(to, from, slots_); }
-  void add_widened(const Field& to, const SingleField& from) const override { overlap::add_widened(to, from, slots_); }
+  void narrow(const SingleField& to, const Field& from) const override {
+    overlap::narrow(to, from, slots_);
+  }
+  void add_widened(const Field& to, const SingleField& from) const override {
+    overlap::add_widened(to, from, slots_);
+  }
 
  private:
   VectorSpace space_;
@@ -60,7 +65,13 @@ bool describes_one_fermion(double kappa, int dimensions) {
 WilsonOperator::WilsonOperator(GaugeField gauge, const WilsonParameters& parameters)
     : gauge_(std::move(gauge)),
       parameters_(parameters),
-      sweeper_(sweeper_for<double>(gauge_.colours(), {gauge_.layout(), gauge_.links(), gauge_.rows(), parameters})) {}
+      sweeper_(sweeper_for<double>(gauge_.colours(),
+                                   {gauge_.layout(), gauge_.links(), gauge_.rows(), parameters})) {
+  if (!(std::abs(parameters.kappa) >= 1e-7 && std::abs(parameters.kappa) <= 1e7)) {
+    throw InputError("the size of kappa must be from 1e-7 to 1e7; it is " +
+                     std::to_string(parameters.kappa));
+  }
+}
 
 double WilsonOperator::flop_per_site() const {
   const double n = gauge_.colours();
@@ -77,14 +88,18 @@ const SinglePrecision* WilsonOperator::single_precision() const {
   return single_.get();
 }
 
-double WilsonOperator::traffic_per_sweep() const { return 3 + 1.0 * gauge_.entries() / spinors().entries(); }
+double WilsonOperator::traffic_per_sweep() const {
+  return 3 + 1.0 * gauge_.entries() / spinors().entries();
+}
 
 double WilsonOperator::run(const Sweep<double>& sweep) const {
-  const std::size_t size = gauge_.lattice().local_volume() * gauge_.lattice().spins() * gauge_.colours();
+  const std::size_t size =
+      gauge_.lattice().local_volume() * gauge_.lattice().spins() * gauge_.colours();
   if (sweep.in.space().size != size || sweep.out.space().size != size) {
     throw InputError("the Wilson operator was given a vector of another lattice or group");
   }
-  if (sweep.in.data() == sweep.out.data()) throw InputError("the Wilson operator cannot be applied in place");
+  if (sweep.in.data() == sweep.out.data())
+    throw InputError("the Wilson operator cannot be applied in place");
   return sweeper_->run(sweep);
 }
 

@@ -40,7 +40,9 @@ class WilsonOperator : public HermitianOperator {
   VectorSpace space() const override { return spinors().space(); }
   /// The first call rounds a copy of the links. Null if the extents do not fill half a pack.
   const SinglePrecision* single_precision() const override;
-  void randomize(const Field& x, std::uint64_t seed) const override { spinors().fill_start_vector(x, seed); }
+  void randomize(const Field& x, std::uint64_t seed) const override {
+    spinors().fill_start_vector(x, seed);
+  }
   double traffic_per_sweep() const override;
 
  private:

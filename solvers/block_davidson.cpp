@@ -15,8 +15,10 @@ namespace {
 class SearchSpace {
  public:
   SearchSpace(const BlockDavidson& problem, int capacity, int kept)
-      : a_(problem.a), basis_("overlap::davidson::basis", problem.space, capacity),
-        images_("overlap::davidson::images", problem.space, capacity), scratch_("overlap::davidson::scratch", problem.space, kept) {}
+      : a_(problem.a),
+        basis_("overlap::davidson::basis", problem.space, capacity),
+        images_("overlap::davidson::images", problem.space, capacity),
+        scratch_("overlap::davidson::scratch", problem.space, kept) {}
 
   int size() const { return size_; }
   int capacity() const { return basis_.columns(); }
@@ -71,7 +73,9 @@ void compute_residuals(const Field& residuals, const SearchSpace& space, const E
 
 Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relative) const {
   const int kept_ritz = count + std::max(count, 6);
-  SearchSpace search(*this, static_cast<int>(std::min<double>(kept_ritz + 3 * count + 8, dimension)), kept_ritz + count);
+  SearchSpace search(*this,
+                     static_cast<int>(std::min<double>(kept_ritz + 3 * count + 8, dimension)),
+                     kept_ritz + count);
   for (int i = 0; i < guesses.columns(); ++i) search.add(guesses[i]);
   // The result's storage holds the residuals until the end.
   Modes modes{Field("overlap::davidson::modes", space, count), {}, std::vector<double>(count)};
@@ -89,7 +93,9 @@ Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relativ
     for (int i = 0; i < count; ++i) {
       modes.residuals[i] = norm(modes.vectors[i]);
       // A tenth of the tolerance is left for the error of the products.
-      if (!(modes.residuals[i] <= std::max(0.9 * tolerance, i + 1 == count ? last_relative * ritz.values[i] : 0))) open.push_back(i);
+      if (!(modes.residuals[i] <=
+            std::max(0.9 * tolerance, i + 1 == count ? last_relative * ritz.values[i] : 0)))
+        open.push_back(i);
     }
     Matrix current = ritz.vectors.corner(search.size(), count);
     if (open.empty()) {
@@ -103,9 +109,12 @@ Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relativ
       best_step = step;
     }
 
-    if (search.size() + static_cast<int>(open.size()) > search.capacity() && search.capacity() < dimension) {
-      // Keeping the step before makes up for most of what a restart loses, as in conjugate gradient.
-      const Matrix kept = joint_basis(ritz.vectors.corner(search.size(), kept_ritz), previous.corner(search.size(), count));
+    if (search.size() + static_cast<int>(open.size()) > search.capacity() &&
+        search.capacity() < dimension) {
+      // Keeping the step before makes up for most of what a restart loses, as in conjugate
+      // gradient.
+      const Matrix kept = joint_basis(ritz.vectors.corner(search.size(), kept_ritz),
+                                      previous.corner(search.size(), count));
       search.shrink_to(kept);
       current = adjoint(kept) * current;
     }
@@ -114,7 +123,8 @@ Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relativ
     for (const int i : open) search.add(modes.vectors[i]);
     if (search.size() == size_before) break;
   }
-  throw AccuracyError(fmt::format("the eigenvalues did not reach a residual of {:.1e}; it stayed at {:.1e}", tolerance, best));
+  throw AccuracyError(fmt::format(
+      "the eigenvalues did not reach a residual of {:.1e}; it stayed at {:.1e}", tolerance, best));
 }
 
 }  // namespace overlap

@@ -66,7 +66,8 @@ class HermitianOperator {
   mutable long applications_ = 0;
 };
 
-/// The base for an operator that offers only a product. It costs one more vector and unfused sweeps.
+/// The base for an operator that offers only a product. It costs one more vector and unfused
+/// sweeps.
 class PlainOperator : public HermitianOperator {
  public:
   explicit PlainOperator(VectorSpace space) : product_("overlap::plain_operator::product", space) {}

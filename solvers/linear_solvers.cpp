@@ -42,7 +42,9 @@ double largest_column_norm(const Field& block) {
 class BlockCg {
  public:
   BlockCg(const InexactOperator& a, const Field& x, const Field& b)
-      : a_(a), x_(x), r_("overlap::block_cg::residuals", b.space(), b.columns()),
+      : a_(a),
+        x_(x),
+        r_("overlap::block_cg::residuals", b.space(), b.columns()),
         work_("overlap::block_cg::directions", b.space(), 2 * b.columns()) {
     set_zero(x);
     copy(r_, b);
@@ -53,7 +55,8 @@ class BlockCg {
 
   /// Searches along `proposal`, which it overwrites. False if that held nothing new.
   bool step(const Field& proposal, double product_tolerance) {
-    if (p_.columns() > 0) add_combinations(proposal, p_, inverse_ * inner_products(q_, proposal), -1);
+    if (p_.columns() > 0)
+      add_combinations(proposal, p_, inverse_ * inner_products(q_, proposal), -1);
     int kept = 0;
     for (int i = 0; i < proposal.columns(); ++i) {
       copy(work_[kept], proposal[i]);
@@ -79,7 +82,8 @@ class BlockCg {
   double last_step_ = 0;
 };
 
-/// A product's error enters the residual times the length of the step, which falls with the residual.
+/// A product's error enters the residual times the length of the step, which falls with the
+/// residual.
 int relaxed_block_cg(const InexactOperator& a, const Field& x, const Field& b, double tolerance) {
   BlockCg cg(a, x, b);
   const Field proposal("overlap::block_cg::proposal", b.space(), b.columns());
@@ -88,13 +92,16 @@ int relaxed_block_cg(const InexactOperator& a, const Field& x, const Field& b, d
     const double residual = largest_column_norm(cg.residuals());
     if (residual <= tolerance || watch.stalled(residual)) return iteration;
     copy(proposal, cg.residuals());
-    if (!cg.step(proposal, (getenv("RX") ? atof(getenv("RX")) : 1) * tolerance / std::max(2 * residual, cg.last_step()))) return iteration;
+    if (!cg.step(proposal, (getenv("RX") ? atof(getenv("RX")) : 1) * tolerance /
+                               std::max(2 * residual, cg.last_step())))
+      return iteration;
   }
 }
 
 }  // namespace
 
-int multi_shift_cg(const InexactOperator& a, const std::vector<double>& shifts, const Field& x, const Field& b, double tolerance, bool relaxed) {
+int multi_shift_cg(const InexactOperator& a, const std::vector<double>& shifts, const Field& x,
+                   const Field& b, double tolerance, bool relaxed) {
   const auto count = static_cast<int>(shifts.size());
   const Field work("overlap::multi_shift_cg::work", b.space(), 3 + count);
   for (int i = 0; i < work.columns(); ++i) copy(work[i], b);
@@ -115,7 +122,8 @@ int multi_shift_cg(const InexactOperator& a, const std::vector<double>& shifts, 
   for (; std::sqrt(rho) > goal && !watch.stalled(std::sqrt(rho)); ++iteration) {
     // The relaxation of van den Eshof and Sleijpen.
     sum_of_inverse_rho += 1 / rho;
-    a(product, p, relaxed ? std::min(0.1 * goal * std::sqrt(sum_of_inverse_rho), loosest_product) : 0);
+    a(product, p,
+      relaxed ? std::min(0.1 * goal * std::sqrt(sum_of_inverse_rho), loosest_product) : 0);
     const double beta = -rho / real_dot(p, product);
     if (!(beta < 0) || !std::isfinite(beta)) break;
     axpby(r, beta, product, 1);
@@ -140,7 +148,8 @@ int nested_block_cg(const InexactOperator& a, const Field& x, const Field& b, do
     before = residual;
     const double gain = 2 * residual / tolerance;
     const double solves = std::ceil(std::log(gain) / std::log(most_inner_gain));
-    iterations += relaxed_block_cg(a, proposal, cg.residuals(), residual / std::pow(gain, 1 / solves));
+    iterations +=
+        relaxed_block_cg(a, proposal, cg.residuals(), residual / std::pow(gain, 1 / solves));
     if (!cg.step(proposal, 0.3 * tolerance / largest_column_norm(proposal))) return iterations;
   }
 }

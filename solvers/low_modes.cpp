@@ -20,16 +20,22 @@ int block_for(int count) { return count + std::max(6, count / 3); }
 class SubspaceIteration {
  public:
   SubspaceIteration(const HermitianOperator& h, int count, int block, double upper)
-      : h_(h), count_(count), upper_(upper), v_("overlap::low_modes::block", h.space(), block),
-        w_("overlap::low_modes::images", h.space(), block), scratch_("overlap::low_modes::scratch", h.space(), 2) {
+      : h_(h),
+        count_(count),
+        upper_(upper),
+        v_("overlap::low_modes::block", h.space(), block),
+        w_("overlap::low_modes::images", h.space(), block),
+        scratch_("overlap::low_modes::scratch", h.space(), 2) {
     for (int i = 0; i < block; ++i) h.randomize(v_[i], ++seed_);
   }
 
   /// Damps everything above the block, by `gain` relative to the last wanted mode if that is safe.
   void filter(double gain) {
     const double wanted = sizes_[count_ - 1];
-    const double cut = std::min(std::max({sizes_.back(), 1.1 * wanted, 1e-4 * upper_}), 0.99 * upper_);
-    const double growth = 2 * std::sqrt(std::max(cut * cut - wanted * wanted, 1e-4 * cut * cut)) / upper_;
+    const double cut =
+        std::min(std::max({sizes_.back(), 1.1 * wanted, 1e-4 * upper_}), 0.99 * upper_);
+    const double growth =
+        2 * std::sqrt(std::max(cut * cut - wanted * wanted, 1e-4 * cut * cut)) / upper_;
     // Lower modes outgrow the block's last vector; too much of that would leave it only rounding.
     const double safe_degree = std::log(1e8) / (2 * std::atanh(cut / upper_));
     const int degree = 1 + static_cast<int>(std::min(safe_degree, std::log(2 * gain) / growth));
@@ -112,8 +118,11 @@ class SubspaceIteration {
 Modes sorted_copy(const Modes& modes) {
   std::vector<int> order(modes.values.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return std::abs(modes.values[a]) < std::abs(modes.values[b]); });
-  Modes sorted{Field("overlap::low_modes::vectors", modes.vectors.space(), modes.vectors.columns()), {}, {}};
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+    return std::abs(modes.values[a]) < std::abs(modes.values[b]);
+  });
+  Modes sorted{
+      Field("overlap::low_modes::vectors", modes.vectors.space(), modes.vectors.columns()), {}, {}};
   for (const int i : order) {
     copy(sorted.vectors[static_cast<int>(sorted.values.size())], modes.vectors[i]);
     sorted.values.push_back(modes.values[i]);
@@ -126,10 +135,13 @@ Modes sorted_copy(const Modes& modes) {
 
 int low_mode_work_vectors(int count) { return 2 * block_for(count) + 2; }
 
-Modes find_low_modes(const HermitianOperator& h, int count, double upper, double absolute, double relative) {
+Modes find_low_modes(const HermitianOperator& h, int count, double upper, double absolute,
+                     double relative) {
   const double rows = h.rows();
-  if (count < 1 || count > rows) throw InputError(fmt::format("cannot find {} modes of an operator with {} rows", count, rows));
-  SubspaceIteration iteration(h, count, static_cast<int>(std::min<double>(block_for(count), rows)), upper);
+  if (count < 1 || count > rows)
+    throw InputError(fmt::format("cannot find {} modes of an operator with {} rows", count, rows));
+  SubspaceIteration iteration(h, count, static_cast<int>(std::min<double>(block_for(count), rows)),
+                              upper);
   double best = HUGE_VAL;
   for (int round = 0, fruitless = 0; round < 500; ++round) {
     iteration.sort_by_size();
@@ -144,7 +156,8 @@ Modes find_low_modes(const HermitianOperator& h, int count, double upper, double
     }
     iteration.filter(std::max(10 * worst / std::max(goal, 1e-16), 1e3));
   }
-  throw AccuracyError(fmt::format("the lowest {} modes of H did not converge; their residual stayed at {:.1e}", count, best));
+  throw AccuracyError(fmt::format(
+      "the lowest {} modes of H did not converge; their residual stayed at {:.1e}", count, best));
 }
 
 }  // namespace overlap

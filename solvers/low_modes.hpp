@@ -16,7 +16,8 @@ struct Modes {
 /// The `count` modes of H nearest zero, by Chebyshev-filtered subspace iteration on H^2, which also
 /// finds repeated eigenvalues. `upper` must bound |H|. Stops when each residual is at most
 /// `absolute` or `relative` x the last eigenvalue, or when rounding keeps them from falling.
-Modes find_low_modes(const HermitianOperator& h, int count, double upper, double absolute, double relative = 0);
+Modes find_low_modes(const HermitianOperator& h, int count, double upper, double absolute,
+                     double relative = 0);
 
 /// The vectors that find_low_modes() works in.
 int low_mode_work_vectors(int count);

@@ -21,7 +21,8 @@ std::vector<long double> zolotarev_roots(int poles, long double ratio) {
   for (int l = 1; l <= poles; ++l) {
     long double cn = 0;
     long double dn = 0;
-    const long double sn = boost::math::jacobi_elliptic(modulus, l * quarter_period / count, &cn, &dn);
+    const long double sn =
+        boost::math::jacobi_elliptic(modulus, l * quarter_period / count, &cn, &dn);
     c[l] = sn * sn / (cn * cn);
     // The upper half would feel the digits that the modulus has lost.
     c[count - l] = 1 / (ratio * ratio * c[l]);
@@ -64,7 +65,8 @@ Rational zolotarev(int poles, Interval range, bool inside) {
   long double least = HUGE_VALL;
   long double most = 0;
   for (std::size_t l = 0; l <= count; ++l) {
-    const long double extremum = l < count ? (1 + c[l]) / (1 + ratio * ratio * c[l]) : 1 / (ratio * ratio);
+    const long double extremum =
+        l < count ? (1 + c[l]) / (1 + ratio * ratio * c[l]) : 1 / (ratio * ratio);
     long double value = std::sqrt(extremum) / (extremum + c[1]);
     for (std::size_t j = 2; j < count; j += 2) value *= (extremum + c[j]) / (extremum + c[j + 1]);
     least = std::min(least, value);
@@ -75,7 +77,8 @@ Rational zolotarev(int poles, Interval range, bool inside) {
   Rational result;
   for (std::size_t pole = 1; pole < count; pole += 2) {
     long double residue = factor;
-    for (std::size_t j = 2; j < count; j += 2) residue *= (c[j] - c[pole]) / (c[j < pole ? j - 1 : j + 1] - c[pole]);
+    for (std::size_t j = 2; j < count; j += 2)
+      residue *= (c[j] - c[pole]) / (c[j < pole ? j - 1 : j + 1] - c[pole]);
     result.shifts.push_back(static_cast<double>(c[pole] * low * low));
     result.weights.push_back(static_cast<double>(residue * low));
   }

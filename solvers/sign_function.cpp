@@ -24,11 +24,13 @@ SignSettings deflating(SignSettings settings, const KernelSpectrum& spectrum) {
   return settings;
 }
 
-/// A power of two that brings the source near 1, so that no square overflows and no float underflows.
+/// A power of two that brings the source near 1, so that no square overflows and no float
+/// underflows.
 double normalising_factor(double largest) {
   if (!std::isfinite(largest)) throw InputError("the source holds NaN or infinity");
   if (largest < 1e-300 || largest > 1e300) {
-    throw InputError(fmt::format("the source's largest entry is {:.1e}; it must be 0 or from 1e-300 to 1e300", largest));
+    throw InputError(fmt::format(
+        "the source's largest entry is {:.1e}; it must be 0 or from 1e-300 to 1e300", largest));
   }
   const int exponent = std::ilogb(largest);
   return std::abs(exponent) <= 8 ? 1 : std::ldexp(1.0, -exponent);
@@ -39,22 +41,29 @@ double normalising_factor(double largest) {
 SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings)
     : SignFunction(h, settings, checked_spectrum(h, settings)) {}
 
-SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings, KernelSpectrum spectrum)
-    : h_(h), spectrum_(std::move(spectrum)), choice_(detail::choose_method(h, deflating(settings, spectrum_), spectrum_)) {
+SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings,
+                           KernelSpectrum spectrum)
+    : h_(h),
+      spectrum_(std::move(spectrum)),
+      choice_(detail::choose_method(h, deflating(settings, spectrum_), spectrum_)) {
   const detail::SignRecipe& recipe = choice_.recipe;
   if (recipe.settings.method == Method::dense) matrix_ = detail::sign_by_diagonalisation(h);
   if (recipe.settings.method == Method::newton) matrix_ = detail::sign_by_newton(h, recipe.range);
-  work_ = detail::WorkSpace(h, recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
+  work_ =
+      detail::WorkSpace(h, recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
 }
 
 SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance) const {
-  if (y.columns() != b.columns() || y.space().size != h_.space().size || b.space().size != h_.space().size) {
+  if (y.columns() != b.columns() || y.space().size != h_.space().size ||
+      b.space().size != h_.space().size) {
     throw InputError("the source and the result must both be vectors of H, and equally many");
   }
   SignReport worst;
   for (int column = 0; column < b.columns(); ++column) {
-    const SignReport report = apply_to_one(y[column], b[column], std::clamp(tolerance, settings().tolerance, 1.0));
-    worst = {std::max(worst.iterations, report.iterations), std::max(worst.single_iterations, report.single_iterations),
+    const SignReport report =
+        apply_to_one(y[column], b[column], std::clamp(tolerance, settings().tolerance, 1.0));
+    worst = {std::max(worst.iterations, report.iterations),
+             std::max(worst.single_iterations, report.single_iterations),
              std::max(worst.error_bound, report.error_bound)};
   }
   return worst;
@@ -62,7 +71,8 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
 
 /// The source is in the first work vector; `load_source` puts it there again.
 template <class Load>
-detail::History SignFunction::iterate(const Field& y, const Load& load_source, double norm_b, detail::Goal& goal) const {
+detail::History SignFunction::iterate(const Field& y, const Load& load_source, double norm_b,
+                                      detail::Goal& goal) const {
   const detail::SignRecipe& recipe = choice_.recipe;
   const Method method = recipe.settings.method;
   const detail::ShiftFactors shifts(recipe.rational, recipe.range);
@@ -70,7 +80,8 @@ detail::History SignFunction::iterate(const Field& y, const Load& load_source, d
   const Interval expected{recipe.settings.deflate > 0 ? 0 : recipe.range.low, recipe.range.high};
   detail::History history;
   if (method == Method::single_pass || method == Method::single_pass_lean) {
-    history = detail::single_pass(h_, work_, norm_b, recipe.rational, shifts, goal, recipe.settings.drop_converged, y);
+    history = detail::single_pass(h_, work_, norm_b, recipe.rational, shifts, goal,
+                                  recipe.settings.drop_converged, y);
   } else {
     if (method == Method::chebyshev) {
       history = detail::chebyshev_history(recipe.range, shifts, goal);
@@ -126,8 +137,10 @@ SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tol
   // sign(H) is unitary, which gives a cheap and independent check.
   const double lost = std::abs(norm(y) / norm_b - 1);
   if (!(lost <= report.error_bound + 1e-12)) {
-    throw AccuracyError(fmt::format("sign(H) changed the source's norm by {:.1e}, more than its error bound of {:.1e}; "
-                                    "is H Hermitian, and unchanged since the plan was made?", lost, report.error_bound));
+    throw AccuracyError(fmt::format(
+        "sign(H) changed the source's norm by {:.1e}, more than its error bound of {:.1e}; "
+        "is H Hermitian, and unchanged since the plan was made?",
+        lost, report.error_bound));
   }
   if (factor != 1) scale(y, 1 / factor);
   return report;

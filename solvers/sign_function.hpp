@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <overlap/solvers/detail/method_choice.hpp>
+#include <overlap/solvers/detail/recurrence.hpp>
 #include <overlap/solvers/detail/work_space.hpp>
 #include <overlap/solvers/kernel_spectrum.hpp>
 #include <overlap/solvers/sign_settings.hpp>
@@ -42,7 +43,8 @@ class SignFunction {
  private:
   SignReport apply_to_one(const Field& y, const Field& b, double tolerance) const;
   template <class Load>
-  detail::History iterate(const Field& y, const Load& load_source, double norm_b, detail::Goal& goal) const;
+  detail::History iterate(const Field& y, const Load& load_source, double norm_b,
+                          detail::Goal& goal) const;
 
   const HermitianOperator& h_;
   KernelSpectrum spectrum_;

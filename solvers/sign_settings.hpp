@@ -6,9 +6,21 @@
 
 namespace overlap {
 
-enum class Method : std::uint8_t { single_pass, single_pass_lean, two_pass, lanczos, chebyshev, newton, dense, automatic };
-inline constexpr std::array method_names{"single-pass", "single-pass-lean", "two-pass", "lanczos", "chebyshev", "newton", "dense", "auto"};
-inline const char* name_of(Method method) { return method_names.at(static_cast<std::size_t>(method)); }
+enum class Method : std::uint8_t {
+  single_pass,
+  single_pass_lean,
+  two_pass,
+  lanczos,
+  chebyshev,
+  newton,
+  dense,
+  automatic
+};
+inline constexpr std::array method_names{"single-pass", "single-pass-lean", "two-pass", "lanczos",
+                                         "chebyshev",   "newton",           "dense",    "auto"};
+inline const char* name_of(Method method) {
+  return method_names.at(static_cast<std::size_t>(method));
+}
 
 enum class Approximation : std::uint8_t { polar, zolotarev, zolotarev_inside };
 enum class Stop : std::uint8_t { error, residual };

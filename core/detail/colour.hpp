@@ -41,10 +41,14 @@ OVERLAP_INLINE ComplexPack<P> add_product(const ComplexPack<P>& sum, const Compl
 template <class P>
 OVERLAP_INLINE ComplexPack<P> times_i(const ComplexPack<P>& z, int power) {
   switch (power % 4) {
-    case 0: return z;
-    case 1: return {-z.im, z.re};
-    case 2: return {-z.re, -z.im};
-    default: return {z.im, -z.re};
+    case 0:
+      return z;
+    case 1:
+      return {-z.im, z.re};
+    case 2:
+      return {-z.re, -z.im};
+    default:
+      return {z.im, -z.re};
   }
 }
 

@@ -69,7 +69,8 @@ double sum_over(const char* label, std::size_t size, double cycles, const Body& 
 template <class Body>
 double max_over(const char* label, std::size_t size, const Body& body) {
   double largest = 0;
-  Kokkos::parallel_reduce(label, Range(0, static_cast<long>(size)), body, Kokkos::Max<double>(largest));
+  Kokkos::parallel_reduce(label, Range(0, static_cast<long>(size)), body,
+                          Kokkos::Max<double>(largest));
   return largest > 0 ? largest : 0;
 }
 

@@ -6,7 +6,8 @@
 namespace overlap::detail {
 
 /// Gauge kernels work on full packs of any sites from a list, whatever the layout's own lanes.
-/// Each link then meets the same instructions however the lattice is split, and so gets the same bits.
+/// Each link then meets the same instructions however the lattice is split, and so gets the same
+/// bits.
 template <int N>
 class LinkPacks {
  public:
@@ -18,10 +19,16 @@ class LinkPacks {
     int count;
   };
 
-  LinkPacks(const GaugeField& gauge, const PaddedBlock& block, const memory::Buffer<long>& positions)
-      : values_(by_site(gauge.links(), gauge.entries())), ghosts_(flat(block.ghosts())), slots_(flat(block.slots())),
-        positions_(flat(positions)), dimensions_(gauge.lattice().dimensions()), rows_(gauge.rows()),
-        lanes_(gauge.layout().lanes()), volume_(static_cast<int>(gauge.lattice().local_volume())) {
+  LinkPacks(const GaugeField& gauge, const PaddedBlock& block,
+            const memory::Buffer<long>& positions)
+      : values_(by_site(gauge.links(), gauge.entries())),
+        ghosts_(flat(block.ghosts())),
+        slots_(flat(block.slots())),
+        positions_(flat(positions)),
+        dimensions_(gauge.lattice().dimensions()),
+        rows_(gauge.rows()),
+        lanes_(gauge.layout().lanes()),
+        volume_(static_cast<int>(gauge.lattice().local_volume())) {
     for (int mu = 0; mu < 4; ++mu) strides_[mu] = block.stride(mu);
   }
 
@@ -31,27 +38,35 @@ class LinkPacks {
     Sites list{};
     const long left = static_cast<long>(positions_.size()) - pack * full_lanes;
     list.count = left < full_lanes ? static_cast<int>(left) : full_lanes;
-    for (int lane = 0; lane < full_lanes; ++lane) list.at[lane] = positions_(pack * full_lanes + (lane < left ? lane : left - 1));
+    for (int lane = 0; lane < full_lanes; ++lane)
+      list.at[lane] = positions_(pack * full_lanes + (lane < left ? lane : left - 1));
     return list;
   }
 
-  KOKKOS_INLINE_FUNCTION int slot(const Sites& list, int lane) const { return slots_(list.at[lane]); }
+  KOKKOS_INLINE_FUNCTION int slot(const Sites& list, int lane) const {
+    return slots_(list.at[lane]);
+  }
 
   OVERLAP_KERNEL_BODY Link load(const Sites& list, int mu, long offset = 0) const {
-    Pack<std::int64_t, full_lanes> source{};
-    const int pack = slots_(list.at[0] + offset) / full_lanes;
-    bool one_pack = lanes_ == full_lanes && pack < volume_ / full_lanes;
-    for (int lane = 0; lane < full_lanes; ++lane) {
-      const int from = slots_(list.at[lane] + offset);
-      one_pack = one_pack && from / full_lanes == pack;
-      set_lane(source, lane, from % full_lanes);
-    }
+    std::int64_t from[full_lanes];
+    for (int lane = 0; lane < full_lanes; ++lane) from[lane] = slots_(list.at[lane] + offset);
+    const auto pack = static_cast<int>(from[0] / full_lanes);
+    std::int64_t differing_bits = 0;
+    for (const std::int64_t other : from) differing_bits |= other ^ from[0];
     Link u;
-    if (one_pack) {
+    if (lanes_ == full_lanes && differing_bits < full_lanes && from[0] < volume_) {
+      Pack<std::int64_t, full_lanes> source;
+      memcpy(&source, from, sizeof source);
+      source &= full_lanes - 1;
+      const P* stored = reinterpret_cast<const P*>(&values_(pack, mu * rows_ * N, 0, 0));
+      const auto whole = [&](int k, int part) -> const P& {
+        return site_fastest ? reinterpret_cast<const P&>(values_(pack, mu * rows_ * N + k, part, 0))
+                            : stored[2 * k + part];
+      };
       OVERLAP_UNROLL
       for (int k = 0; k < N * N; ++k) {
         if (k >= rows_ * N) break;
-        u.at[k / N][k % N] = {shuffle(whole(pack, mu * rows_ * N + k, 0), source), shuffle(whole(pack, mu * rows_ * N + k, 1), source)};
+        u.at[k / N][k % N] = {shuffle(whole(k, 0), source), shuffle(whole(k, 1), source)};
       }
     } else {
       u = gather(list, mu, offset);
@@ -73,7 +88,9 @@ class LinkPacks {
 
   /// U_nu(x + mu) U_mu(x + nu)^dagger U_nu(x)^dagger, which closes a plaquette after U_mu(x).
   OVERLAP_KERNEL_BODY Link upper_staple(const Sites& list, int mu, int nu) const {
-    return product<false, true>(product<false, true>(load(list, nu, strides_[mu]), load(list, mu, strides_[nu])), load(list, nu));
+    return product<false, true>(
+        product<false, true>(load(list, nu, strides_[mu]), load(list, mu, strides_[nu])),
+        load(list, nu));
   }
 
   /// The sum of all 2 (d - 1) staples.
@@ -83,14 +100,14 @@ class LinkPacks {
       if (nu == mu) continue;
       const long below = -strides_[nu];
       add_to(sum, upper_staple(list, mu, nu));
-      add_to(sum, product<true, false>(product(load(list, mu, below), load(list, nu, below + strides_[mu])), load(list, nu, below)));
+      add_to(sum, product<true, false>(
+                      product(load(list, mu, below), load(list, nu, below + strides_[mu])),
+                      load(list, nu, below)));
     }
     return sum;
   }
 
  private:
-  OVERLAP_INLINE const P& whole(int pack, int entry, int part) const { return reinterpret_cast<const P&>(values_(pack, entry, part, 0)); }
-
   OVERLAP_KERNEL_BODY Link gather(const Sites& list, int mu, long offset) const {
     Link u{};
     for (int lane = 0; lane < full_lanes; ++lane) {
@@ -99,9 +116,12 @@ class LinkPacks {
       const int place = from % lanes_;
       for (int k = 0; k < N * N && k < rows_ * N; ++k) {
         const int entry = mu * rows_ * N + k;
-        const long ghost = 2 * (static_cast<long>(from - volume_) * dimensions_ * rows_ * N + entry);
-        set_lane(u.at[k / N][k % N].re, lane, from < volume_ ? values_(pack, entry, 0, place) : ghosts_(ghost));
-        set_lane(u.at[k / N][k % N].im, lane, from < volume_ ? values_(pack, entry, 1, place) : ghosts_(ghost + 1));
+        const long ghost =
+            2 * (static_cast<long>(from - volume_) * dimensions_ * rows_ * N + entry);
+        set_lane(u.at[k / N][k % N].re, lane,
+                 from < volume_ ? values_(pack, entry, 0, place) : ghosts_(ghost));
+        set_lane(u.at[k / N][k % N].im, lane,
+                 from < volume_ ? values_(pack, entry, 1, place) : ghosts_(ghost + 1));
       }
     }
     return u;

@@ -11,11 +11,14 @@ template <int N>
 class Links {
  public:
   explicit Links(const GaugeField& gauge)
-      : values_(by_site(gauge.links(), gauge.entries())), rows_(gauge.rows()), lanes_(gauge.layout().lanes()) {}
+      : values_(by_site(gauge.links(), gauge.entries())),
+        rows_(gauge.rows()),
+        lanes_(gauge.layout().lanes()) {}
 
   KOKKOS_INLINE_FUNCTION ColourMatrix<double, N> load(long slot, int mu) const {
     ColourMatrix<double, N> u{};
-    for (int k = 0; k < rows_ * N; ++k) u.at[k / N][k % N] = {at(slot, mu, k, 0), at(slot, mu, k, 1)};
+    for (int k = 0; k < rows_ * N; ++k)
+      u.at[k / N][k % N] = {at(slot, mu, k, 0), at(slot, mu, k, 1)};
     if (rows_ < N) complete_last_row(u);
     return u;
   }

@@ -80,7 +80,8 @@ OVERLAP_INLINE void set_lane(P& pack, [[maybe_unused]] int lane, Real value) {
 }
 
 template <class P>
-constexpr int lanes_in = sizeof(P) / sizeof(decltype(lane_of(P{}, 0)));  // NOLINT(bugprone-sizeof-*)
+constexpr int lanes_in = sizeof(P) /
+                         sizeof(decltype(lane_of(P{}, 0)));  // NOLINT(bugprone-sizeof-*)
 
 template <class P>
 OVERLAP_INLINE double sum_of_lanes(const P& pack) {

@@ -3,7 +3,8 @@
 
 namespace overlap::detail {
 
-inline void gather_links(const GaugeField& gauge, int mu, const memory::Buffer<double>& ghost_buffer,
+inline void gather_links(const GaugeField& gauge, int mu,
+                         const memory::Buffer<double>& ghost_buffer,
                          const memory::Buffer<int>& slot_buffer, const Flat<double>& gathered) {
   const auto links = by_site(gauge.links(), gauge.entries());
   const auto ghosts = flat(ghost_buffer);
@@ -12,22 +13,29 @@ inline void gather_links(const GaugeField& gauge, int mu, const memory::Buffer<d
   const long site_reals = 2L * gauge.entries();
   const auto volume = static_cast<long>(gauge.lattice().local_volume());
   const int lanes = gauge.layout().lanes();
-  for_each("overlap::ghosts::gather", slots.size(), 50, KOKKOS_LAMBDA(long i) {
-    const int slot = slots(i);
-    for (long k = 0; k < reals; ++k) {
-      const long real = mu * reals + k;
-      gathered(i * reals + k) = slot < volume ? links(slot / lanes, real / 2, real % 2, slot % lanes) : ghosts((slot - volume) * site_reals + real);
-    }
-  });
+  for_each(
+      "overlap::ghosts::gather", slots.size(), 50, KOKKOS_LAMBDA(long i) {
+        const int slot = slots(i);
+        for (long k = 0; k < reals; ++k) {
+          const long real = mu * reals + k;
+          gathered(i * reals + k) = slot < volume
+                                        ? links(slot / lanes, real / 2, real % 2, slot % lanes)
+                                        : ghosts((slot - volume) * site_reals + real);
+        }
+      });
 }
 
-inline void scatter_links(const GaugeField& gauge, int mu, const memory::Buffer<double>& ghost_buffer, long first, const Flat<double>& arrived) {
+inline void scatter_links(const GaugeField& gauge, int mu,
+                          const memory::Buffer<double>& ghost_buffer, long first,
+                          const Flat<double>& arrived) {
   const auto ghosts = flat(ghost_buffer);
   const long reals = 2L * gauge.rows() * gauge.colours();
   const long site_reals = 2L * gauge.entries();
-  for_each("overlap::ghosts::scatter", arrived.size() / reals, 20, KOKKOS_LAMBDA(long i) {
-    for (long k = 0; k < reals; ++k) ghosts((first + i) * site_reals + mu * reals + k) = arrived(i * reals + k);
-  });
+  for_each(
+      "overlap::ghosts::scatter", arrived.size() / reals, 20, KOKKOS_LAMBDA(long i) {
+        for (long k = 0; k < reals; ++k)
+          ghosts((first + i) * site_reals + mu * reals + k) = arrived(i * reals + k);
+      });
 }
 
 PaddedBlock::PaddedBlock(const GaugeField& gauge) : shape_(gauge.spinors()) {
@@ -39,9 +47,11 @@ PaddedBlock::PaddedBlock(const GaugeField& gauge) : shape_(gauge.spinors()) {
     strides_[mu + 1] = strides_[mu] * padded[mu];
   }
   std::vector<int> slots(strides_[4]);
-  for (int slot = 0; slot < static_cast<int>(lattice.local_volume()); ++slot) slots[position_of_site(gauge.layout().site_in(slot))] = slot;
+  for (int slot = 0; slot < static_cast<int>(lattice.local_volume()); ++slot)
+    slots[position_of_site(gauge.layout().site_in(slot))] = slot;
   for (int mu = 0; mu < lattice.dimensions(); ++mu) {
-    if (lattice.is_split(mu)) add_trade(slots, mu, sizeof(Complex) * gauge.rows() * gauge.colours());
+    if (lattice.is_split(mu))
+      add_trade(slots, mu, sizeof(Complex) * gauge.rows() * gauge.colours());
   }
   for (int mu = 0; mu < lattice.dimensions(); ++mu) {
     const long across = strides_[mu] * lattice.local()[mu];
@@ -58,7 +68,8 @@ PaddedBlock::PaddedBlock(const GaugeField& gauge) : shape_(gauge.spinors()) {
 
 long PaddedBlock::position_of_site(const Coordinates& site) const {
   long position = 0;
-  for (int mu = 0; mu < shape_.lattice().dimensions(); ++mu) position += (site[mu] + 1) * strides_[mu];
+  for (int mu = 0; mu < shape_.lattice().dimensions(); ++mu)
+    position += (site[mu] + 1) * strides_[mu];
   return position;
 }
 
@@ -86,10 +97,13 @@ void PaddedBlock::add_trade(std::vector<int>& slots, int mu, std::size_t link_by
     }
   }
   const std::size_t bytes = volume_of(face) * link_bytes;
-  trades_.push_back({{"overlap::ghosts::sent_slots", sent}, first_ghost, FaceExchange(lattice, {{mu, -1, bytes}, {mu, 1, bytes}})});
+  trades_.push_back({{"overlap::ghosts::sent_slots", sent},
+                     first_ghost,
+                     FaceExchange(lattice, {{mu, -1, bytes}, {mu, 1, bytes}})});
 }
 
-memory::Buffer<long> PaddedBlock::positions(const std::function<bool(const Coordinates&)>& wanted) const {
+memory::Buffer<long> PaddedBlock::positions(
+    const std::function<bool(const Coordinates&)>& wanted) const {
   std::vector<long> list;
   for (int slot = 0; slot < static_cast<int>(shape_.lattice().local_volume()); ++slot) {
     const Coordinates site = shape_.layout().site_in(slot);
@@ -103,10 +117,12 @@ memory::Buffer<long> PaddedBlock::positions(const std::function<bool(const Coord
 void PaddedBlock::refresh(const GaugeField& gauge, int mu) {
   for (Trade& trade : trades_) {
     const std::size_t reals = trade.sent_slots.size() * 2 * gauge.rows() * gauge.colours();
-    gather_links(gauge, mu, ghosts_, trade.sent_slots, Flat<double>(reinterpret_cast<double*>(trade.exchange.outgoing()), reals));
+    gather_links(gauge, mu, ghosts_, trade.sent_slots,
+                 Flat<double>(reinterpret_cast<double*>(trade.exchange.outgoing()), reals));
     trade.exchange.start();
     trade.exchange.finish();
-    scatter_links(gauge, mu, ghosts_, static_cast<long>(trade.first_ghost), Flat<double>(reinterpret_cast<double*>(trade.exchange.incoming()), reals));
+    scatter_links(gauge, mu, ghosts_, static_cast<long>(trade.first_ghost),
+                  Flat<double>(reinterpret_cast<double*>(trade.exchange.incoming()), reals));
   }
 }
 

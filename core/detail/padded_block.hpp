@@ -21,8 +21,10 @@ class PaddedBlock {
   /// [ghost][stored entry][real or imaginary part].
   const memory::Buffer<double>& ghosts() const { return ghosts_; }
 
-  /// The padded positions of this rank's sites whose global coordinates are `wanted`, in slot order.
-  memory::Buffer<long> positions(const std::function<bool(const Coordinates&)>& wanted = nullptr) const;
+  /// The padded positions of this rank's sites whose global coordinates are `wanted`, in slot
+  /// order.
+  memory::Buffer<long> positions(
+      const std::function<bool(const Coordinates&)>& wanted = nullptr) const;
 
   /// Brings the ghosts of U_mu up to date from `gauge`, which has the shape of the first one.
   void refresh(const GaugeField& gauge, int mu);

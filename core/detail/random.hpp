@@ -27,7 +27,8 @@ class RandomStream {
                                       std::uint32_t step)
       : key_{{static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32U)}},
         counter_{{0, step, static_cast<std::uint32_t>(item),
-                  static_cast<std::uint32_t>(item >> 32U) | static_cast<std::uint32_t>(purpose) << 24U}} {}
+                  static_cast<std::uint32_t>(item >> 32U) | static_cast<std::uint32_t>(purpose)
+                                                                << 24U}} {}
 
   struct Pair {
     double first, second;
@@ -49,7 +50,8 @@ class RandomStream {
 
  private:
   static KOKKOS_INLINE_FUNCTION double to_unit(std::uint64_t high, std::uint64_t low) {
-    return (static_cast<double>(static_cast<std::int64_t>(high << 20U | low >> 12U)) + 0.5) * 0x1p-52;
+    return (static_cast<double>(static_cast<std::int64_t>(high << 20U | low >> 12U)) + 0.5) *
+           0x1p-52;
   }
 
   philox4x32_key_t key_;

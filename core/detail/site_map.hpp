@@ -10,7 +10,8 @@ namespace overlap::detail {
 /// Tells a kernel where on the whole lattice a slot is.
 class SiteMap {
  public:
-  explicit SiteMap(const Layout& layout) : cell_of_pack_(flat(layout.cell_table())), lanes_(layout.lanes()) {
+  explicit SiteMap(const Layout& layout)
+      : cell_of_pack_(flat(layout.cell_table())), lanes_(layout.lanes()) {
     for (int mu = 0; mu < 4; ++mu) {
       cells_[mu] = layout.cells()[mu];
       lane_grid_[mu] = layout.lane_grid()[mu];

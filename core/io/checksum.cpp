@@ -6,7 +6,9 @@
 
 namespace overlap::io {
 namespace {
-std::uint32_t rotated(std::uint32_t word, std::uint64_t bits) { return bits == 0 ? word : word << bits | word >> (32 - bits); }
+std::uint32_t rotated(std::uint32_t word, std::uint64_t bits) {
+  return bits == 0 ? word : word << bits | word >> (32 - bits);
+}
 }  // namespace
 
 void Checksum::add(std::uint64_t position, std::string_view site, NumberFormat number) {
@@ -15,7 +17,9 @@ void Checksum::add(std::uint64_t position, std::string_view site, NumberFormat n
     second ^= rotated(word, index % 31);
   };
   if (kind == Kind::scidac) {
-    mix(static_cast<std::uint32_t>(crc32(0, reinterpret_cast<const Bytef*>(site.data()), static_cast<uInt>(site.size()))), position);
+    mix(static_cast<std::uint32_t>(
+            crc32(0, reinterpret_cast<const Bytef*>(site.data()), static_cast<uInt>(site.size()))),
+        position);
   } else if (kind != Kind::absent) {
     const std::size_t words = site.size() / 4;
     for (std::size_t i = 0; i < words; ++i) {
@@ -35,7 +39,8 @@ void Checksum::gather_from_all_ranks() {
 }
 
 std::string Checksum::text() const {
-  return kind == Kind::nersc ? fmt::format("{:08x}", first) : fmt::format("{:08x} {:08x}", first, second);
+  return kind == Kind::nersc ? fmt::format("{:08x}", first)
+                             : fmt::format("{:08x} {:08x}", first, second);
 }
 
 }  // namespace overlap::io

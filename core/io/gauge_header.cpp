@@ -15,8 +15,11 @@ std::vector<GaugeHeader> read_npy_gauge_header(InputFile& file) {
   const NpyHeader array = read_npy_header(file);
   const Shape& shape = array.shape;
   const std::size_t d = shape.size() - 3;
-  if (shape.size() < 5 || d > 4 || shape[d] != d || shape[d + 1] != shape[d + 2] || shape[d + 1] > 64) {
-    file.refuse("has shape " + format_shape(shape) + ", but a gauge field is [t, z, y, x, mu, N, N], without t in 3D and without t and z in 2D");
+  if (shape.size() < 5 || d > 4 || shape[d] != d || shape[d + 1] != shape[d + 2] ||
+      shape[d + 1] > 64) {
+    file.refuse(
+        "has shape " + format_shape(shape) +
+        ", but a gauge field is [t, z, y, x, mu, N, N], without t in 3D and without t and z in 2D");
   }
   GaugeHeader header;
   header.format = "npy";
@@ -32,8 +35,10 @@ bool parse_whole(const std::string& text, T& value, Base... base) {
   return parsed.ec == std::errc() && parsed.ptr == text.data() + text.size();
 }
 
-[[noreturn]] void refuse_value(const InputFile& file, const std::string& what, const std::string& text) {
-  file.refuse(text.empty() ? "its header lacks " + what : "its header is damaged: " + what + " is '" + printable(text) + "'");
+[[noreturn]] void refuse_value(const InputFile& file, const std::string& what,
+                               const std::string& text) {
+  file.refuse(text.empty() ? "its header lacks " + what
+                           : "its header is damaged: " + what + " is '" + printable(text) + "'");
 }
 
 }  // namespace
@@ -48,35 +53,48 @@ void GaugeHeader::set_standard_order(std::uint64_t offset) {
   sites.run_length = 4 * rows * colours;
   const Coordinates all{extents[0], extents[1], extents[2], extents[3]};
   const std::uint64_t site_bytes = 2 * sites.number.bytes * sites.run_length;
-  sites.locate = [=](const Coordinates& site, int) { return offset + position_of(site, all) * site_bytes; };
+  sites.locate = [=](const Coordinates& site, int) {
+    return offset + position_of(site, all) * site_bytes;
+  };
 }
 
 std::vector<GaugeHeader> read_gauge_headers(InputFile& file, const ExpectedShape& expected) {
   if (file.size() == 0) file.refuse("is empty");
   std::vector<GaugeHeader> readings = read_lime_header(file, expected);
-  for (const auto reader : {read_npy_gauge_header, read_nersc_header, read_milc_header, read_openqcd_headers, read_hirep_header}) {
+  for (const auto reader : {read_npy_gauge_header, read_nersc_header, read_milc_header,
+                            read_openqcd_headers, read_hirep_header}) {
     if (readings.empty()) readings = reader(file);
   }
   if (readings.empty()) {
     if (file.text(0, 2) == "\x1f\x8b") file.refuse("is compressed with gzip; unpack it first");
-    file.refuse("is truncated, damaged or no gauge file of a known format (NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep, .npy)");
+    file.refuse(
+        "is truncated, damaged or no gauge file of a known format (NERSC, ILDG, SciDAC, MILC, "
+        "openQCD, DDalphaAMG, HiRep, .npy)");
   }
   const GaugeHeader& header = readings.front();
-  if (header.colours < 1 || header.colours > 3) file.refuse("holds " + group_name(header.colours) + " links; only U(1), SU(2) and SU(3) are supported");
+  if (header.colours < 1 || header.colours > 3)
+    file.refuse("holds " + group_name(header.colours) +
+                " links; only U(1), SU(2) and SU(3) are supported");
   if (*std::min_element(header.extents.begin(), header.extents.end()) < 2) {
-    file.refuse("has the lattice " + format_extents(header.extents) + ", but each extent must be 2 or more");
+    file.refuse("has the lattice " + format_extents(header.extents) +
+                ", but each extent must be 2 or more");
   }
   return readings;
 }
 
 void require_link_bytes(const InputFile& file, const GaugeHeader& header, std::uint64_t available) {
-  if (*std::min_element(header.extents.begin(), header.extents.end()) < 1 || header.colours < 1 || header.colours > 64) {
-    file.refuse(fmt::format("its header is damaged: it gives a {} lattice with {} colours", format_extents(header.extents), header.colours));
+  if (*std::min_element(header.extents.begin(), header.extents.end()) < 1 || header.colours < 1 ||
+      header.colours > 64) {
+    file.refuse(fmt::format("its header is damaged: it gives a {} lattice with {} colours",
+                            format_extents(header.extents), header.colours));
   }
   if (header.link_bytes() == static_cast<double>(available)) return;
-  file.refuse(fmt::format("is {}: the {} header promises a {} {} gauge field with a size of {:.0f} bytes, and there are {}",
-                          header.link_bytes() > static_cast<double>(available) ? "truncated or damaged" : "too long", header.format,
-                          format_extents(header.extents), group_name(header.colours), header.link_bytes(), available));
+  file.refuse(fmt::format(
+      "is {}: the {} header promises a {} {} gauge field with a size of {:.0f} bytes, and there "
+      "are {}",
+      header.link_bytes() > static_cast<double>(available) ? "truncated or damaged" : "too long",
+      header.format, format_extents(header.extents), group_name(header.colours),
+      header.link_bytes(), available));
 }
 
 bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& header) {
@@ -85,7 +103,8 @@ bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& hea
   const std::string bytes = file.text(offset, 64 * row_bytes);
   for (std::size_t row = 0; row + row_bytes <= bytes.size(); row += row_bytes) {
     double norm2 = 0;
-    for (std::size_t at = row; at < row + row_bytes; at += number.bytes) norm2 += std::pow(number(&bytes[at]), 2);
+    for (std::size_t at = row; at < row + row_bytes; at += number.bytes)
+      norm2 += std::pow(number(&bytes[at]), 2);
     if (!(std::abs(norm2 - 1) < 1e-4)) return false;
   }
   return true;
@@ -94,7 +113,8 @@ bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& hea
 std::string trimmed(const std::string& text) {
   const std::string blanks(" \t\r\n\0", 5);
   const std::size_t first = text.find_first_not_of(blanks);
-  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(blanks) - first + 1);
+  return first == std::string::npos ? ""
+                                    : text.substr(first, text.find_last_not_of(blanks) - first + 1);
 }
 
 int header_integer(const InputFile& file, const std::string& what, const std::string& text) {
@@ -103,20 +123,25 @@ int header_integer(const InputFile& file, const std::string& what, const std::st
   return value;
 }
 
-std::uint32_t header_hexadecimal(const InputFile& file, const std::string& what, const std::string& text) {
+std::uint32_t header_hexadecimal(const InputFile& file, const std::string& what,
+                                 const std::string& text) {
   std::uint32_t value = 0;
-  if (!parse_whole(text.rfind("0x", 0) == 0 ? text.substr(2) : text, value, 16)) refuse_value(file, what, text);
+  if (!parse_whole(text.rfind("0x", 0) == 0 ? text.substr(2) : text, value, 16))
+    refuse_value(file, what, text);
   return value;
 }
 
-GaugeHeader::Stated header_real(const InputFile& file, const std::string& what, const std::string& text, NumberFormat number) {
+GaugeHeader::Stated header_real(const InputFile& file, const std::string& what,
+                                const std::string& text, NumberFormat number) {
   double value = 0;
-  if (!parse_whole(text.rfind('+', 0) == 0 ? text.substr(1) : text, value) || !std::isfinite(value)) refuse_value(file, what, text);
+  if (!parse_whole(text.rfind('+', 0) == 0 ? text.substr(1) : text, value) || !std::isfinite(value))
+    refuse_value(file, what, text);
   const std::size_t end = std::min(text.find_first_of("eE"), text.size());
   const std::size_t point = text.find('.');
   // Writers drop trailing zeros, so a short number such as 1 is not a rough one.
   const double decimals = std::max(point < end ? static_cast<double>(end - point - 1) : 0.0, 2.0);
-  const double exponent = end < text.size() ? std::min(std::strtod(&text[end + 1], nullptr), 0.0) : 0;
+  const double exponent =
+      end < text.size() ? std::min(std::strtod(&text[end + 1], nullptr), 0.0) : 0;
   return {value, 0.5 * std::pow(10, exponent - decimals) + (number.bytes == 4 ? 1e-6 : 1e-12)};
 }
 

@@ -54,9 +54,11 @@ bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& hea
 
 // These refuse the file if the text of `what` is no such number.
 int header_integer(const InputFile& file, const std::string& what, const std::string& text);
-std::uint32_t header_hexadecimal(const InputFile& file, const std::string& what, const std::string& text);
+std::uint32_t header_hexadecimal(const InputFile& file, const std::string& what,
+                                 const std::string& text);
 /// Its tolerance allows for the digits given and for the precision of the links.
-GaugeHeader::Stated header_real(const InputFile& file, const std::string& what, const std::string& text, NumberFormat number);
+GaugeHeader::Stated header_real(const InputFile& file, const std::string& what,
+                                const std::string& text, NumberFormat number);
 std::string trimmed(const std::string& text);
 
 }  // namespace overlap::io

@@ -20,19 +20,24 @@ struct Reading {
 
 bool states_open_boundary_plaquette(const GaugeHeader& header, const GaugeFile& file) {
   const int slices = header.extents.back();
-  const double ends = spatial_plaquette_share(file.field, 0) + spatial_plaquette_share(file.field, slices - 1);
-  return std::abs((file.plaquette - ends / 2) * slices / (slices - 1) - header.plaquette->value) <= header.plaquette->tolerance;
+  const double ends =
+      spatial_plaquette_share(file.field, 0) + spatial_plaquette_share(file.field, slices - 1);
+  return std::abs((file.plaquette - ends / 2) * slices / (slices - 1) - header.plaquette->value) <=
+         header.plaquette->tolerance;
 }
 
-void compare_with_header(Reading& reading, const GaugeHeader& header, const Checksum& checksum, const LinkSurvey& survey) {
+void compare_with_header(Reading& reading, const GaugeHeader& header, const Checksum& checksum,
+                         const LinkSurvey& survey) {
   GaugeFile& file = reading.file;
   if (checksum.text() != header.checksum.text()) {
     file.checksum = "mismatch";
-    reading.faults.push_back(fmt::format("its checksum is stated as {}, but its links give {}", header.checksum.text(), checksum.text()));
+    reading.faults.push_back(fmt::format("its checksum is stated as {}, but its links give {}",
+                                         header.checksum.text(), checksum.text()));
   }
   const auto compare = [&](const char* what, const GaugeHeader::Stated& stated, double measured) {
     if (std::abs(stated.value - measured) <= stated.tolerance) return;
-    reading.faults.push_back(fmt::format("its {} is stated as {}, but its links give {}", what, stated.value, measured));
+    reading.faults.push_back(
+        fmt::format("its {} is stated as {}, but its links give {}", what, stated.value, measured));
   };
   if (header.plaquette && !(survey.zero > 0 && states_open_boundary_plaquette(header, file))) {
     compare("plaquette", *header.plaquette, file.plaquette);
@@ -44,44 +49,70 @@ void compare_with_header(Reading& reading, const GaugeHeader& header, const Chec
 void note_oddities(Reading& reading, const LinkSurvey& survey) {
   const Lattice& lattice = reading.file.field.lattice();
   std::vector<std::string>& warnings = reading.file.warnings;
-  if (survey.not_unitary > 0) reading.faults.push_back(fmt::format("{} of its links are not unitary", survey.not_unitary));
+  if (survey.not_unitary > 0)
+    reading.faults.push_back(fmt::format("{} of its links are not unitary", survey.not_unitary));
   if (survey.zero > 0) {
-    warnings.push_back(fmt::format("{} links are zero, as with open or Schroedinger-functional boundaries; they are used as stored, "
-                                   "so no fermion hops across them, and the plaquette is the plain average", survey.zero));
+    warnings.push_back(
+        fmt::format("{} links are zero, as with open or Schroedinger-functional boundaries; they "
+                    "are used as stored, "
+                    "so no fermion hops across them, and the plaquette is the plain average",
+                    survey.zero));
   }
   if (survey.other_determinant > 0) {
-    warnings.push_back(fmt::format("{} links have a determinant other than 1, as if phases had been multiplied in; they are used as stored", survey.other_determinant));
+    warnings.push_back(
+        fmt::format("{} links have a determinant other than 1, as if phases had been multiplied "
+                    "in; they are used as stored",
+                    survey.other_determinant));
   }
-  if (survey.with_boundary_sign * lattice.extents().back() == static_cast<double>(lattice.volume())) {
-    warnings.emplace_back("the antiperiodic sign is already in the time links of the last slice (determinant -1); "
-                          "it is taken out, so that operator.boundary alone decides");
+  if (survey.with_boundary_sign * lattice.extents().back() ==
+      static_cast<double>(lattice.volume())) {
+    warnings.emplace_back(
+        "the antiperiodic sign is already in the time links of the last slice (determinant -1); "
+        "it is taken out, so that operator.boundary alone decides");
   } else if (survey.with_boundary_sign > 0) {
-    reading.faults.push_back(fmt::format("only {} time links of its last slice carry an antiperiodic sign (determinant -1), which is taken out", survey.with_boundary_sign));
+    reading.faults.push_back(
+        fmt::format("only {} time links of its last slice carry an antiperiodic sign (determinant "
+                    "-1), which is taken out",
+                    survey.with_boundary_sign));
   }
 }
 
 /// Nothing if the storage is compact and a last row turns out to matter.
-std::optional<Reading> read_into(const std::string& path, const GaugeHeader& header, const Lattice& lattice, GaugeField::Storage storage) {
+std::optional<Reading> read_into(const std::string& path, const GaugeHeader& header,
+                                 const Lattice& lattice, GaugeField::Storage storage) {
   const GaugeField gauge(lattice, header.colours, storage);
   const bool compact = storage == GaugeField::Storage::compact;
   Checksum checksum{header.checksum.kind};
   LinkSurvey survey(gauge.layout(), header.colours, header.rows);
   ranks::together([&] {
     InputFile file(path);
-    read_sites(file, header.sites, gauge.layout(), [&](std::uint64_t position, std::string_view bytes) { checksum.add(position, bytes, header.sites.number); },
-               [&](const std::vector<int>& slots, std::vector<Complex>& values) {
-                 gauge.write(slots, survey.complete(slots, values).data());
-                 return !(compact && survey.needs_last_row);
-               });
+    read_sites(
+        file, header.sites, gauge.layout(),
+        [&](std::uint64_t position, std::string_view bytes) {
+          checksum.add(position, bytes, header.sites.number);
+        },
+        [&](const std::vector<int>& slots, std::vector<Complex>& values) {
+          gauge.write(slots, survey.complete(slots, values).data());
+          return !(compact && survey.needs_last_row);
+        });
   });
   survey.gather_from_all_ranks();
   if (compact && survey.needs_last_row) return std::nullopt;
-  if (survey.not_finite > 0) throw InputError(fmt::format("{}: is damaged: {} of its links hold NaN, infinity or huge numbers", path, survey.not_finite));
+  if (survey.not_finite > 0)
+    throw InputError(
+        fmt::format("{}: is damaged: {} of its links hold NaN, infinity or huge numbers", path,
+                    survey.not_finite));
   checksum.gather_from_all_ranks();
 
-  Reading reading{{gauge, header.format, static_cast<int>(8 * header.sites.number.bytes), plaquette(gauge),
+  Reading reading{{gauge,
+                   header.format,
+                   static_cast<int>(8 * header.sites.number.bytes),
+                   plaquette(gauge),
                    survey.trace_sum / static_cast<double>(lattice.volume() * lattice.dimensions()),
-                   checksum.kind == Checksum::Kind::absent ? "absent" : "ok", survey.zero + survey.not_unitary + survey.other_determinant == 0, {}}, {}};
+                   checksum.kind == Checksum::Kind::absent ? "absent" : "ok",
+                   survey.zero + survey.not_unitary + survey.other_determinant == 0,
+                   {}},
+                  {}};
   compare_with_header(reading, header, checksum, survey);
   note_oddities(reading, survey);
   return reading;
@@ -90,20 +121,24 @@ std::optional<Reading> read_into(const std::string& path, const GaugeHeader& hea
 Reading read_as(const std::string& path, const GaugeHeader& header, const ReadOptions& options) {
   const Lattice lattice(header.extents, options.blocks);
   std::optional<Reading> reading;
-  if (!options.keep_last_rows || header.rows < header.colours) reading = read_into(path, header, lattice, GaugeField::Storage::compact);
+  if (!options.keep_last_rows || header.rows < header.colours)
+    reading = read_into(path, header, lattice, GaugeField::Storage::compact);
   if (!reading) reading = read_into(path, header, lattice, GaugeField::Storage::full);
   return *reading;
 }
 
 /// Where two formats share a header, the one whose plaquette is nearer. Holds one field at a time.
-Reading best_reading(const std::string& path, const std::vector<GaugeHeader>& headers, const ReadOptions& options) {
+Reading best_reading(const std::string& path, const std::vector<GaugeHeader>& headers,
+                     const ReadOptions& options) {
   double first_miss = 0;
-  if (Reading first = read_as(path, headers.front(), options); headers.size() == 1 || first.plaquette_miss <= headers.front().plaquette->tolerance) {
+  if (Reading first = read_as(path, headers.front(), options);
+      headers.size() == 1 || first.plaquette_miss <= headers.front().plaquette->tolerance) {
     return first;
   } else {  // NOLINT(readability-else-after-return): `first` must be gone before the next is read
     first_miss = first.plaquette_miss;
   }
-  if (Reading second = read_as(path, headers.back(), options); second.plaquette_miss < first_miss) return second;
+  if (Reading second = read_as(path, headers.back(), options); second.plaquette_miss < first_miss)
+    return second;
   return read_as(path, headers.front(), options);
 }
 
@@ -115,12 +150,17 @@ std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape
     InputFile file(path);
     const std::vector<GaugeHeader> headers = read_gauge_headers(file, expected);
     if (expected.colours > 0 && expected.colours != headers.front().colours) {
-      file.refuse(fmt::format("holds {} links, but gauge.group is {}", group_name(headers.front().colours), group_name(expected.colours)));
+      file.refuse(fmt::format("holds {} links, but gauge.group is {}",
+                              group_name(headers.front().colours), group_name(expected.colours)));
     }
     for (const GaugeHeader& header : headers) {
-      if (expected.extents.empty() || expected.extents == header.extents) agreeing.push_back(header);
+      if (expected.extents.empty() || expected.extents == header.extents)
+        agreeing.push_back(header);
     }
-    if (agreeing.empty()) file.refuse(fmt::format("holds a {} lattice, but lattice is {}", format_extents(headers.front().extents), format_extents(expected.extents)));
+    if (agreeing.empty())
+      file.refuse(fmt::format("holds a {} lattice, but lattice is {}",
+                              format_extents(headers.front().extents),
+                              format_extents(expected.extents)));
   });
   return agreeing;
 }
@@ -130,7 +170,9 @@ GaugeFile read_gauge(const std::string& path, const ReadOptions& options) {
   if (options.verify && !reading.faults.empty()) {
     std::string faults;
     for (const std::string& fault : reading.faults) faults += fault + "; ";
-    throw InputError(path + ": " + faults + "the file may be damaged. To use it anyway, set `verify: false` under `gauge`");
+    throw InputError(
+        path + ": " + faults +
+        "the file may be damaged. To use it anyway, set `verify: false` under `gauge`");
   }
   std::vector<std::string>& warnings = reading.file.warnings;
   warnings.insert(warnings.begin(), reading.faults.begin(), reading.faults.end());

@@ -16,11 +16,16 @@ std::string extension_of(const std::string& path) {
 }
 }  // namespace
 
-Checksum write_links(OutputFile& file, std::uint64_t offset, const GaugeField& gauge, Checksum::Kind kind) {
+Checksum write_links(OutputFile& file, std::uint64_t offset, const GaugeField& gauge,
+                     Checksum::Kind kind) {
   const NumberFormat number{8, kind != Checksum::Kind::absent};
   Checksum checksum{kind};
-  write_sites(file, offset, number.big_endian, gauge.layout(), [&](std::uint64_t position, std::string_view bytes) { checksum.add(position, bytes, number); },
-              [&](const std::vector<int>& slots) { return gauge.read(slots); });
+  write_sites(
+      file, offset, number.big_endian, gauge.layout(),
+      [&](std::uint64_t position, std::string_view bytes) {
+        checksum.add(position, bytes, number);
+      },
+      [&](const std::vector<int>& slots) { return gauge.read(slots); });
   checksum.gather_from_all_ranks();
   return checksum;
 }
@@ -28,8 +33,12 @@ Checksum write_links(OutputFile& file, std::uint64_t offset, const GaugeField& g
 void require_gauge_format(const std::string& path, int dimensions, int colours) {
   const std::string extension = extension_of(path);
   if (extension == ".npy") return;
-  if (extension != ".nersc" && extension != ".ildg") throw InputError("cannot write " + path + ": a gauge file's name must end in .npy, .nersc or .ildg");
-  if (dimensions != 4 || colours == 1) throw InputError("cannot write " + path + ": NERSC and ILDG hold 4D SU(2) and SU(3) fields only; use .npy");
+  if (extension != ".nersc" && extension != ".ildg")
+    throw InputError("cannot write " + path +
+                     ": a gauge file's name must end in .npy, .nersc or .ildg");
+  if (dimensions != 4 || colours == 1)
+    throw InputError("cannot write " + path +
+                     ": NERSC and ILDG hold 4D SU(2) and SU(3) fields only; use .npy");
 }
 
 void write_gauge(const std::string& path, const GaugeField& gauge, int sequence_number) {
@@ -42,7 +51,8 @@ void write_gauge(const std::string& path, const GaugeField& gauge, int sequence_
   } else {
     const auto colours = static_cast<std::uint64_t>(gauge.colours());
     const std::vector<int> extents = gauge.lattice().extents();
-    const std::string header = npy_header(shape_around({}, extents, {extents.size(), colours, colours}));
+    const std::string header =
+        npy_header(shape_around({}, extents, {extents.size(), colours, colours}));
     if (ranks::index() == 0) file.write(0, header);
     write_links(file, header.size(), gauge, Checksum::Kind::absent);
   }

@@ -18,7 +18,10 @@ constexpr std::size_t cached_blocks = 80;
 }  // namespace
 
 InputFile::InputFile(std::string path)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)), blocks_(cached_blocks), latest_(blocks_.data()) {
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)),
+      blocks_(cached_blocks),
+      latest_(blocks_.data()) {
   if (descriptor_ < 0) refuse(std::string("cannot be opened: ") + std::strerror(errno));
   struct stat status {};
   if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
@@ -34,13 +37,19 @@ void InputFile::refuse(const std::string& reason) const { throw InputError(path_
 
 const InputFile::Block& InputFile::block(std::uint64_t number) {
   if (latest_->number == number) return *latest_;
-  auto found = std::find_if(blocks_.begin(), blocks_.end(), [&](const Block& b) { return b.number == number; });
+  auto found = std::find_if(blocks_.begin(), blocks_.end(),
+                            [&](const Block& b) { return b.number == number; });
   if (found == blocks_.end()) {
-    found = std::min_element(blocks_.begin(), blocks_.end(), [](const Block& a, const Block& b) { return a.last_use < b.last_use; });
+    found = std::min_element(blocks_.begin(), blocks_.end(), [](const Block& a, const Block& b) {
+      return a.last_use < b.last_use;
+    });
     found->bytes.resize(std::min(block_bytes, size_ - number * block_bytes));
     for (std::size_t done = 0; done < found->bytes.size();) {
-      const ssize_t got = pread(descriptor_, &found->bytes[done], found->bytes.size() - done, static_cast<off_t>(number * block_bytes + done));
-      if (got <= 0) refuse(got == 0 ? "became shorter while it was read" : std::string("cannot be read: ") + std::strerror(errno));
+      const ssize_t got = pread(descriptor_, &found->bytes[done], found->bytes.size() - done,
+                                static_cast<off_t>(number * block_bytes + done));
+      if (got <= 0)
+        refuse(got == 0 ? "became shorter while it was read"
+                        : std::string("cannot be read: ") + std::strerror(errno));
       done += got;
     }
     found->number = number;
@@ -51,7 +60,8 @@ const InputFile::Block& InputFile::block(std::uint64_t number) {
 }
 
 void InputFile::read(std::uint64_t offset, std::size_t bytes, char* into) {
-  if (offset > size_ || bytes > size_ - offset) refuse(fmt::format("is truncated: it ends after {} bytes", size_));
+  if (offset > size_ || bytes > size_ - offset)
+    refuse(fmt::format("is truncated: it ends after {} bytes", size_));
   while (bytes > 0) {
     const std::vector<char>& cached = block(offset / block_bytes).bytes;
     const std::size_t part = std::min<std::size_t>(bytes, cached.size() - offset % block_bytes);
@@ -70,7 +80,8 @@ std::string InputFile::text(std::uint64_t offset, std::size_t bytes) {
 
 std::string printable(const std::string& text) {
   std::string result = text.size() > 80 ? text.substr(0, 77) + "..." : text;
-  std::replace_if(result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
+  std::replace_if(
+      result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
   return result;
 }
 

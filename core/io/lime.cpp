@@ -25,10 +25,14 @@ std::vector<LimeRecord> lime_records(InputFile& file) {
   for (std::uint64_t at = 0; at < file.size();) {
     std::string head(lime_header_bytes, '\0');
     file.read(at, head.size(), head.data());
-    if (decode<std::uint32_t>(head.data(), true) != lime_magic) file.refuse(fmt::format("is damaged: no LIME record starts at byte {}", at));
-    const LimeRecord record{head.substr(16, head.find('\0', 16) - 16), at + head.size(), decode<std::uint64_t>(&head[8], true)};
+    if (decode<std::uint32_t>(head.data(), true) != lime_magic)
+      file.refuse(fmt::format("is damaged: no LIME record starts at byte {}", at));
+    const LimeRecord record{head.substr(16, head.find('\0', 16) - 16), at + head.size(),
+                            decode<std::uint64_t>(&head[8], true)};
     if (record.bytes > file.size() - record.offset) {
-      file.refuse(fmt::format("is truncated: its record '{}' has a size of {} bytes, and {} are left", printable(record.type), record.bytes, file.size() - record.offset));
+      file.refuse(
+          fmt::format("is truncated: its record '{}' has a size of {} bytes, and {} are left",
+                      printable(record.type), record.bytes, file.size() - record.offset));
     }
     records.push_back(record);
     at = record.offset + (record.bytes + 7) / 8 * 8;
@@ -52,17 +56,28 @@ struct LimeContents {
 
 LimeContents lime_contents(InputFile& file) {
   const std::vector<LimeRecord> records = lime_records(file);
-  const auto first_of = [&](const char* type) { return std::find_if(records.begin(), records.end(), [&](const LimeRecord& r) { return r.type == type; }); };
+  const auto first_of = [&](const char* type) {
+    return std::find_if(records.begin(), records.end(),
+                        [&](const LimeRecord& r) { return r.type == type; });
+  };
   auto links = first_of("ildg-binary-data");
   if (links == records.end()) links = first_of("scidac-binary-data");
-  if (links == records.end()) file.refuse("is a LIME file without links: it has no ildg-binary-data or scidac-binary-data record");
+  if (links == records.end())
+    file.refuse(
+        "is a LIME file without links: it has no ildg-binary-data or scidac-binary-data record");
   LimeContents contents{*links, {}};
-  const auto text_of = [&](const LimeRecord& record) { return file.text(record.offset, std::min<std::uint64_t>(record.bytes, 1U << 16U)); };
+  const auto text_of = [&](const LimeRecord& record) {
+    return file.text(record.offset, std::min<std::uint64_t>(record.bytes, 1U << 16U));
+  };
   for (auto record = records.begin(); record != links; ++record) {
-    if (record->type == "ildg-format" || record->type == "xlf-info" || record->type.rfind("scidac-private-", 0) == 0) contents.texts[record->type] = text_of(*record);
+    if (record->type == "ildg-format" || record->type == "xlf-info" ||
+        record->type.rfind("scidac-private-", 0) == 0)
+      contents.texts[record->type] = text_of(*record);
   }
-  for (auto record = links + 1; record != records.end() && record->type.find("binary-data") == std::string::npos; ++record) {
-    if (record->type == "scidac-checksum" || record->type == "ildg-format") contents.texts.emplace(record->type, text_of(*record));
+  for (auto record = links + 1;
+       record != records.end() && record->type.find("binary-data") == std::string::npos; ++record) {
+    if (record->type == "scidac-checksum" || record->type == "ildg-format")
+      contents.texts.emplace(record->type, text_of(*record));
   }
   return contents;
 }
@@ -76,14 +91,18 @@ struct LimeShape {
 LimeShape stated_shape(const InputFile& file, std::map<std::string, std::string>& texts) {
   LimeShape shape;
   const auto settle = [&](auto& known, const auto& value, const char* what) {
-    if (known != std::decay_t<decltype(known)>{} && known != value) file.refuse(std::string("its ILDG and SciDAC records disagree on the ") + what);
+    if (known != std::decay_t<decltype(known)>{} && known != value)
+      file.refuse(std::string("its ILDG and SciDAC records disagree on the ") + what);
     known = value;
   };
   if (const std::string& xml = texts["ildg-format"]; !xml.empty()) {
-    for (const char* tag : {"lx", "ly", "lz", "lt"}) shape.lattice.extents.push_back(header_integer(file, tag, tag_value(xml, tag)));
-    if (!tag_value(xml, "precision").empty()) shape.bits = header_integer(file, "precision", tag_value(xml, "precision"));
+    for (const char* tag : {"lx", "ly", "lz", "lt"})
+      shape.lattice.extents.push_back(header_integer(file, tag, tag_value(xml, tag)));
+    if (!tag_value(xml, "precision").empty())
+      shape.bits = header_integer(file, "precision", tag_value(xml, "precision"));
     const std::string field = tag_value(xml, "field");
-    if (field.size() == 8 && field.rfind("su", 0) == 0) shape.lattice.colours = header_integer(file, "the field's group", field.substr(2, 1));
+    if (field.size() == 8 && field.rfind("su", 0) == 0)
+      shape.lattice.colours = header_integer(file, "the field's group", field.substr(2, 1));
   }
   if (const std::string& xml = texts["scidac-private-file-xml"]; !xml.empty()) {
     std::vector<int> extents;
@@ -92,44 +111,62 @@ LimeShape stated_shape(const InputFile& file, std::map<std::string, std::string>
     if (extents.size() != 4) file.refuse("its SciDAC header does not give four dims");
     settle(shape.lattice.extents, extents, "lattice");
     const std::string parts = tag_value(xml, "volfmt");
-    if (!parts.empty() && parts != "0") file.refuse("is one part of a partitioned SciDAC file; join the parts first");
+    if (!parts.empty() && parts != "0")
+      file.refuse("is one part of a partitioned SciDAC file; join the parts first");
   }
   if (const std::string& xml = texts["scidac-private-record-xml"]; !xml.empty()) {
     const std::string precision = tag_value(xml, "precision");
-    if (precision == "F" || precision == "D") settle(shape.bits, precision == "F" ? 32 : 64, "precision");
+    if (precision == "F" || precision == "D")
+      settle(shape.bits, precision == "F" ? 32 : 64, "precision");
     const std::string colours = tag_value(xml, "colors");
-    if (!colours.empty() && colours != "0") settle(shape.lattice.colours, header_integer(file, "colors", colours), "colours");
+    if (!colours.empty() && colours != "0")
+      settle(shape.lattice.colours, header_integer(file, "colors", colours), "colours");
     const std::string count = tag_value(xml, "datacount");
-    if (!count.empty() && count != "4") file.refuse("holds no gauge field: its datacount is " + printable(count) + ", not 4");
+    if (!count.empty() && count != "4")
+      file.refuse("holds no gauge field: its datacount is " + printable(count) + ", not 4");
   }
-  if (shape.bits != 0 && shape.bits != 32 && shape.bits != 64) file.refuse(fmt::format("has a precision of {} bits, not 32 or 64", shape.bits));
+  if (shape.bits != 0 && shape.bits != 32 && shape.bits != 64)
+    file.refuse(fmt::format("has a precision of {} bits, not 32 or 64", shape.bits));
   return shape;
 }
 
-GaugeHeader lime_reading(const LimeRecord& links, const std::vector<int>& extents, int colours, int bits) {
+GaugeHeader lime_reading(const LimeRecord& links, const std::vector<int>& extents, int colours,
+                         int bits) {
   GaugeHeader header;
   header.format = links.type == "ildg-binary-data" ? "ILDG" : "SciDAC";
   header.rows = header.colours = colours;
   header.sites.number = {bits / 8U, true};
   const double sites = static_cast<double>(links.bytes) / (1.0 * colours * colours * bits);
-  header.extents = extents.size() == 4 ? extents : std::vector<int>(4, static_cast<int>(std::lround(std::pow(sites, 0.25))));
+  header.extents = extents.size() == 4
+                       ? extents
+                       : std::vector<int>(4, static_cast<int>(std::lround(std::pow(sites, 0.25))));
   return header;
 }
 
-/// What is not stated is guessed, and a guess stands only if the size fits and the links look unitary.
-GaugeHeader completed_shape(InputFile& file, const LimeRecord& links, const LimeShape& stated, const ExpectedShape& expected) {
-  const std::vector<int>& extents = stated.lattice.extents.empty() ? expected.extents : stated.lattice.extents;
+/// What is not stated is guessed, and a guess stands only if the size fits and the links look
+/// unitary.
+GaugeHeader completed_shape(InputFile& file, const LimeRecord& links, const LimeShape& stated,
+                            const ExpectedShape& expected) {
+  const std::vector<int>& extents =
+      stated.lattice.extents.empty() ? expected.extents : stated.lattice.extents;
   for (const int colours : {3, 2, 4}) {
     for (const int bits : {64, 32}) {
-      GaugeHeader header = lime_reading(links, extents, stated.lattice.colours > 0 ? stated.lattice.colours : colours, stated.bits > 0 ? stated.bits : bits);
-      if (header.link_bytes() == static_cast<double>(links.bytes) && header.colours <= 64 && has_unit_rows(file, links.offset, header)) return header;
+      GaugeHeader header = lime_reading(
+          links, extents, stated.lattice.colours > 0 ? stated.lattice.colours : colours,
+          stated.bits > 0 ? stated.bits : bits);
+      if (header.link_bytes() == static_cast<double>(links.bytes) && header.colours <= 64 &&
+          has_unit_rows(file, links.offset, header))
+        return header;
     }
   }
   if (stated.lattice.extents.empty()) {
-    file.refuse("does not state its shape, and " + (extents.empty() ? "no lattice of equal extents" : "the lattice " + format_extents(extents)) +
+    file.refuse("does not state its shape, and " +
+                (extents.empty() ? "no lattice of equal extents"
+                                 : "the lattice " + format_extents(extents)) +
                 " gives unitary links of its size; give the right `lattice` in the input");
   }
-  return lime_reading(links, extents, stated.lattice.colours > 0 ? stated.lattice.colours : 3, stated.bits > 0 ? stated.bits : 64);
+  return lime_reading(links, extents, stated.lattice.colours > 0 ? stated.lattice.colours : 3,
+                      stated.bits > 0 ? stated.bits : 64);
 }
 
 std::string lime_head(const std::string& type, std::uint64_t bytes, std::uint16_t flags) {
@@ -150,19 +187,25 @@ std::string lime_text(const std::string& type, const std::string& text, std::uin
 }  // namespace
 
 std::vector<GaugeHeader> read_lime_header(InputFile& file, const ExpectedShape& expected) {
-  if (file.size() < 4 || decode<std::uint32_t>(file.text(0, 4).data(), true) != lime_magic) return {};
+  if (file.size() < 4 || decode<std::uint32_t>(file.text(0, 4).data(), true) != lime_magic)
+    return {};
   LimeContents contents = lime_contents(file);
-  GaugeHeader header = completed_shape(file, contents.links, stated_shape(file, contents.texts), expected);
+  GaugeHeader header =
+      completed_shape(file, contents.links, stated_shape(file, contents.texts), expected);
   require_link_bytes(file, header, contents.links.bytes);
   header.set_standard_order(contents.links.offset);
   if (const std::string& xml = contents.texts["scidac-checksum"]; !xml.empty()) {
-    header.checksum = {Checksum::Kind::scidac, header_hexadecimal(file, "suma", tag_value(xml, "suma")), header_hexadecimal(file, "sumb", tag_value(xml, "sumb"))};
+    header.checksum = {Checksum::Kind::scidac,
+                       header_hexadecimal(file, "suma", tag_value(xml, "suma")),
+                       header_hexadecimal(file, "sumb", tag_value(xml, "sumb"))};
   }
   const std::string& info = contents.texts["xlf-info"];
-  if (const std::size_t equals = info.find('=', info.find("plaquette")); equals != std::string::npos) {
+  if (const std::size_t equals = info.find('=', info.find("plaquette"));
+      equals != std::string::npos) {
     std::string value;
     std::istringstream(info.substr(equals + 1)) >> value;
-    header.plaquette = header_real(file, "the plaquette of xlf-info", trimmed(value), header.sites.number);
+    header.plaquette =
+        header_real(file, "the plaquette of xlf-info", trimmed(value), header.sites.number);
   }
   return {header};
 }
@@ -170,16 +213,23 @@ std::vector<GaugeHeader> read_lime_header(InputFile& file, const ExpectedShape& 
 void write_ildg(OutputFile& file, const GaugeField& gauge, const std::string& name) {
   const std::string declaration = R"(<?xml version="1.0" encoding="UTF-8"?>)";
   const Coordinates& extents = gauge.lattice().global();
-  const std::uint64_t bytes = gauge.lattice().volume() * 4 * gauge.colours() * gauge.colours() * sizeof(Complex);
-  const std::string format = fmt::format(R"({}<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version><field>su{}gauge</field>)"
-                                         "<precision>64</precision><lx>{}</lx><ly>{}</ly><lz>{}</lz><lt>{}</lt></ildgFormat>",
-                                         declaration, gauge.colours(), extents[0], extents[1], extents[2], extents[3]);
-  const std::string before = lime_text("ildg-format", format, 0x8000) + lime_head("ildg-binary-data", bytes, 0);
+  const std::uint64_t bytes =
+      gauge.lattice().volume() * 4 * gauge.colours() * gauge.colours() * sizeof(Complex);
+  const std::string format = fmt::format(
+      R"({}<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version><field>su{}gauge</field>)"
+      "<precision>64</precision><lx>{}</lx><ly>{}</ly><lz>{}</lz><lt>{}</lt></ildgFormat>",
+      declaration, gauge.colours(), extents[0], extents[1], extents[2], extents[3]);
+  const std::string before =
+      lime_text("ildg-format", format, 0x8000) + lime_head("ildg-binary-data", bytes, 0);
   const Checksum checksum = write_links(file, before.size(), gauge, Checksum::Kind::scidac);
   if (ranks::index() != 0) return;
-  const std::string sums = fmt::format("{}<scidacChecksum><version>1.0</version><suma>{:08x}</suma><sumb>{:08x}</sumb></scidacChecksum>", declaration, checksum.first, checksum.second);
+  const std::string sums = fmt::format(
+      "{}<scidacChecksum><version>1.0</version><suma>{:08x}</suma><sumb>{:08x}</sumb></"
+      "scidacChecksum>",
+      declaration, checksum.first, checksum.second);
   file.write(0, before);
-  file.write(before.size() + bytes, lime_text("ildg-data-lfn", name, 0) + lime_text("scidac-checksum", sums, 0x4000));
+  file.write(before.size() + bytes,
+             lime_text("ildg-data-lfn", name, 0) + lime_text("scidac-checksum", sums, 0x4000));
 }
 
 }  // namespace overlap::io

@@ -15,7 +15,8 @@ constexpr double off_the_group = 1e-4;
 std::array<Complex, 3> implied_row(const Complex* u, int colours) {
   if (colours == 1) return {u[0]};
   if (colours == 2) return {-std::conj(u[1]), std::conj(u[0])};
-  return {std::conj(u[1] * u[5] - u[2] * u[4]), std::conj(u[2] * u[3] - u[0] * u[5]), std::conj(u[0] * u[4] - u[1] * u[3])};
+  return {std::conj(u[1] * u[5] - u[2] * u[4]), std::conj(u[2] * u[3] - u[0] * u[5]),
+          std::conj(u[0] * u[4] - u[1] * u[3])};
 }
 
 bool is_unitary(const Complex* u, int n) {
@@ -31,7 +32,8 @@ bool is_unitary(const Complex* u, int n) {
 
 }  // namespace
 
-std::vector<Complex> LinkSurvey::complete(const std::vector<int>& slots, const std::vector<Complex>& stored) {
+std::vector<Complex> LinkSurvey::complete(const std::vector<int>& slots,
+                                          const std::vector<Complex>& stored) {
   const Lattice& lattice = layout_.lattice();
   const int time = lattice.dimensions() - 1;
   const std::ptrdiff_t colours = colours_;
@@ -39,7 +41,8 @@ std::vector<Complex> LinkSurvey::complete(const std::vector<int>& slots, const s
   const Complex* rows = stored.data();
   Complex* link = matrices.data();
   for (const int slot : slots) {
-    const bool last_slice = lattice.origin()[time] + layout_.site_in(slot)[time] + 1 == lattice.global()[time];
+    const bool last_slice =
+        lattice.origin()[time] + layout_.site_in(slot)[time] + 1 == lattice.global()[time];
     for (int mu = 0; mu <= time; ++mu, rows += rows_ * colours, link += colours * colours) {
       Complex* const end = std::copy_n(rows, rows_ * colours, link);
       if (rows_ < colours_) std::copy_n(implied_row(link, colours_).begin(), colours_, end);
@@ -71,11 +74,15 @@ void LinkSurvey::look_at(Complex* link, bool crosses_time_boundary) {
   } else if (std::norm(determinant - 1.0) > off_the_group) {
     ++other_determinant;
   }
-  for (int j = 0; j < n; ++j) needs_last_row = needs_last_row || std::norm(link[(n - 1) * n + j] - implied[j]) > 2e-15 * 2e-15;
+  for (int j = 0; j < n; ++j)
+    needs_last_row =
+        needs_last_row || std::norm(link[(n - 1) * n + j] - implied[j]) > 2e-15 * 2e-15;
 }
 
 void LinkSurvey::gather_from_all_ranks() {
-  for (double* count : {&not_finite, &zero, &not_unitary, &with_boundary_sign, &other_determinant, &trace_sum}) *count = ranks::sum(*count);
+  for (double* count :
+       {&not_finite, &zero, &not_unitary, &with_boundary_sign, &other_determinant, &trace_sum})
+    *count = ranks::sum(*count);
   needs_last_row = ranks::max(needs_last_row ? 1 : 0) > 0;
 }
 

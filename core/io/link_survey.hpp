@@ -9,7 +9,8 @@ namespace overlap::io {
 /// Looks at each link on its way from a file into a field.
 class LinkSurvey {
  public:
-  LinkSurvey(const Layout& layout, int colours, int stored_rows) : layout_(layout), colours_(colours), rows_(stored_rows) {}
+  LinkSurvey(const Layout& layout, int colours, int stored_rows)
+      : layout_(layout), colours_(colours), rows_(stored_rows) {}
 
   /// Returns whole matrices, with an antiperiodic sign taken out.
   std::vector<Complex> complete(const std::vector<int>& slots, const std::vector<Complex>& stored);

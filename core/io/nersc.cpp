@@ -20,7 +20,8 @@ NerscKeys nersc_keys(const std::string& text) {
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line);) {
     const std::size_t equals = line.find('=');
-    if (equals != std::string::npos) keys.emplace(trimmed(line.substr(0, equals)), trimmed(line.substr(equals + 1)));
+    if (equals != std::string::npos)
+      keys.emplace(trimmed(line.substr(0, equals)), trimmed(line.substr(equals + 1)));
   }
   return keys;
 }
@@ -31,26 +32,36 @@ void read_datatype(const InputFile& file, const std::string& type, GaugeHeader& 
     header.rows = type == base ? header.colours - 1 : header.colours;
     if (type == base || type == fmt::format("{0}_{1}x{1}", base, header.colours)) return;
   }
-  file.refuse("has the NERSC DATATYPE '" + printable(type) + "', which is not a gauge field such as 4D_SU3_GAUGE_3x3");
+  file.refuse("has the NERSC DATATYPE '" + printable(type) +
+              "', which is not a gauge field such as 4D_SU3_GAUGE_3x3");
 }
 
-void read_floating_point(InputFile& file, const std::string& type, std::uint64_t offset, GaugeHeader& header) {
+void read_floating_point(InputFile& file, const std::string& type, std::uint64_t offset,
+                         GaugeHeader& header) {
   const std::string size = type.empty() ? "IEEE32" : type.substr(0, 6);
   const std::string order = type.size() > 6 ? type.substr(6) : "";
-  if ((size != "IEEE32" && size != "IEEE64") || (!order.empty() && order != "BIG" && order != "LITTLE")) {
+  if ((size != "IEEE32" && size != "IEEE64") ||
+      (!order.empty() && order != "BIG" && order != "LITTLE")) {
     file.refuse("has the unknown FLOATING_POINT '" + printable(type) + "'");
   }
   header.sites.number = {size == "IEEE32" ? 4U : 8U, order == "BIG"};
   if (order.empty()) header.sites.number.big_endian = !has_unit_rows(file, offset, header);
 }
 
-std::string nersc_header(const GaugeField& gauge, const std::string& measured, const Checksum& checksum, int sequence) {
-  std::string text = fmt::format("BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU{0}_GAUGE_{0}x{0}\nSTORAGE_FORMAT = 1.0\n", gauge.colours());
-  for (int mu = 0; mu < 4; ++mu) text += fmt::format("DIMENSION_{} = {}\n", mu + 1, gauge.lattice().global()[mu]);
+std::string nersc_header(const GaugeField& gauge, const std::string& measured,
+                         const Checksum& checksum, int sequence) {
+  std::string text = fmt::format(
+      "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU{0}_GAUGE_{0}x{0}\nSTORAGE_FORMAT = 1.0\n",
+      gauge.colours());
+  for (int mu = 0; mu < 4; ++mu)
+    text += fmt::format("DIMENSION_{} = {}\n", mu + 1, gauge.lattice().global()[mu]);
   text += measured;
   for (int mu = 0; mu < 4; ++mu) text += fmt::format("BOUNDARY_{} = PERIODIC\n", mu + 1);
-  return text + fmt::format("CHECKSUM = {}\nENSEMBLE_ID = overlap\nENSEMBLE_LABEL = overlap\nSEQUENCE_NUMBER = {}\nCREATOR = overlap\n"
-                            "CREATION_DATE = {:%Y-%m-%d}\nFLOATING_POINT = IEEE64BIG\nEND_HEADER\n", checksum.text(), sequence, fmt::gmtime(std::time(nullptr)));
+  return text + fmt::format(
+                    "CHECKSUM = {}\nENSEMBLE_ID = overlap\nENSEMBLE_LABEL = "
+                    "overlap\nSEQUENCE_NUMBER = {}\nCREATOR = overlap\n"
+                    "CREATION_DATE = {:%Y-%m-%d}\nFLOATING_POINT = IEEE64BIG\nEND_HEADER\n",
+                    checksum.text(), sequence, fmt::gmtime(std::time(nullptr)));
 }
 
 }  // namespace
@@ -59,26 +70,35 @@ std::vector<GaugeHeader> read_nersc_header(InputFile& file) {
   const std::string text = file.text(0, 1U << 20U);
   if (trimmed(text.substr(0, 1024)).rfind("BEGIN_HEADER", 0) != 0) return {};
   const std::size_t end = text.find('\n', text.find("END_HEADER"));
-  if (end == std::string::npos) file.refuse("is truncated or damaged: its NERSC header has no END_HEADER");
+  if (end == std::string::npos)
+    file.refuse("is truncated or damaged: its NERSC header has no END_HEADER");
   NerscKeys keys = nersc_keys(text.substr(0, end));
 
   GaugeHeader header;
   header.format = "NERSC";
-  for (const char* key : {"DIMENSION_1", "DIMENSION_2", "DIMENSION_3", "DIMENSION_4"}) header.extents.push_back(header_integer(file, key, keys[key]));
+  for (const char* key : {"DIMENSION_1", "DIMENSION_2", "DIMENSION_3", "DIMENSION_4"})
+    header.extents.push_back(header_integer(file, key, keys[key]));
   read_datatype(file, keys["DATATYPE"], header);
   read_floating_point(file, keys["FLOATING_POINT"], end + 1, header);
   require_link_bytes(file, header, file.size() - end - 1);
   header.set_standard_order(end + 1);
-  if (!keys["CHECKSUM"].empty()) header.checksum = {Checksum::Kind::nersc, header_hexadecimal(file, "CHECKSUM", keys["CHECKSUM"])};
-  if (!keys["PLAQUETTE"].empty()) header.plaquette = header_real(file, "PLAQUETTE", keys["PLAQUETTE"], header.sites.number);
-  if (!keys["LINK_TRACE"].empty()) header.link_trace = header_real(file, "LINK_TRACE", keys["LINK_TRACE"], header.sites.number);
+  if (!keys["CHECKSUM"].empty())
+    header.checksum = {Checksum::Kind::nersc,
+                       header_hexadecimal(file, "CHECKSUM", keys["CHECKSUM"])};
+  if (!keys["PLAQUETTE"].empty())
+    header.plaquette = header_real(file, "PLAQUETTE", keys["PLAQUETTE"], header.sites.number);
+  if (!keys["LINK_TRACE"].empty())
+    header.link_trace = header_real(file, "LINK_TRACE", keys["LINK_TRACE"], header.sites.number);
   return {header};
 }
 
 void write_nersc(OutputFile& file, const GaugeField& gauge, int sequence) {
   const double trace = link_trace(gauge);
-  const std::string measured = fmt::format("LINK_TRACE = {:.15f}\nPLAQUETTE = {:.15f}\n", trace, plaquette(gauge));
-  const Checksum checksum = write_links(file, nersc_header(gauge, measured, {Checksum::Kind::nersc}, sequence).size(), gauge, Checksum::Kind::nersc);
+  const std::string measured =
+      fmt::format("LINK_TRACE = {:.15f}\nPLAQUETTE = {:.15f}\n", trace, plaquette(gauge));
+  const Checksum checksum =
+      write_links(file, nersc_header(gauge, measured, {Checksum::Kind::nersc}, sequence).size(),
+                  gauge, Checksum::Kind::nersc);
   if (ranks::index() == 0) file.write(0, nersc_header(gauge, measured, checksum, sequence));
 }
 

@@ -12,7 +12,8 @@ constexpr std::string_view npy_magic = "\x93NUMPY";
 /// What follows a key of the header's dictionary.
 std::string npy_value(const InputFile& file, const std::string& header, const std::string& key) {
   const std::size_t start = header.find_first_not_of(" \t:", header.find(':', header.find(key)));
-  if (start == std::string::npos) file.refuse("its .npy header is damaged: there is no '" + key + "'");
+  if (start == std::string::npos)
+    file.refuse("its .npy header is damaged: there is no '" + key + "'");
   return header.substr(start);
 }
 
@@ -25,12 +26,15 @@ Shape parse_shape(const InputFile& file, const std::string& text) {
     if (parsed.ec != std::errc() || shape.back() > 1U << 30U) break;
     at = text.find_first_not_of("L, ", parsed.ptr - text.data());
   }
-  file.refuse("its .npy header is damaged: cannot read the shape " + printable(text.substr(0, text.find('}'))));
+  file.refuse("its .npy header is damaged: cannot read the shape " +
+              printable(text.substr(0, text.find('}'))));
 }
 
 }  // namespace
 
-std::string format_shape(const Shape& shape) { return fmt::format("({}{})", fmt::join(shape, ", "), shape.size() == 1 ? "," : ""); }
+std::string format_shape(const Shape& shape) {
+  return fmt::format("({}{})", fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
+}
 
 Shape shape_around(const Shape& before, const std::vector<int>& extents, const Shape& after) {
   Shape shape = before;
@@ -45,9 +49,11 @@ NpyHeader read_npy_header(InputFile& file) {
   if (!is_npy(file)) file.refuse("is not a NumPy .npy file");
   std::array<char, 12> start{};
   file.read(0, start.size(), start.data());
-  if (start[6] < 1 || start[6] > 3) file.refuse(fmt::format("has .npy version {}, which is unknown", int{start[6]}));
+  if (start[6] < 1 || start[6] > 3)
+    file.refuse(fmt::format("has .npy version {}, which is unknown", int{start[6]}));
   const std::uint64_t prefix = start[6] == 1 ? 10 : 12;
-  const std::uint64_t length = start[6] == 1 ? decode<std::uint16_t>(&start[8], false) : decode<std::uint32_t>(&start[8], false);
+  const std::uint64_t length = start[6] == 1 ? decode<std::uint16_t>(&start[8], false)
+                                             : decode<std::uint32_t>(&start[8], false);
   const std::string text = file.text(prefix, std::min<std::uint64_t>(length, 1U << 16U));
 
   NpyHeader header;
@@ -55,21 +61,25 @@ NpyHeader read_npy_header(InputFile& file) {
   const std::string quoted = npy_value(file, text, "descr");
   const std::string type = quoted.substr(1, quoted.find(quoted[0], 1) - 1);
   const std::string kind = type.empty() ? "" : type.substr(1);
-  if ((kind != "c16" && kind != "c8" && kind != "f8" && kind != "f4") || (type[0] != '<' && type[0] != '>')) {
-    file.refuse("has dtype '" + printable(type) + "'; save it as complex128, complex64, float64 or float32");
+  if ((kind != "c16" && kind != "c8" && kind != "f8" && kind != "f4") ||
+      (type[0] != '<' && type[0] != '>')) {
+    file.refuse("has dtype '" + printable(type) +
+                "'; save it as complex128, complex64, float64 or float32");
   }
   header.real = kind[0] == 'f';
   header.number = {kind == "c16" || kind == "f8" ? 8U : 4U, type[0] == '>'};
   const std::string order = npy_value(file, text, "fortran_order");
   header.fortran_order = order.rfind("True", 0) == 0;
-  if (!header.fortran_order && order.rfind("False", 0) != 0) file.refuse("its .npy header is damaged: fortran_order is neither True nor False");
+  if (!header.fortran_order && order.rfind("False", 0) != 0)
+    file.refuse("its .npy header is damaged: fortran_order is neither True nor False");
   header.shape = parse_shape(file, npy_value(file, text, "shape"));
 
   double bytes = static_cast<double>(header.number.bytes) * (header.real ? 1 : 2);
   for (const std::uint64_t extent : header.shape) bytes *= static_cast<double>(extent);
   bytes += static_cast<double>(header.offset);
   if (bytes != static_cast<double>(file.size())) {
-    file.refuse(fmt::format("is {}: shape {} needs a size of {:.0f} bytes, and it has {}", bytes > static_cast<double>(file.size()) ? "truncated" : "too long",
+    file.refuse(fmt::format("is {}: shape {} needs a size of {:.0f} bytes, and it has {}",
+                            bytes > static_cast<double>(file.size()) ? "truncated" : "too long",
                             format_shape(header.shape), bytes, file.size()));
   }
   return header;
@@ -93,17 +103,20 @@ StoredSites NpyHeader::sites(int leading, int dimensions, int column) const {
     entries = finer;
   }
   const auto count = static_cast<int>(entries.size());
-  StoredSites stored{number, real, fortran_order ? count : 1, fortran_order ? 1 : count, [=](const Coordinates& site, int run) {
-    std::uint64_t at = entries[run];
-    for (int mu = 0; mu < dimensions; ++mu) at += site[mu] * strides[leading + dimensions - 1 - mu];
-    return at;
-  }};
+  StoredSites stored{number, real, fortran_order ? count : 1, fortran_order ? 1 : count,
+                     [=](const Coordinates& site, int run) {
+                       std::uint64_t at = entries[run];
+                       for (int mu = 0; mu < dimensions; ++mu)
+                         at += site[mu] * strides[leading + dimensions - 1 - mu];
+                       return at;
+                     }};
   if (fortran_order) stored.axes = {3, 2, 1, 0};
   return stored;
 }
 
 std::string npy_header(const Shape& shape) {
-  std::string text = "{'descr': '<c16', 'fortran_order': False, 'shape': " + format_shape(shape) + ", }";
+  std::string text =
+      "{'descr': '<c16', 'fortran_order': False, 'shape': " + format_shape(shape) + ", }";
   text.resize((text.size() + 11 + 63) / 64 * 64 - 11, ' ');
   std::string header = std::string(npy_magic) + '\1' + '\0';
   append_encoded(header, static_cast<std::uint16_t>(text.size() + 1), false);

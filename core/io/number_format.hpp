@@ -33,7 +33,9 @@ struct NumberFormat {
   std::size_t bytes = 8;
   bool big_endian = false;
 
-  double operator()(const char* stored) const { return bytes == 8 ? decode<double>(stored, big_endian) : decode<float>(stored, big_endian); }
+  double operator()(const char* stored) const {
+    return bytes == 8 ? decode<double>(stored, big_endian) : decode<float>(stored, big_endian);
+  }
 };
 
 }  // namespace overlap::io

@@ -17,16 +17,20 @@ namespace fs = std::filesystem;
 /// Renaming must replace a link's target, not the link.
 std::string resolved(const std::string& path) {
   std::error_code failed;
-  const fs::path target = is_stream(path) ? fs::path(path) : fs::weakly_canonical(fs::absolute(path), failed);
+  const fs::path target =
+      is_stream(path) ? fs::path(path) : fs::weakly_canonical(fs::absolute(path), failed);
   return failed ? path : target.string();
 }
 
 std::string temporary_for(const fs::path& path) {
   if (is_stream(path)) return path;
-  return path.parent_path() / ("." + path.filename().string().substr(0, 200) + ".partial" + std::to_string(getpid()));
+  return path.parent_path() /
+         ("." + path.filename().string().substr(0, 200) + ".partial" + std::to_string(getpid()));
 }
 
-int open_for_writing(const std::string& path) { return open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666); }
+int open_for_writing(const std::string& path) {
+  return open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+}
 
 /// These return 0 or errno.
 int write_all(int descriptor, const std::string& bytes) {
@@ -58,7 +62,8 @@ bool is_stream(const std::string& path) {
   return fs::is_other(path, ignored);
 }
 
-OutputFile::OutputFile(const std::string& path) : path_(resolved(path)), temporary_(temporary_for(path_)) {
+OutputFile::OutputFile(const std::string& path)
+    : path_(resolved(path)), temporary_(temporary_for(path_)) {
   if (ranks::index() == 0 && temporary_ != path_) unlink(temporary_.c_str());
   temporary_ = ranks::broadcast(temporary_);
   descriptor_ = open_for_writing(temporary_);
@@ -71,7 +76,10 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::write(std::uint64_t offset, const std::string& bytes) {
-  if (error_ == 0) error_ = lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0 ? errno : write_all(descriptor_, bytes);
+  if (error_ == 0)
+    error_ = lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0
+                 ? errno
+                 : write_all(descriptor_, bytes);
 }
 
 void OutputFile::commit() {
@@ -94,19 +102,25 @@ void write_text_file(const std::string& path, const std::string& text) {
   if (descriptor < 0) throw_if_failed(errno, path);
   const int unwritten = write_all(descriptor, text);
   const int unflushed = flush_and_close(descriptor);
-  const int error = unwritten != 0 ? unwritten : unflushed != 0 ? unflushed : put_in_place(temporary, target);
+  const int error = unwritten != 0   ? unwritten
+                    : unflushed != 0 ? unflushed
+                                     : put_in_place(temporary, target);
   if (error != 0 && temporary != target) unlink(temporary.c_str());
   throw_if_failed(error, path);
 }
 
 void require_writable(const std::string& path) {
-  const auto refuse = [&](const std::string& reason) { throw InputError("cannot write " + path + ": " + reason); };
+  const auto refuse = [&](const std::string& reason) {
+    throw InputError("cannot write " + path + ": " + reason);
+  };
   std::error_code failed;
-  if (path.empty() || path.back() == '/' || fs::is_directory(path, failed)) refuse("it names a directory");
+  if (path.empty() || path.back() == '/' || fs::is_directory(path, failed))
+    refuse("it names a directory");
   if (failed == std::errc::filename_too_long) refuse("its name is too long");
   if (is_stream(path)) return;
   const fs::path target = resolved(path);
-  if (!fs::is_directory(target.parent_path(), failed)) refuse("the folder " + target.parent_path().string() + " does not exist");
+  if (!fs::is_directory(target.parent_path(), failed))
+    refuse("the folder " + target.parent_path().string() + " does not exist");
   const std::string trial = temporary_for(target);
   const int descriptor = open_for_writing(trial);
   if (descriptor < 0) refuse(std::strerror(errno));

@@ -5,8 +5,8 @@
 
 namespace overlap::io {
 
-/// A file that all ranks write together, under a temporary name until commit(). Whatever goes wrong,
-/// an earlier file of that name stays whole.
+/// A file that all ranks write together, under a temporary name until commit(). Whatever goes
+/// wrong, an earlier file of that name stays whole.
 class OutputFile {
  public:
   explicit OutputFile(const std::string& path);

@@ -28,7 +28,8 @@ SiteBatch batch_from(std::size_t first, const Layout& layout, const Coordinates&
 
 }  // namespace
 
-void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout, const ByteWatcher& watch,
+void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout,
+                const ByteWatcher& watch,
                 const std::function<bool(const std::vector<int>&, std::vector<Complex>&)>& take) {
   const std::size_t entry_bytes = stored.number.bytes * (stored.real ? 1 : 2);
   const std::size_t run_bytes = entry_bytes * stored.run_length;
@@ -38,17 +39,20 @@ void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout
     const SiteBatch batch = batch_from(first, layout, stored.axes);
     values.clear();
     for (const Coordinates& site : batch.sites) {
-      for (int run = 0; run < stored.runs; ++run) file.read(stored.locate(site, run), run_bytes, &bytes[run * run_bytes]);
+      for (int run = 0; run < stored.runs; ++run)
+        file.read(stored.locate(site, run), run_bytes, &bytes[run * run_bytes]);
       if (watch) watch(position_of(site, layout.lattice().global()), bytes);
       for (std::size_t at = 0; at < bytes.size(); at += entry_bytes) {
-        values.emplace_back(stored.number(&bytes[at]), stored.real ? 0 : stored.number(&bytes[at + stored.number.bytes]));
+        values.emplace_back(stored.number(&bytes[at]),
+                            stored.real ? 0 : stored.number(&bytes[at + stored.number.bytes]));
       }
     }
     if (!take(batch.slots, values)) return;
   }
 }
 
-void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout, const ByteWatcher& watch,
+void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout,
+                 const ByteWatcher& watch,
                  const std::function<std::vector<Complex>(const std::vector<int>&)>& give) {
   for (std::size_t first = 0; first < layout.lattice().local_volume(); first += sites_per_batch) {
     const SiteBatch batch = batch_from(first, layout, {0, 1, 2, 3});
@@ -63,7 +67,9 @@ void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const 
       }
       const std::uint64_t position = position_of(batch.sites[i], layout.lattice().global());
       if (watch) watch(position, std::string_view(run).substr(run.size() - site_bytes));
-      if (i + 1 < batch.sites.size() && position_of(batch.sites[i + 1], layout.lattice().global()) == position + 1) continue;
+      if (i + 1 < batch.sites.size() &&
+          position_of(batch.sites[i + 1], layout.lattice().global()) == position + 1)
+        continue;
       file.write(offset + (position + 1) * site_bytes - run.size(), run);
       run.clear();
     }

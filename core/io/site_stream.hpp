@@ -27,11 +27,13 @@ struct StoredSites {
 using ByteWatcher = std::function<void(std::uint64_t position, std::string_view bytes)>;
 
 /// Not collective. `take` gets slots and their values, and returns whether to go on.
-void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout, const ByteWatcher& watch,
-                const std::function<bool(const std::vector<int>& slots, std::vector<Complex>& values)>& take);
+void read_sites(
+    InputFile& file, const StoredSites& stored, const Layout& layout, const ByteWatcher& watch,
+    const std::function<bool(const std::vector<int>& slots, std::vector<Complex>& values)>& take);
 
 /// Writes double precision, x fastest, from `offset` on. `give` returns the values at some slots.
-void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout, const ByteWatcher& watch,
+void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout,
+                 const ByteWatcher& watch,
                  const std::function<std::vector<Complex>(const std::vector<int>& slots)>& give);
 
 }  // namespace overlap::io

@@ -7,7 +7,9 @@
 namespace overlap::io {
 namespace {
 Shape spinor_shape(const Shape& leading, const Lattice& lattice, int colours) {
-  return shape_around(leading, lattice.extents(), {static_cast<std::uint64_t>(lattice.spins()), static_cast<std::uint64_t>(colours)});
+  return shape_around(
+      leading, lattice.extents(),
+      {static_cast<std::uint64_t>(lattice.spins()), static_cast<std::uint64_t>(colours)});
 }
 }  // namespace
 
@@ -19,8 +21,10 @@ Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int col
     const Shape one = spinor_shape({}, lattice, colours);
     if (shape.size() == one.size() + 1 && shape[0] > 0) leading = {shape[0]};
     if (shape != spinor_shape(leading, lattice, colours)) {
-      file.refuse(fmt::format("has shape {}, but a spinor on this gauge field has shape {}, with one more axis in front for several",
-                              format_shape(shape), format_shape(one)));
+      file.refuse(
+          fmt::format("has shape {}, but a spinor on this gauge field has shape {}, with one more "
+                      "axis in front for several",
+                      format_shape(shape), format_shape(one)));
     }
   });
   return leading;
@@ -34,27 +38,35 @@ Field read_spinors(const std::string& path, const SpinorSpace& spinors) {
     InputFile file(path);
     const NpyHeader header = read_npy_header(file);
     for (int column = 0; column < field.columns(); ++column) {
-      const StoredSites stored = header.sites(static_cast<int>(leading.size()), spinors.lattice().dimensions(), column);
-      read_sites(file, stored, spinors.layout(), nullptr, [&](const std::vector<int>& slots, std::vector<Complex>& values) {
-        for (const Complex& value : values) {
-          if (!std::isfinite(value.real()) || !std::isfinite(value.imag())) file.refuse("the source holds NaN or infinity");
-        }
-        write_slots(field[column], spinors.entries(), slots, values.data());
-        return true;
-      });
+      const StoredSites stored =
+          header.sites(static_cast<int>(leading.size()), spinors.lattice().dimensions(), column);
+      read_sites(file, stored, spinors.layout(), nullptr,
+                 [&](const std::vector<int>& slots, std::vector<Complex>& values) {
+                   for (const Complex& value : values) {
+                     if (!std::isfinite(value.real()) || !std::isfinite(value.imag()))
+                       file.refuse("the source holds NaN or infinity");
+                   }
+                   write_slots(field[column], spinors.entries(), slots, values.data());
+                   return true;
+                 });
     }
   });
   return field;
 }
 
-void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field, const Shape& leading) {
+void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
+                   const Shape& leading) {
   OutputFile file(path);
-  const std::string header = npy_header(spinor_shape(leading, spinors.lattice(), spinors.colours()));
+  const std::string header =
+      npy_header(spinor_shape(leading, spinors.lattice(), spinors.colours()));
   if (ranks::index() == 0) file.write(0, header);
-  const std::uint64_t column_bytes = spinors.lattice().volume() * spinors.entries() * sizeof(Complex);
+  const std::uint64_t column_bytes =
+      spinors.lattice().volume() * spinors.entries() * sizeof(Complex);
   for (int column = 0; column < field.columns(); ++column) {
     write_sites(file, header.size() + column * column_bytes, false, spinors.layout(), nullptr,
-                [&](const std::vector<int>& slots) { return read_slots(field[column], spinors.entries(), slots); });
+                [&](const std::vector<int>& slots) {
+                  return read_slots(field[column], spinors.entries(), slots);
+                });
   }
   file.commit();
 }

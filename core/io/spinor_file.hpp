@@ -14,6 +14,7 @@ Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int col
 /// One column for each spinor in the file.
 Field read_spinors(const std::string& path, const SpinorSpace& spinors);
 /// The product of `leading` must be the number of columns.
-void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field, const Shape& leading);
+void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
+                   const Shape& leading);
 
 }  // namespace overlap::io

@@ -11,9 +11,13 @@
 namespace overlap::drivers {
 namespace {
 
-bool is_within(const std::string& key, const std::string& section) { return key == section || key.rfind(section + ".", 0) == 0; }
+bool is_within(const std::string& key, const std::string& section) {
+  return key == section || key.rfind(section + ".", 0) == 0;
+}
 
-std::string without_scan(const std::string& key) { return simplified(key).rfind("scan.", 0) == 0 ? key.substr(key.find('.') + 1) : key; }
+std::string without_scan(const std::string& key) {
+  return simplified(key).rfind("scan.", 0) == 0 ? key.substr(key.find('.') + 1) : key;
+}
 
 /// The keys and sections just below a section, or below the top.
 std::vector<std::string> names_below(const std::string& section) {
@@ -28,15 +32,19 @@ std::vector<std::string> names_below(const std::string& section) {
 }
 
 std::string help_with_unknown(const std::string& key) {
-  if (!key.empty() && std::isdigit(static_cast<unsigned char>(key[key.rfind('.') + 1])) != 0) return "; if this is part of a number, write decimals with a point";
-  if (key.find_first_of(":=") != std::string::npos) return "; write `key: value`, with a colon and a space";
+  if (!key.empty() && std::isdigit(static_cast<unsigned char>(key[key.rfind('.') + 1])) != 0)
+    return "; if this is part of a number, write decimals with a point";
+  if (key.find_first_of(":=") != std::string::npos)
+    return "; write `key: value`, with a colon and a space";
   std::vector<std::string> names = names_below("");
   names.insert(names.end(), {"scan", "gauge.smearing"});
   for (const Key& known : schema()) names.push_back(known.name);
   std::string near = suggestion(key, names);
   if (!near.empty()) return near;
-  const std::string section = key.find('.') == std::string::npos ? "" : key.substr(0, key.rfind('.'));
-  return fmt::format("; the keys here are {}", fmt::join(names_below(names_below(section).empty() ? "" : section), ", "));
+  const std::string section =
+      key.find('.') == std::string::npos ? "" : key.substr(0, key.rfind('.'));
+  return fmt::format("; the keys here are {}",
+                     fmt::join(names_below(names_below(section).empty() ? "" : section), ", "));
 }
 
 /// Walks a tree and turns its leaves into entries.
@@ -48,11 +56,13 @@ class EntryCollector {
   void add(const std::string& typed, const YamlNode& value, int line) {
     const std::string bare = without_scan(typed);
     if (const auto [earlier, fresh] = lines_.emplace(simplified(typed), line); !fresh) {
-      refuse(line, fmt::format("the key '{}' is repeated; it is on line {} too, so keep one", typed, earlier->second));
+      refuse(line, fmt::format("the key '{}' is repeated; it is on line {} too, so keep one", typed,
+                               earlier->second));
     }
     if (const Key* key = find_key(bare)) {
       if (value.kind != YamlNode::Kind::null) add_leaf(*key, bare != typed, value, line);
-    } else if (simplified(typed) != "scan" && (simplified(bare).empty() || names_below(bare).empty())) {
+    } else if (simplified(typed) != "scan" &&
+               (simplified(bare).empty() || names_below(bare).empty())) {
       refuse(line, "unknown key '" + io::printable(typed) + "'" + help_with_unknown(bare));
     } else {
       add_section(typed, value, line);
@@ -62,8 +72,12 @@ class EntryCollector {
   void add_section(const std::string& section, const YamlNode& map, int line) {
     if (map.kind == YamlNode::Kind::null) return;
     if (map.kind != YamlNode::Kind::map) {
-      const std::string keys = simplified(section) == "scan" ? "sign.poles: [8, 16]" : fmt::format("{}", fmt::join(names_below(without_scan(section)), ", "));
-      refuse(line, fmt::format("{} must hold keys with values ({}), each written as `key: value`", section.empty() ? "an input" : section, keys));
+      const std::string keys =
+          simplified(section) == "scan"
+              ? "sign.poles: [8, 16]"
+              : fmt::format("{}", fmt::join(names_below(without_scan(section)), ", "));
+      refuse(line, fmt::format("{} must hold keys with values ({}), each written as `key: value`",
+                               section.empty() ? "an input" : section, keys));
     }
     for (std::size_t i = 0; i + 1 < map.children.size(); i += 2) {
       const YamlNode& key = map.children[i];
@@ -74,14 +88,21 @@ class EntryCollector {
   std::vector<Entry> entries;
 
  private:
-  std::string origin(int line) const { return from_command_line_ ? name_ : fmt::format("{}:{}", name_, line); }
-  [[noreturn]] void refuse(int line, const std::string& message) const { throw InputError(origin(line) + ": " + message); }
+  std::string origin(int line) const {
+    return from_command_line_ ? name_ : fmt::format("{}:{}", name_, line);
+  }
+  [[noreturn]] void refuse(int line, const std::string& message) const {
+    throw InputError(origin(line) + ": " + message);
+  }
 
   void add_leaf(const Key& key, bool scanned, const YamlNode& value, int line) {
     const std::string name = (scanned ? "scan." : "") + key.name;
-    if (scanned && (key.name == "task" || key.name == "repeat" || is_within(key.name, "output"))) refuse(line, key.name + " cannot be scanned");
+    if (scanned && (key.name == "task" || key.name == "repeat" || is_within(key.name, "output")))
+      refuse(line, key.name + " cannot be scanned");
     try {
-      entries.push_back({name, scanned ? list_of(key.read, 1, 10000)(value, folder_) : key.read(value, folder_), origin(line), from_command_line_});
+      entries.push_back(
+          {name, scanned ? list_of(key.read, 1, 10000)(value, folder_) : key.read(value, folder_),
+           origin(line), from_command_line_});
     } catch (const InputError& error) {
       refuse(line, name + " " + error.what());
     }
@@ -95,7 +116,10 @@ class EntryCollector {
 
 /// The keys of the file that give way to one from the command line.
 std::vector<std::string> displaced_by(const std::string& key) {
-  if (key == "gauge.file") return {"lattice", "gauge.group", "gauge.start", "gauge.beta", "gauge.sweeps", "gauge.configurations", "gauge.separation", "gauge.seed", key};
+  if (key == "gauge.file")
+    return {"lattice",          "gauge.group",  "gauge.start",
+            "gauge.beta",       "gauge.sweeps", "gauge.configurations",
+            "gauge.separation", "gauge.seed",   key};
   if (key == "operator.kappa" || key == "operator.rho") return {"operator.kappa", "operator.rho"};
   if (key == "source.file") return {"source"};
   return {key};
@@ -112,7 +136,8 @@ std::string Document::origin_of(const std::string& key) const {
   return name;
 }
 
-Document parse_document(const std::string& bytes, const std::string& name, const std::filesystem::path& folder) {
+Document parse_document(const std::string& bytes, const std::string& name,
+                        const std::filesystem::path& folder) {
   const YamlNode root = parse_yaml(bytes, name);
   EntryCollector collector(name, folder, false);
   collector.add_section("", root, root.line);
@@ -122,7 +147,8 @@ Document parse_document(const std::string& bytes, const std::string& name, const
 void override_key(Document& document, const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   if (equals == std::string::npos || equals + 1 == assignment.size()) {
-    throw InputError("--set needs KEY=VALUE, but has '" + io::printable(assignment) + "'; the value null removes a key");
+    throw InputError("--set needs KEY=VALUE, but has '" + io::printable(assignment) +
+                     "'; the value null removes a key");
   }
   const std::string typed = assignment.substr(0, equals);
   const std::string origin = "--set " + io::printable(typed);

@@ -25,7 +25,8 @@ struct Document {
   std::string origin_of(const std::string& key) const;
 };
 
-Document parse_document(const std::string& bytes, const std::string& name, const std::filesystem::path& folder);
+Document parse_document(const std::string& bytes, const std::string& name,
+                        const std::filesystem::path& folder);
 
 /// Applies one --set KEY=VALUE.
 void override_key(Document& document, const std::string& assignment);

@@ -22,8 +22,11 @@ void fill_defaults(Json& values) {
     fill("gauge.start", "cold");
     fill("gauge.sweeps", 200);
   }
-  fill("sign.precision", member(values, "task") == "propagator" && values["propagator.solver"] == "fast" ? "mixed" : "double");
-  const bool names_a_point = values.contains("source.site") || values.contains("source.spin") || values.contains("source.colour");
+  fill("sign.precision",
+       member(values, "task") == "propagator" && values["propagator.solver"] == "fast" ? "mixed"
+                                                                                       : "double");
+  const bool names_a_point = values.contains("source.site") || values.contains("source.spin") ||
+                             values.contains("source.colour");
   fill("source.type", values.contains("source.file") ? "file" : names_a_point ? "point" : "random");
   if (values["source.type"] == "point") {
     fill("source.spin", 0);
@@ -36,27 +39,40 @@ void refuse_contradictions(const Json& values, const Json& scanned, const Docume
   const auto refuse_if = [&](bool wrong, const char* key, const std::string& message) {
     if (wrong) throw InputError(document.origin_of(key) + ": " + message);
   };
-  refuse_if(!has("task"), "task", "the key 'task' is missing; choose sign, spectrum, propagator, generate or kernel");
+  refuse_if(!has("task"), "task",
+            "the key 'task' is missing; choose sign, spectrum, propagator, generate or kernel");
   if (has("gauge.file")) {
-    refuse_if(has("gauge.beta") != has("gauge.sweeps"), has("gauge.beta") ? "gauge.beta" : "gauge.sweeps",
-              "with gauge.file, give both gauge.beta and gauge.sweeps to update the field, or neither to use it as it is");
-    refuse_if(member(values, "gauge.start") == "hot", "gauge.start", "gauge.start cannot be hot, since the field starts from gauge.file");
+    refuse_if(has("gauge.beta") != has("gauge.sweeps"),
+              has("gauge.beta") ? "gauge.beta" : "gauge.sweeps",
+              "with gauge.file, give both gauge.beta and gauge.sweeps to update the field, or "
+              "neither to use it as it is");
+    refuse_if(member(values, "gauge.start") == "hot", "gauge.start",
+              "gauge.start cannot be hot, since the field starts from gauge.file");
     refuse_if(!has("gauge.beta") && values["gauge.configurations"] > 1, "gauge.configurations",
-              "gauge.configurations needs gauge.beta and gauge.sweeps to go on from gauge.file; for several files, give a list or a pattern");
+              "gauge.configurations needs gauge.beta and gauge.sweeps to go on from gauge.file; "
+              "for several files, give a list or a pattern");
   } else {
-    refuse_if(!has("lattice"), "lattice", "the key 'lattice' is missing; give it and gauge.group, or else gauge.file");
-    refuse_if(!has("gauge.group"), "lattice", "the key 'gauge.group' is missing; choose U(1), SU(2) or SU(3), or give gauge.file");
+    refuse_if(!has("lattice"), "lattice",
+              "the key 'lattice' is missing; give it and gauge.group, or else gauge.file");
+    refuse_if(!has("gauge.group"), "lattice",
+              "the key 'gauge.group' is missing; choose U(1), SU(2) or SU(3), or give gauge.file");
   }
-  refuse_if(has("operator.kappa") && has("operator.rho"), "operator.rho", "give operator.kappa or operator.rho, not both");
-  refuse_if(has("output.vector") && (values["task"] == "generate" || values["task"] == "kernel"), "output.vector",
+  refuse_if(has("operator.kappa") && has("operator.rho"), "operator.rho",
+            "give operator.kappa or operator.rho, not both");
+  refuse_if(has("output.vector") && (values["task"] == "generate" || values["task"] == "kernel"),
+            "output.vector",
             "output.vector has nothing to write in this task; a gauge field goes to output.gauge");
   const std::string type = values["source.type"];
-  refuse_if(type == "file" && !has("source.file"), "source.type", "source.type is file, but source.file is missing");
+  refuse_if(type == "file" && !has("source.file"), "source.type",
+            "source.type is file, but source.file is missing");
   if (scanned.contains("source.type")) return;
-  refuse_if(type != "file" && has("source.file"), "source.file", "source.file contradicts source.type " + type + "; remove one");
-  refuse_if(type != "random" && values["source.count"] > 1, "source.count", "source.count is for random sources, and source.type is " + type);
+  refuse_if(type != "file" && has("source.file"), "source.file",
+            "source.file contradicts source.type " + type + "; remove one");
+  refuse_if(type != "random" && values["source.count"] > 1, "source.count",
+            "source.count is for random sources, and source.type is " + type);
   for (const char* key : {"source.site", "source.spin", "source.colour"}) {
-    refuse_if(type != "point" && has(key), key, fmt::format("{} is for a point source, and source.type is {}", key, type));
+    refuse_if(type != "point" && has(key), key,
+              fmt::format("{} is for a point source, and source.type is {}", key, type));
   }
 }
 
@@ -67,8 +83,13 @@ std::size_t count_combinations(const Document& document) {
     if (is_scanned(entry)) count *= static_cast<double>(entry.value.size());
     if (!is_scanned(entry)) values += static_cast<double>(entry.value.size());
   }
-  if (count > combination_limit) throw InputError(fmt::format("{}: the scan has {:.0f} combinations, and the limit is {}", document.name, count, combination_limit));
-  if (count * values > 2e6) throw InputError(fmt::format("{}: a scan of {:.0f} combinations over so many files is above the limit of 2 million rows", document.name, count));
+  if (count > combination_limit)
+    throw InputError(fmt::format("{}: the scan has {:.0f} combinations, and the limit is {}",
+                                 document.name, count, combination_limit));
+  if (count * values > 2e6)
+    throw InputError(fmt::format(
+        "{}: a scan of {:.0f} combinations over so many files is above the limit of 2 million rows",
+        document.name, count));
   return static_cast<std::size_t>(count);
 }
 
@@ -87,7 +108,8 @@ Experiment make_experiment(Document document) {
     for (const Entry& entry : document.entries) {
       if (!is_scanned(entry)) continue;
       period /= entry.value.size();
-      scanned[entry.key.substr(scan_prefix.size())] = entry.value[combination / period % entry.value.size()];
+      scanned[entry.key.substr(scan_prefix.size())] =
+          entry.value[combination / period % entry.value.size()];
     }
     Json values = given;
     values.update(scanned);
@@ -98,7 +120,8 @@ Experiment make_experiment(Document document) {
 
     if (combination == 0) experiment.shared_values = values;
     for (auto& shared : experiment.shared_values.items()) {
-      if (scanned.contains(shared.key()) || member(values, shared.key()) != shared.value()) shared.value() = nullptr;
+      if (scanned.contains(shared.key()) || member(values, shared.key()) != shared.value())
+        shared.value() = nullptr;
     }
   }
   experiment.repeat = experiment.shared_values["repeat"];
@@ -110,7 +133,8 @@ std::vector<std::vector<int>> group_by_gauge(const Experiment& experiment) {
   std::vector<std::vector<int>> groups;
   std::map<std::string, std::size_t> known;
   for (std::size_t c = 0; c < experiment.combinations.size(); ++c) {
-    const auto [place, fresh] = known.emplace(experiment.combinations[c].gauge_identity, groups.size());
+    const auto [place, fresh] =
+        known.emplace(experiment.combinations[c].gauge_identity, groups.size());
     if (fresh) groups.emplace_back();
     groups[place->second].push_back(static_cast<int>(c));
   }
@@ -124,9 +148,11 @@ Json echo_input(const Experiment& experiment, int dimensions) {
     const WilsonParameters defaults = WilsonParameters::defaults(dimensions);
     if (!first.wilson.kappa && !first.wilson.rho) values["operator.kappa"] = defaults.kappa;
     for (int mu = 0; mu < dimensions && first.wilson.antiperiodic.empty(); ++mu) {
-      values["operator.boundary"].push_back(defaults.antiperiodic[mu] ? "antiperiodic" : "periodic");
+      values["operator.boundary"].push_back(defaults.antiperiodic[mu] ? "antiperiodic"
+                                                                      : "periodic");
     }
-    if (values["source.type"] == "point" && first.source.site.empty()) values["source.site"] = std::vector<int>(dimensions);
+    if (values["source.type"] == "point" && first.source.site.empty())
+      values["source.site"] = std::vector<int>(dimensions);
   }
   Json input;
   for (const Key& key : schema()) {

@@ -32,21 +32,28 @@ std::string absolute_path(const std::string& name, const std::filesystem::path& 
   return failed ? whole : parent / whole.filename();
 }
 
-std::vector<std::string> matching_files(const std::string& name, const std::filesystem::path& folder) {
+std::vector<std::string> matching_files(const std::string& name,
+                                        const std::filesystem::path& folder) {
   const std::string start = folder.string();
-  const auto literal = static_cast<std::size_t>(std::mismatch(name.begin(), name.end(), start.begin(), start.end()).first - name.begin());
+  const auto literal = static_cast<std::size_t>(
+      std::mismatch(name.begin(), name.end(), start.begin(), start.end()).first - name.begin());
   std::error_code ignored;
-  if (name.find_first_of("*?[", literal) == std::string::npos || std::filesystem::exists(name, ignored)) return {name};
+  if (name.find_first_of("*?[", literal) == std::string::npos ||
+      std::filesystem::exists(name, ignored))
+    return {name};
   std::string pattern;
   for (std::size_t i = 0; i < name.size(); ++i) {
-    if (i < literal && std::string_view("*?[\\").find(name[i]) != std::string_view::npos) pattern += '\\';
+    if (i < literal && std::string_view("*?[\\").find(name[i]) != std::string_view::npos)
+      pattern += '\\';
     pattern += name[i];
   }
   glob_t found{};
   glob(pattern.c_str(), 0, nullptr, &found);
   std::vector<std::string> names(found.gl_pathv, found.gl_pathv + found.gl_pathc);
   globfree(&found);
-  std::stable_sort(names.begin(), names.end(), [](const std::string& a, const std::string& b) { return with_padded_numbers(a) < with_padded_numbers(b); });
+  std::stable_sort(names.begin(), names.end(), [](const std::string& a, const std::string& b) {
+    return with_padded_numbers(a) < with_padded_numbers(b);
+  });
   return names;
 }
 

@@ -13,6 +13,7 @@ std::string absolute_path(const std::string& name, const std::filesystem::path& 
 
 /// The name itself if it exists or is no pattern; else its matches, cfg.9 before cfg.10.
 /// Characters of `folder` at its start are never a pattern.
-std::vector<std::string> matching_files(const std::string& name, const std::filesystem::path& folder);
+std::vector<std::string> matching_files(const std::string& name,
+                                        const std::filesystem::path& folder);
 
 }  // namespace overlap::drivers

@@ -20,7 +20,8 @@ const std::vector<Key>& schema();
 const Key* find_key(const std::string& typed);
 
 // In the order of their enumerations.
-inline const std::vector<std::string> task_names{"sign", "spectrum", "propagator", "generate", "kernel"};
+inline const std::vector<std::string> task_names{"sign", "spectrum", "propagator", "generate",
+                                                 "kernel"};
 inline const std::vector<std::string> group_names{"U(1)", "SU(2)", "SU(3)"};
 inline const std::vector<std::string> approximation_names{"polar", "zolotarev", "zolotarev-inside"};
 

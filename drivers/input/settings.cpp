@@ -8,19 +8,25 @@ namespace {
 
 template <class Names>
 int place_among(const Names& names, const Json& name) {
-  return static_cast<int>(std::find(names.begin(), names.end(), name.get<std::string>()) - names.begin());
+  return static_cast<int>(std::find(names.begin(), names.end(), name.get<std::string>()) -
+                          names.begin());
 }
 
-std::optional<double> number_if_given(const Json& value) { return value.is_number() ? std::optional<double>(value) : std::nullopt; }
+std::optional<double> number_if_given(const Json& value) {
+  return value.is_number() ? std::optional<double>(value) : std::nullopt;
+}
 
-std::vector<int> integers_if_given(const Json& value) { return value.is_array() ? value.get<std::vector<int>>() : std::vector<int>(); }
+std::vector<int> integers_if_given(const Json& value) {
+  return value.is_array() ? value.get<std::vector<int>>() : std::vector<int>();
+}
 
 GaugeSettings gauge_settings(const Json& values) {
   GaugeSettings gauge;
   for (const Json& file : member(values, "gauge.file")) gauge.files.push_back(file);
   gauge.options.verify = values.at("gauge.verify");
   gauge.options.expected.extents = integers_if_given(member(values, "lattice"));
-  if (values.contains("gauge.group")) gauge.options.expected.colours = 1 + place_among(group_names, values["gauge.group"]);
+  if (values.contains("gauge.group"))
+    gauge.options.expected.colours = 1 + place_among(group_names, values["gauge.group"]);
   gauge.options.blocks = integers_if_given(values.at("ranks"));
   gauge.options.keep_last_rows = values.contains("output.gauge");
   gauge.hot = member(values, "gauge.start") == "hot";
@@ -35,7 +41,8 @@ GaugeSettings gauge_settings(const Json& values) {
 SignSettings sign_settings(const Json& values) {
   SignSettings sign;
   sign.method = static_cast<Method>(place_among(method_names, values.at("sign.method")));
-  sign.approximation = static_cast<Approximation>(place_among(approximation_names, values.at("sign.approximation")));
+  sign.approximation =
+      static_cast<Approximation>(place_among(approximation_names, values.at("sign.approximation")));
   sign.poles = static_cast<int>(number_if_given(values.at("sign.poles")).value_or(0));
   sign.scale = number_if_given(values.at("sign.scale")).value_or(0);
   sign.tolerance = values.at("sign.tolerance");
@@ -61,19 +68,33 @@ Settings settings_from(const Json& values) {
   Settings s;
   s.task = static_cast<Task>(place_among(task_names, values.at("task")));
   s.gauge = gauge_settings(values);
-  s.wilson = {values.at("gauge.smearing.steps"), values.at("gauge.smearing.rho"), number_if_given(member(values, "operator.kappa")),
-              number_if_given(member(values, "operator.rho")), {}};
-  for (const Json& boundary : member(values, "operator.boundary")) s.wilson.antiperiodic.push_back(boundary == "antiperiodic");
+  s.wilson = {values.at("gauge.smearing.steps"),
+              values.at("gauge.smearing.rho"),
+              number_if_given(member(values, "operator.kappa")),
+              number_if_given(member(values, "operator.rho")),
+              {}};
+  for (const Json& boundary : member(values, "operator.boundary"))
+    s.wilson.antiperiodic.push_back(boundary == "antiperiodic");
   s.sign = sign_settings(values);
-  s.source = {values.at("source.type"), values.value("source.file", ""), values.at("source.seed"), values.at("source.count"),
-              integers_if_given(member(values, "source.site")), values.value("source.spin", 0), values.value("source.colour", 0)};
-  s.spectrum = {values.at("spectrum.count"), values.at("spectrum.tolerance"), values.at("spectrum.operator") == "kernel"};
+  s.source = {values.at("source.type"),
+              values.value("source.file", ""),
+              values.at("source.seed"),
+              values.at("source.count"),
+              integers_if_given(member(values, "source.site")),
+              values.value("source.spin", 0),
+              values.value("source.colour", 0)};
+  s.spectrum = {values.at("spectrum.count"), values.at("spectrum.tolerance"),
+                values.at("spectrum.operator") == "kernel"};
   s.vector_output = values.value("output.vector", "");
   s.gauge_output = values.value("output.gauge", "");
-  s.propagator = {values.at("propagator.masses").get<std::vector<double>>(), values.at("propagator.tolerance"),
-                  values.at("propagator.solver") == "plain" ? PropagatorSolver::plain : PropagatorSolver::fast, !s.vector_output.empty()};
-  if (s.task == Task::spectrum) s.sign.tolerance = std::min(s.sign.tolerance, s.spectrum.tolerance / 20);
-  if (s.task == Task::propagator) s.sign.tolerance = std::min(s.sign.tolerance, s.propagator.tolerance / 100);
+  s.propagator = {
+      values.at("propagator.masses").get<std::vector<double>>(), values.at("propagator.tolerance"),
+      values.at("propagator.solver") == "plain" ? PropagatorSolver::plain : PropagatorSolver::fast,
+      !s.vector_output.empty()};
+  if (s.task == Task::spectrum)
+    s.sign.tolerance = std::min(s.sign.tolerance, s.spectrum.tolerance / 20);
+  if (s.task == Task::propagator)
+    s.sign.tolerance = std::min(s.sign.tolerance, s.propagator.tolerance / 100);
 
   for (const Key& key : schema()) {
     const auto starts = [&](const char* prefix) { return key.name.rfind(prefix, 0) == 0; };

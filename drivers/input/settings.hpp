@@ -68,7 +68,10 @@ struct Settings {
   /// Equal for combinations that can share their gauge fields, and their operator on those.
   std::string gauge_identity, operator_identity;
 
-  bool uses_sign_function() const { return task == Task::sign || task == Task::propagator || (task == Task::spectrum && !spectrum.of_kernel); }
+  bool uses_sign_function() const {
+    return task == Task::sign || task == Task::propagator ||
+           (task == Task::spectrum && !spectrum.of_kernel);
+  }
 };
 
 /// From dotted keys and clean values, with all defaults in place.

@@ -23,19 +23,25 @@ class TreeBuilder : public YAML::EventHandler {
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add({YamlNode::Kind::null, mark.line + 1, {}, {}}, anchor, mark); }
-  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, const std::string& value) override {
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    add({YamlNode::Kind::null, mark.line + 1, {}, {}}, anchor, mark);
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
     add({YamlNode::Kind::scalar, mark.line + 1, value, {}}, anchor, mark);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    if (anchors_.count(anchor) == 0) throw YAML::ParserException(mark, "an alias cannot refer to something that holds it");
+    if (anchors_.count(anchor) == 0)
+      throw YAML::ParserException(mark, "an alias cannot refer to something that holds it");
     count_copy(anchors_[anchor], open_.size(), mark);
     add(anchors_[anchor], 0, mark);
   }
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
     open(YamlNode::Kind::list, anchor, mark);
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
     open(YamlNode::Kind::map, anchor, mark);
   }
   void OnSequenceEnd() override { close(); }
@@ -49,9 +55,14 @@ class TreeBuilder : public YAML::EventHandler {
   };
 
   void count(const YamlNode& node, std::size_t depth, const YAML::Mark& mark) {
-    if (depth > nesting_limit) throw YAML::ParserException(mark, fmt::format("the nesting is deeper than the limit of {} levels", nesting_limit));
+    if (depth > nesting_limit)
+      throw YAML::ParserException(
+          mark, fmt::format("the nesting is deeper than the limit of {} levels", nesting_limit));
     values_ += 1 + node.text.size() / 16;
-    if (values_ > value_limit) throw YAML::ParserException(mark, fmt::format("with its aliases filled in, the input is over the limit of {} values", value_limit));
+    if (values_ > value_limit)
+      throw YAML::ParserException(
+          mark, fmt::format("with its aliases filled in, the input is over the limit of {} values",
+                            value_limit));
   }
   void count_copy(const YamlNode& node, std::size_t depth, const YAML::Mark& mark) {
     count(node, depth, mark);
@@ -72,7 +83,8 @@ class TreeBuilder : public YAML::EventHandler {
     if (!open_.empty()) {
       open_.back().node.children.push_back(std::move(node));
     } else if (node.kind != YamlNode::Kind::null) {
-      if (root.kind != YamlNode::Kind::null) throw YAML::ParserException(mark, "a second YAML document starts here; an input holds one");
+      if (root.kind != YamlNode::Kind::null)
+        throw YAML::ParserException(mark, "a second YAML document starts here; an input holds one");
       root = std::move(node);
     }
   }
@@ -97,18 +109,23 @@ std::string with_plain_line_ends(std::string text) {
 }  // namespace
 
 YamlNode parse_yaml(const std::string& bytes, const std::string& name) {
-  if (bytes.size() > input_byte_limit) throw InputError(name + ": is larger than the limit of 1 MiB for an input; is it really YAML?");
+  if (bytes.size() > input_byte_limit)
+    throw InputError(name + ": is larger than the limit of 1 MiB for an input; is it really YAML?");
   std::istringstream stream(with_plain_line_ends(bytes));
   TreeBuilder builder;
   try {
     YAML::Parser parser(stream);
     // A stray comma makes the parser report empty documents without end.
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
-      if (documents == 8) throw InputError(name + ": is not valid YAML: there is stray text, such as a comma, at its top level");
+      if (documents == 8)
+        throw InputError(
+            name + ": is not valid YAML: there is stray text, such as a comma, at its top level");
     }
   } catch (const YAML::Exception& error) {
     const bool has_tab = bytes.find("\n\t") != std::string::npos;
-    throw InputError(fmt::format("{}:{}: cannot read this YAML: {}{}", name, error.mark.line + 1, io::printable(error.msg), has_tab ? "; indent with spaces, not tabs" : ""));
+    throw InputError(fmt::format("{}:{}: cannot read this YAML: {}{}", name, error.mark.line + 1,
+                                 io::printable(error.msg),
+                                 has_tab ? "; indent with spaces, not tabs" : ""));
   }
   return builder.root;
 }

@@ -21,22 +21,30 @@ Json read_result_file(const std::string& path) {
   }
   const Json& format = member(result, "format");
   if (format.is_number_integer() && format > result_format) {
-    file.refuse(fmt::format("has format {}, from a newer version of this program, which reads format {}", json_text(format), result_format));
+    file.refuse(
+        fmt::format("has format {}, from a newer version of this program, which reads format {}",
+                    json_text(format), result_format));
   }
   const auto is_list_of = [&](const char* key, Json::value_t type) {
     const Json& list = member(result, key);
-    return list.is_array() && std::all_of(list.begin(), list.end(), [&](const Json& item) { return item.type() == type; });
+    return list.is_array() && std::all_of(list.begin(), list.end(),
+                                          [&](const Json& item) { return item.type() == type; });
   };
-  if (format != result_format || !member(result, "task").is_string() || !member(result, "machine").is_object() || !member(result, "input").is_object() ||
-      !is_list_of("results", Json::value_t::object) || !is_list_of("warnings", Json::value_t::string)) {
-    file.refuse("is not a result file: it needs format, task, input, machine, results and warnings, as `overlap run --json` writes them");
+  if (format != result_format || !member(result, "task").is_string() ||
+      !member(result, "machine").is_object() || !member(result, "input").is_object() ||
+      !is_list_of("results", Json::value_t::object) ||
+      !is_list_of("warnings", Json::value_t::string)) {
+    file.refuse(
+        "is not a result file: it needs format, task, input, machine, results and warnings, as "
+        "`overlap run --json` writes them");
   }
   return result;
 }
 
 std::vector<std::string> scanned_keys(const Json& result) {
   std::vector<std::string> keys;
-  for (const auto& entry : member(member(result, "input"), "scan").items()) keys.push_back(entry.key());
+  for (const auto& entry : member(member(result, "input"), "scan").items())
+    keys.push_back(entry.key());
   return keys;
 }
 

@@ -12,7 +12,8 @@ struct Estimate {
 };
 
 /// A function of means, with its jackknife error. samples[i] holds the numbers of configuration i.
-Estimate jackknife(const std::vector<std::vector<double>>& samples, const std::function<double(const std::vector<double>&)>& of_means);
+Estimate jackknife(const std::vector<std::vector<double>>& samples,
+                   const std::function<double(const std::vector<double>&)>& of_means);
 
 /// For each scan combination with two configurations or more, its means and errors.
 Json summarise(const Json& result);

@@ -33,15 +33,18 @@ Json work_of(const Json& result, const Json& row) {
   work["task"] = task;
   for (const auto& entry : input.items()) {
     const std::string section = entry.key().substr(0, entry.key().find('.'));
-    const bool matters = section == "operator" || section == "sign" || section == task || entry.key().rfind("gauge.smearing", 0) == 0 ||
+    const bool matters = section == "operator" || section == "sign" || section == task ||
+                         entry.key().rfind("gauge.smearing", 0) == 0 ||
                          (section == "source" && task == "sign" && entry.key() != "source.file") ||
-                         (task == "generate" && (entry.key() == "gauge.sweeps" || entry.key() == "gauge.separation"));
+                         (task == "generate" &&
+                          (entry.key() == "gauge.sweeps" || entry.key() == "gauge.separation"));
     if (matters) work[entry.key()] = entry.value();
   }
   return work;
 }
 
-std::vector<std::string> differences(const Run& run, const Json& row, const Run& other_run, const Json& other) {
+std::vector<std::string> differences(const Run& run, const Json& row, const Run& other_run,
+                                     const Json& other) {
   const Json work = work_of(run.result, row);
   const Json other_work = work_of(other_run.result, other);
   Json either = work;
@@ -51,16 +54,19 @@ std::vector<std::string> differences(const Run& run, const Json& row, const Run&
     if (member(work, entry.key()) != member(other_work, entry.key())) found.push_back(entry.key());
   }
   const bool links_matter = work["task"] != "kernel" && work["task"] != "generate";
-  if (links_matter && std::abs(row.value("plaquette", 0.0) - other.value("plaquette", 0.0)) > 1e-9) found.emplace_back("the gauge field");
+  if (links_matter && std::abs(row.value("plaquette", 0.0) - other.value("plaquette", 0.0)) > 1e-9)
+    found.emplace_back("the gauge field");
   // Rounding moves a count by a little; more than that is another computation.
   const double count = row.value("h_applications", 0.0);
-  if (found.empty() && std::abs(count - other.value("h_applications", 0.0)) > 0.1 * count + 8) found.emplace_back("h_applications");
+  if (found.empty() && std::abs(count - other.value("h_applications", 0.0)) > 0.1 * count + 8)
+    found.emplace_back("h_applications");
   return found;
 }
 
 }  // namespace
 
-std::vector<Run> make_runs(const std::vector<std::string>& paths, const std::vector<Json>& results) {
+std::vector<Run> make_runs(const std::vector<std::string>& paths,
+                           const std::vector<Json>& results) {
   std::vector<Run> runs;
   std::map<std::string, int> uses;
   for (std::size_t i = 0; i < paths.size(); ++i) {
@@ -76,7 +82,8 @@ Json merged_rows(const std::vector<Run>& runs) {
   for (const Run& run : runs) {
     for (const Json& row : run.result["results"]) {
       Json merged{{"run", run.name}, {"task", run.result["task"]}};
-      for (const auto& fact : run.result["machine"].items()) merged["machine." + fact.key()] = fact.value();
+      for (const auto& fact : run.result["machine"].items())
+        merged["machine." + fact.key()] = fact.value();
       merged.update(row);
       rows.push_back(merged);
     }
@@ -96,9 +103,13 @@ Json compared_rows(const std::vector<Run>& runs) {
       Json line = row;
       line["run"] = run.name;
       const std::vector<double> times = row.at("seconds_all");
-      if (times.size() > 1) line["spread"] = fmt::format("{:.3g} to {:.3g}", *std::min_element(times.begin(), times.end()), *std::max_element(times.begin(), times.end()));
+      if (times.size() > 1)
+        line["spread"] =
+            fmt::format("{:.3g} to {:.3g}", *std::min_element(times.begin(), times.end()),
+                        *std::max_element(times.begin(), times.end()));
       std::vector<Counterpart>& candidates = earlier[json_text(columns_of(row, keys))];
-      if (candidates.empty() && &run != runs.data()) line["note"] = "different work: no earlier run has this row";
+      if (candidates.empty() && &run != runs.data())
+        line["note"] = "different work: no earlier run has this row";
       for (const auto& [other_run, other] : candidates) {
         if (other_run == &run) continue;
         const std::vector<std::string> unlike = differences(run, row, *other_run, *other);
@@ -108,7 +119,9 @@ Json compared_rows(const std::vector<Run>& runs) {
           line.erase("note");
           break;
         }
-        if (!line.contains("note")) line["note"] = fmt::format("different work from {}: {}", other_run->name, fmt::join(unlike, ", "));
+        if (!line.contains("note"))
+          line["note"] =
+              fmt::format("different work from {}: {}", other_run->name, fmt::join(unlike, ", "));
       }
       candidates.emplace_back(&run, &row);
       rows.push_back(line);
@@ -124,11 +137,16 @@ std::vector<Table> comparison_tables(const std::vector<Run>& runs) {
     machines.heads.push_back(run.name);
     for (const std::string& key : scanned_keys(run.result)) columns.push_back(key);
   }
-  for (const std::string fact : {"task", "processor", "backend", "ranks", "threads", "simd_lanes", "cache_bytes", "compiler", "kokkos", "version", "complete"}) {
+  for (const std::string fact : {"task", "processor", "backend", "ranks", "threads", "simd_lanes",
+                                 "cache_bytes", "compiler", "kokkos", "version", "complete"}) {
     machines.rows.push_back({fact});
-    for (const Run& run : runs) machines.rows.back().push_back(cell_text(fact, member(run.result.contains(fact) ? run.result : run.result["machine"], fact)));
+    for (const Run& run : runs)
+      machines.rows.back().push_back(cell_text(
+          fact, member(run.result.contains(fact) ? run.result : run.result["machine"], fact)));
   }
-  columns.insert(columns.end(), {"lattice", "seconds", "spread", "ns_per_site", "h_applications", "work_bytes", "cache_level", "cache_misses", "speed_up", "over", "note"});
+  columns.insert(columns.end(),
+                 {"lattice", "seconds", "spread", "ns_per_site", "h_applications", "work_bytes",
+                  "cache_level", "cache_misses", "speed_up", "over", "note"});
   return {machines, Table::of("Times and memory", compared_rows(runs), columns)};
 }
 

@@ -30,7 +30,8 @@ std::string html_table(const Table& table) {
     for (const std::string& cell : cells) html.append(open).append(escaped(cell)).append(close);
     return html + "</tr>\n";
   };
-  std::string html = "<h2>" + escaped(table.title) + "</h2>\n<div class=\"scrolls\"><table>\n" + line(table.heads, "th");
+  std::string html = "<h2>" + escaped(table.title) + "</h2>\n<div class=\"scrolls\"><table>\n" +
+                     line(table.heads, "th");
   for (const auto& row : table.rows) html += line(row, "td");
   return html + "</table></div>\n";
 }
@@ -45,11 +46,13 @@ std::string html_flags(const std::vector<Run>& runs) {
   std::vector<std::string> flags;
   for (const Json& row : compared_rows(runs)) {
     if (!row.contains("note")) continue;
-    const std::string flag = cell_text("", row["run"]) + " is not ranked where it did " + cell_text("", row["note"]);
+    const std::string flag =
+        cell_text("", row["run"]) + " is not ranked where it did " + cell_text("", row["note"]);
     if (std::count(flags.begin(), flags.end(), flag) == 0) flags.push_back(flag);
   }
   for (const Run& run : runs) {
-    for (const Json& warning : run.result["warnings"]) flags.push_back(run.name + ": " + warning.get<std::string>());
+    for (const Json& warning : run.result["warnings"])
+      flags.push_back(run.name + ": " + warning.get<std::string>());
   }
   std::string html;
   for (const std::string& flag : flags) html += "<p class=\"flag\">" + escaped(flag) + "</p>\n";
@@ -61,8 +64,12 @@ std::string html_flags(const std::vector<Run>& runs) {
 std::string report_page(const std::vector<Run>& runs) {
   const std::vector<Table> tables = comparison_tables(runs);
   return page_start + html_table(tables.front()) + html_flags(runs) +
-         html_figures("<h2>Cost</h2>\n<p>Points are medians over timings and configurations, and bars their range. Dashed lines mark the size of one cache.</p>\n", cost_figures(runs)) +
-         html_figures("<h2>Physics</h2>\n", physics_figures(runs)) + html_table(tables.back()) + "</body></html>\n";
+         html_figures(
+             "<h2>Cost</h2>\n<p>Points are medians over timings and configurations, and bars their "
+             "range. Dashed lines mark the size of one cache.</p>\n",
+             cost_figures(runs)) +
+         html_figures("<h2>Physics</h2>\n", physics_figures(runs)) + html_table(tables.back()) +
+         "</body></html>\n";
 }
 
 }  // namespace overlap::drivers

@@ -22,14 +22,17 @@ void note_signal(int number) {
 
 void tell_user(const std::string& kind, const std::string& text) {
   std::string line = "overlap: " + kind + ": " + text;
-  std::replace_if(line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
+  std::replace_if(
+      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
   static_cast<void>(std::fputs((line + "\n").c_str(), stderr));
 }
 
 void stop_if_signalled() {
   if (received_signal == 0) return;
-  throw Interrupted(fmt::format("stopped by {}; finished rows are in the --json file, if there is one, and --resume goes on from there",
-                                received_signal == SIGINT ? "SIGINT" : "SIGTERM"));
+  throw Interrupted(
+      fmt::format("stopped by {}; finished rows are in the --json file, if there is one, and "
+                  "--resume goes on from there",
+                  received_signal == SIGINT ? "SIGINT" : "SIGTERM"));
 }
 
 ProgressDisplay::ProgressDisplay(bool silent) {
@@ -63,15 +66,19 @@ void ProgressDisplay::set_stage(const std::string& stage) {
 std::string ProgressDisplay::Activity::text() const {
   const char* current = name;
   if (current == nullptr) return "";
-  return total > 0 ? fmt::format("; {}: {} of {}", current, done.load(), total.load()) : fmt::format("; {}: {}", current, done.load());
+  return total > 0 ? fmt::format("; {}: {} of {}", current, done.load(), total.load())
+                   : fmt::format("; {}: {}", current, done.load());
 }
 
 void ProgressDisplay::show_until_done() {
   std::unique_lock lock(mutex_);
   // Lines thin out, so that a day's log stays short.
-  for (long elapsed = 0, pause = 3; !wake_.wait_for(lock, std::chrono::seconds(pause), [&] { return done_; }); pause = std::min(3 + elapsed / 10, 60L)) {
+  for (long elapsed = 0, pause = 3;
+       !wake_.wait_for(lock, std::chrono::seconds(pause), [&] { return done_; });
+       pause = std::min(3 + elapsed / 10, 60L)) {
     elapsed += pause;
-    tell_user(fmt::format("{} s", elapsed), stage_ + (outer_.name == nullptr ? inner_ : outer_).text());
+    tell_user(fmt::format("{} s", elapsed),
+              stage_ + (outer_.name == nullptr ? inner_ : outer_).text());
   }
 }
 

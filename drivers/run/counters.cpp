@@ -15,7 +15,8 @@ namespace overlap::drivers {
 namespace {
 
 /// Returns why not, or nothing.
-std::string open_counters([[maybe_unused]] bool cycles, [[maybe_unused]] std::vector<int>& descriptors) {
+std::string open_counters([[maybe_unused]] bool cycles,
+                          [[maybe_unused]] std::vector<int>& descriptors) {
   if (!backend().host_memory) return "the kernels run on a GPU";
 #ifdef __linux__
   perf_event_attr event{};
@@ -26,13 +27,15 @@ std::string open_counters([[maybe_unused]] bool cycles, [[maybe_unused]] std::ve
   event.exclude_kernel = event.exclude_hv = 1;
   std::error_code unlisted;
   for (const auto& thread : std::filesystem::directory_iterator("/proc/self/task", unlisted)) {
-    const long descriptor = syscall(SYS_perf_event_open, &event, std::stoi(thread.path().filename()), -1, -1, 0);
+    const long descriptor =
+        syscall(SYS_perf_event_open, &event, std::stoi(thread.path().filename()), -1, -1, 0);
     if (descriptor >= 0) {
       descriptors.push_back(static_cast<int>(descriptor));
     } else if (errno == EACCES || errno == EPERM) {
       return "the system does not permit perf_event_open (see kernel.perf_event_paranoid)";
     } else if (errno != ESRCH) {
-      return errno == ENOENT ? "this processor or virtual machine offers no such counter" : std::string("perf_event_open: ") + std::strerror(errno);
+      return errno == ENOENT ? "this processor or virtual machine offers no such counter"
+                             : std::string("perf_event_open: ") + std::strerror(errno);
     }
   }
   return descriptors.empty() ? "the threads cannot be listed" : "";
@@ -44,7 +47,8 @@ std::string open_counters([[maybe_unused]] bool cycles, [[maybe_unused]] std::ve
 }  // namespace
 
 HardwareCounters::HardwareCounters() {
-  for (Event& event : events_) event.failure = open_counters(&event == events_.data(), event.descriptors);
+  for (Event& event : events_)
+    event.failure = open_counters(&event == events_.data(), event.descriptors);
 }
 
 HardwareCounters::~HardwareCounters() {
@@ -61,7 +65,9 @@ void HardwareCounters::add_columns(Json& row) const {
       struct {
         std::uint64_t count, enabled, running;
       } reading{};
-      if (read(descriptor, &reading, sizeof reading) != sizeof reading || reading.running < reading.enabled) failure = "the counter was shared with other programs";
+      if (read(descriptor, &reading, sizeof reading) != sizeof reading ||
+          reading.running < reading.enabled)
+        failure = "the counter was shared with other programs";
       total += static_cast<double>(reading.count);
     }
     total = ranks::sum(total);

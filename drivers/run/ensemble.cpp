@@ -7,16 +7,20 @@ namespace overlap::drivers {
 namespace {
 
 /// Gives each chain, and each hot field that is not updated, numbers of its own.
-std::uint64_t seed_for(std::uint64_t seed, int number) { return seed + 0x9E3779B97F4A7C15ULL * number; }
+std::uint64_t seed_for(std::uint64_t seed, int number) {
+  return seed + 0x9E3779B97F4A7C15ULL * number;
+}
 
 GaugeField fresh_field(const GaugeSettings& settings, int number) {
-  GaugeField field(Lattice(settings.options.expected.extents, settings.options.blocks), settings.options.expected.colours);
+  GaugeField field(Lattice(settings.options.expected.extents, settings.options.blocks),
+                   settings.options.expected.colours);
   if (settings.hot) hot_start(field, seed_for(settings.seed, number));
   return field;
 }
 
 long sweeps_before(const GaugeSettings& settings, int number) {
-  return settings.sweeps + static_cast<long>(settings.separation) * (number % settings.configurations);
+  return settings.sweeps +
+         static_cast<long>(settings.separation) * (number % settings.configurations);
 }
 
 }  // namespace
@@ -28,8 +32,12 @@ void Ensemble::start_chain(int chain) {
     field_ = fresh_field(settings_, 0);
   } else {
     const io::GaugeFile file = io::read_gauge(settings_.files[chain], settings_.options);
-    if (!file.in_group) throw InputError(settings_.files[chain] + ": has links that are zero or outside the group, so it cannot be updated");
-    field_ = file.field.storage() == GaugeField::Storage::compact ? file.field : file.field.stored_as(GaugeField::Storage::compact);
+    if (!file.in_group)
+      throw InputError(settings_.files[chain] +
+                       ": has links that are zero or outside the group, so it cannot be updated");
+    field_ = file.field.storage() == GaugeField::Storage::compact
+                 ? file.field
+                 : file.field.stored_as(GaugeField::Storage::compact);
     warnings_ = file.warnings;
   }
   chain_ = chain;
@@ -42,7 +50,8 @@ Configuration Ensemble::get(int number) {
   if (settings_.beta) {
     if (chain != chain_) start_chain(chain);
     const long sweeps = sweeps_before(settings_, number);
-    heat_bath(*field_, *settings_.beta, static_cast<int>(sweeps - sweeps_done_), seed_for(settings_.seed, chain), sweeps_done_);
+    heat_bath(*field_, *settings_.beta, static_cast<int>(sweeps - sweeps_done_),
+              seed_for(settings_.seed, chain), sweeps_done_);
     sweeps_done_ = sweeps;
     return {*field_, plaquette(*field_), name, warnings_};
   }
@@ -61,7 +70,9 @@ void Ensemble::continue_from(int number, const std::string& path, double plaquet
     options.keep_last_rows = false;
     const io::GaugeFile saved = io::read_gauge(path, options);
     if (std::abs(saved.plaquette - plaquette) > 1e-13 || !saved.in_group) return;
-    field_ = saved.field.storage() == GaugeField::Storage::compact ? saved.field : saved.field.stored_as(GaugeField::Storage::compact);
+    field_ = saved.field.storage() == GaugeField::Storage::compact
+                 ? saved.field
+                 : saved.field.stored_as(GaugeField::Storage::compact);
     chain_ = number / settings_.configurations;
     sweeps_done_ = sweeps_before(settings_, number);
   } catch (const InputError&) {

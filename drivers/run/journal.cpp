@@ -34,7 +34,10 @@ std::string fingerprint_of(const std::string& path) {
 /// Names a key in which two inputs differ, or nothing.
 std::string first_difference(const Json& before, const Json& now) {
   const Json changes = Json::diff(before, Json::parse(json_text(now)));
-  if (changes.empty()) return json_text(member(before, "scan")) == json_text(member(now, "scan")) ? "" : "the order of scan";
+  if (changes.empty())
+    return json_text(member(before, "scan")) == json_text(member(now, "scan"))
+               ? ""
+               : "the order of scan";
   std::string key = changes.front()["path"];
   std::replace(key.begin(), key.end(), '/', '.');
   return key.empty() ? "everything" : key.substr(1);
@@ -42,7 +45,8 @@ std::string first_difference(const Json& before, const Json& now) {
 
 }  // namespace
 
-Journal::Journal(std::string path, Json input) : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}
+Journal::Journal(std::string path, Json input)
+    : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}
 
 void Journal::resume() {
   Json earlier;
@@ -50,23 +54,32 @@ void Journal::resume() {
     if (!std::filesystem::exists(path_)) return;
     earlier = read_result_file(path_);
     const auto refuse = [&](const std::string& what) {
-      throw InputError("cannot resume from " + path_ + ": " + what + "; give another --json file, or leave out --resume to start again");
+      throw InputError("cannot resume from " + path_ + ": " + what +
+                       "; give another --json file, or leave out --resume to start again");
     };
-    if (const std::string key = first_difference(member(earlier, "input"), input_); !key.empty()) refuse("the input has changed, in " + key);
+    if (const std::string key = first_difference(member(earlier, "input"), input_); !key.empty())
+      refuse("the input has changed, in " + key);
     for (const auto& file : member(earlier, "fingerprints").items()) {
-      if (file.value() != fingerprint_of(file.key())) refuse("the input file " + file.key() + " has changed");
+      if (file.value() != fingerprint_of(file.key()))
+        refuse("the input file " + file.key() + " has changed");
       fingerprints_[file.key()] = file.value();
     }
     for (const Json& finished : earlier["results"]) {
-      if (!member(finished, "configuration").is_number_integer() || !member(finished, "combination").is_number_integer()) refuse("its rows are damaged");
+      if (!member(finished, "configuration").is_number_integer() ||
+          !member(finished, "combination").is_number_integer())
+        refuse("its rows are damaged");
       rows_[{finished["configuration"], finished["combination"]}] = finished;
     }
   });
   if (earlier.is_null()) return;
   // The failures' own texts come last among the warnings, and what failed is tried again.
   const Json& warnings = member(earlier, "warnings");
-  for (std::size_t i = 0; i + member(earlier, "failures").size() < warnings.size(); ++i) warn(warnings[i]);
-  if (earlier["machine"] != machine_) warn("this run was resumed on another machine or build, so the times of its rows cannot be compared");
+  for (std::size_t i = 0; i + member(earlier, "failures").size() < warnings.size(); ++i)
+    warn(warnings[i]);
+  if (earlier["machine"] != machine_)
+    warn(
+        "this run was resumed on another machine or build, so the times of its rows cannot be "
+        "compared");
 }
 
 const Json* Journal::row(int configuration, int combination) const {
@@ -81,7 +94,8 @@ void Journal::add_row(const Json& row) {
 
 void Journal::depend_on(const std::string& file) {
   ranks::together([&] {
-    if (ranks::index() == 0 && !file.empty() && !path_.empty() && fingerprints_.count(file) == 0) fingerprints_[file] = fingerprint_of(file);
+    if (ranks::index() == 0 && !file.empty() && !path_.empty() && fingerprints_.count(file) == 0)
+      fingerprints_[file] = fingerprint_of(file);
   });
 }
 
@@ -91,8 +105,12 @@ void Journal::warn(const std::string& text) {
   if (ranks::index() == 0) tell_user("warning", text);
 }
 
-void Journal::add_failure(int configuration, const std::vector<int>& combinations, const std::string& message, int status) {
-  failures_.push_back({{"configuration", configuration}, {"combinations", combinations}, {"error", message}, {"status", status}});
+void Journal::add_failure(int configuration, const std::vector<int>& combinations,
+                          const std::string& message, int status) {
+  failures_.push_back({{"configuration", configuration},
+                       {"combinations", combinations},
+                       {"error", message},
+                       {"status", status}});
   if (ranks::index() == 0) tell_user("error", message);
   save(false);
 }
@@ -101,9 +119,17 @@ Json Journal::results(bool complete) const {
   Json rows = Json::array();
   for (const auto& entry : rows_) rows.push_back(entry.second);
   Json warnings = warnings_;
-  for (const Json& failure : failures_) warnings.push_back("failed: " + failure["error"].get<std::string>());
-  Json all{{"format", result_format}, {"task", input_["task"]}, {"input", input_}, {"machine", machine_}, {"results", rows},
-           {"warnings", warnings}, {"failures", failures_}, {"complete", complete && failures_.empty()}, {"fingerprints", fingerprints_}};
+  for (const Json& failure : failures_)
+    warnings.push_back("failed: " + failure["error"].get<std::string>());
+  Json all{{"format", result_format},
+           {"task", input_["task"]},
+           {"input", input_},
+           {"machine", machine_},
+           {"results", rows},
+           {"warnings", warnings},
+           {"failures", failures_},
+           {"complete", complete && failures_.empty()},
+           {"fingerprints", fingerprints_}};
   if (const Json summary = summarise(all); !summary.empty()) all["summary"] = summary;
   return all;
 }

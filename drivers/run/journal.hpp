@@ -28,7 +28,8 @@ class Journal {
   /// Each text is shown and kept once.
   void warn(const std::string& text);
   /// Shown at once; status() becomes the first failure's.
-  void add_failure(int configuration, const std::vector<int>& combinations, const std::string& message, int status);
+  void add_failure(int configuration, const std::vector<int>& combinations,
+                   const std::string& message, int status);
 
   int status() const { return failures_.empty() ? 0 : failures_.front()["status"].get<int>(); }
   bool is_empty() const { return rows_.empty(); }

@@ -11,47 +11,60 @@ namespace {
 /// The same for two names of one file, also through links.
 std::string file_identity(const std::string& path) {
   std::error_code failed;
-  const std::filesystem::path canonical = std::filesystem::weakly_canonical(std::filesystem::absolute(path), failed);
+  const std::filesystem::path canonical =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(path), failed);
   return failed ? path : canonical.string();
 }
 
 }  // namespace
 
 std::string output_name(std::string pattern, int configuration, int combination) {
-  for (const auto& [mark, value] : {std::pair{"{n}", configuration}, std::pair{"{c}", combination}}) {
-    for (std::size_t at = 0; (at = pattern.find(mark)) != std::string::npos;) pattern.replace(at, 3, std::to_string(value));
+  for (const auto& [mark, value] :
+       {std::pair{"{n}", configuration}, std::pair{"{c}", combination}}) {
+    for (std::size_t at = 0; (at = pattern.find(mark)) != std::string::npos;)
+      pattern.replace(at, 3, std::to_string(value));
   }
   return pattern;
 }
 
-void check_outputs(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs) {
+void check_outputs(const std::vector<std::string>& outputs,
+                   const std::vector<std::string>& inputs) {
   std::set<std::string> read;
   for (const std::string& input : inputs) read.insert(file_identity(input));
   std::set<std::string> written;
-  
+
   for (const std::string& output : outputs) {
     if (output.empty() || io::is_stream(output)) continue;
     const std::filesystem::path identity = file_identity(output);
-    if (read.count(identity) > 0) throw InputError("cannot write " + output + ": it is an input, and an input file is never overwritten");
+    if (read.count(identity) > 0)
+      throw InputError("cannot write " + output +
+                       ": it is an input, and an input file is never overwritten");
     if (!written.insert(identity).second) {
-      throw InputError("cannot write " + output + ": two results would go to this file; in a name under output, {n} counts configurations and {c} scan combinations");
+      throw InputError("cannot write " + output +
+                       ": two results would go to this file; in a name under output, {n} counts "
+                       "configurations and {c} scan combinations");
     }
     io::require_writable(output);
   }
 }
 
-void check_outputs(const Experiment& experiment, std::vector<std::string> result_files) {
+void check_experiment_outputs(const Experiment& experiment, std::vector<std::string> result_files) {
   std::vector<std::string> inputs{experiment.document.name};
   for (const std::vector<int>& group : group_by_gauge(experiment)) {
     const Settings& first = experiment.combinations[group.front()];
     inputs.insert(inputs.end(), first.gauge.files.begin(), first.gauge.files.end());
     for (const int c : group) {
-      if (!experiment.combinations[c].source.file.empty()) inputs.push_back(experiment.combinations[c].source.file);
+      if (!experiment.combinations[c].source.file.empty())
+        inputs.push_back(experiment.combinations[c].source.file);
     }
     for (int n = 0; n < first.gauge.total(); ++n) {
-      if (!first.gauge_output.empty()) result_files.push_back(output_name(first.gauge_output, n, group.front()));
-      for (std::size_t i = 0; i < group.size() && !first.vector_output.empty(); ++i) result_files.push_back(output_name(first.vector_output, n, group[i]));
-      if (result_files.size() > 1000000) throw InputError(experiment.document.name + ": this would write more than the limit of a million files");
+      if (!first.gauge_output.empty())
+        result_files.push_back(output_name(first.gauge_output, n, group.front()));
+      for (std::size_t i = 0; i < group.size() && !first.vector_output.empty(); ++i)
+        result_files.push_back(output_name(first.vector_output, n, group[i]));
+      if (result_files.size() > 1000000)
+        throw InputError(experiment.document.name +
+                         ": this would write more than the limit of a million files");
     }
   }
   check_outputs(result_files, inputs);

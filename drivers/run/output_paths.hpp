@@ -14,6 +14,6 @@ std::string output_name(std::string pattern, int configuration, int combination)
 /// Empty names are passed over.
 void check_outputs(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs);
 /// The same for all files of an experiment, with `result_files` among the outputs.
-void check_outputs(const Experiment& experiment, std::vector<std::string> result_files);
+void check_experiment_outputs(const Experiment& experiment, std::vector<std::string> result_files);
 
 }  // namespace overlap::drivers

@@ -13,8 +13,7 @@ namespace overlap::drivers {
 int check_combinations(const Experiment& experiment);
 
 /// The part of that which a gauge field's shape decides.
-void check_against_shape(const Settings& settings, const Document& document, const std::vector<int>& extents, int colours);
-
-
+void check_against_shape(const Settings& settings, const Document& document,
+                         const std::vector<int>& extents, int colours);
 
 }  // namespace overlap::drivers

@@ -17,8 +17,13 @@ namespace {
 /// The rows of one gauge configuration.
 class ConfigurationRun {
  public:
-  ConfigurationRun(const Experiment& experiment, Journal& journal, ProgressDisplay& progress, int number, std::vector<int> combinations)
-      : experiment_(experiment), journal_(journal), progress_(progress), number_(number), open_(std::move(combinations)),
+  ConfigurationRun(const Experiment& experiment, Journal& journal, ProgressDisplay& progress,
+                   int number, std::vector<int> combinations)
+      : experiment_(experiment),
+        journal_(journal),
+        progress_(progress),
+        number_(number),
+        open_(std::move(combinations)),
         total_(experiment.combinations[open_.front()].gauge.total()) {}
 
   void run(Ensemble& ensemble, int first_of_group) {
@@ -57,7 +62,11 @@ class ConfigurationRun {
   }
 
   std::string place(int combination) const {
-    std::string text = total_ > 1 ? fmt::format("configuration {}{}", number_, configuration_->file.empty() ? "" : " (" + configuration_->file + ")") : "";
+    std::string text =
+        total_ > 1
+            ? fmt::format("configuration {}{}", number_,
+                          configuration_->file.empty() ? "" : " (" + configuration_->file + ")")
+            : "";
     const std::string scanned = describe_columns(experiment_.combinations[combination].scanned);
     text += (text.empty() || scanned.empty() ? "" : ", ") + scanned;
     return text.empty() ? "" : text + ": ";
@@ -69,7 +78,9 @@ class ConfigurationRun {
     gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(number_); });
     for (const std::string& warning : configuration_->warnings) journal_.warn(warning);
     GaugeField& field = configuration_->field;
-    for (const int c : open_) check_against_shape(experiment_.combinations[c], experiment_.document, field.lattice().extents(), field.colours());
+    for (const int c : open_)
+      check_against_shape(experiment_.combinations[c], experiment_.document,
+                          field.lattice().extents(), field.colours());
     const Settings& settings = experiment_.combinations[first_of_group];
     if (!settings.gauge_output.empty()) {
       io::write_gauge(output_name(settings.gauge_output, number_, first_of_group), field, number_);
@@ -80,15 +91,27 @@ class ConfigurationRun {
 
   Measurement measure(Bench& bench, int combination, int timing) {
     const Settings& settings = experiment_.combinations[combination];
-    progress_.set_stage(fmt::format("gauge field {} of {}, combination {} of {}, timing {} of {}", number_ + 1, total_, combination + 1,
-                                    experiment_.combinations.size(), timing + 1, experiment_.repeat));
-    const std::string output = timing + 1 == experiment_.repeat ? output_name(settings.vector_output, number_, combination) : "";
+    progress_.set_stage(fmt::format(
+        "gauge field {} of {}, combination {} of {}, timing {} of {}", number_ + 1, total_,
+        combination + 1, experiment_.combinations.size(), timing + 1, experiment_.repeat));
+    const std::string output = timing + 1 == experiment_.repeat
+                                   ? output_name(settings.vector_output, number_, combination)
+                                   : "";
     switch (settings.task) {
-      case Task::sign: run_sign(bench, settings, output); break;
-      case Task::spectrum: run_spectrum(bench, settings, output); break;
-      case Task::propagator: run_propagator(bench, settings, output); break;
-      case Task::kernel: run_kernel(bench, settings); break;
-      case Task::generate: return measure_smearing(settings.wilson);
+      case Task::sign:
+        run_sign(bench, settings, output);
+        break;
+      case Task::spectrum:
+        run_spectrum(bench, settings, output);
+        break;
+      case Task::propagator:
+        run_propagator(bench, settings, output);
+        break;
+      case Task::kernel:
+        run_kernel(bench, settings);
+        break;
+      case Task::generate:
+        return measure_smearing(settings.wilson);
     }
     return bench.finish();
   }
@@ -100,7 +123,8 @@ class ConfigurationRun {
     if (wilson.smearing_steps == 0) return measurement;
     memory::restart_peak();
     measurement.setup_seconds = seconds_of([&] {
-      measurement.columns["smeared_plaquette"] = plaquette(stout_smeared(configuration_->field, wilson.smearing_steps, wilson.smearing_rho));
+      measurement.columns["smeared_plaquette"] = plaquette(
+          stout_smeared(configuration_->field, wilson.smearing_steps, wilson.smearing_rho));
     });
     measurement.peak_bytes = memory::peak_bytes();
     return measurement;
@@ -112,13 +136,20 @@ class ConfigurationRun {
     Json row{{"configuration", number_}, {"combination", combination}};
     row.update(settings.scanned);
     if (!configuration_->file.empty()) row["gauge_file"] = configuration_->file;
-    row.update(Json{{"lattice", field.lattice().extents()}, {"group", group_name(field.colours())}, {"plaquette", configuration_->plaquette},
-                    {"seconds", median(times)}, {"seconds_all", times}, {"setup_seconds", measurement.setup_seconds},
-                    {"peak_bytes", static_cast<std::size_t>(ranks::max(static_cast<double>(std::max(gauge_peak_, measurement.peak_bytes))))}});
+    row.update(Json{{"lattice", field.lattice().extents()},
+                    {"group", group_name(field.colours())},
+                    {"plaquette", configuration_->plaquette},
+                    {"seconds", median(times)},
+                    {"seconds_all", times},
+                    {"setup_seconds", measurement.setup_seconds},
+                    {"peak_bytes", static_cast<std::size_t>(ranks::max(static_cast<double>(
+                                       std::max(gauge_peak_, measurement.peak_bytes))))}});
     row.update(measurement.columns);
-    for (const std::string& warning : measurement.warnings) journal_.warn(place(combination) + warning);
+    for (const std::string& warning : measurement.warnings)
+      journal_.warn(place(combination) + warning);
     journal_.depend_on(configuration_->file);
-    if (settings.task == Task::sign && settings.source.type == "file") journal_.depend_on(settings.source.file);
+    if (settings.task == Task::sign && settings.source.type == "file")
+      journal_.depend_on(settings.source.file);
     journal_.add_row(row);
   }
 
@@ -142,12 +173,16 @@ void run_experiment(const Experiment& experiment, Journal& journal, ProgressDisp
     const Json* skipped = nullptr;
     for (int number = 0; number < settings.gauge.total(); ++number) {
       std::vector<int> open;
-      std::copy_if(group.begin(), group.end(), std::back_inserter(open), [&](int c) { return journal.row(number, c) == nullptr; });
+      std::copy_if(group.begin(), group.end(), std::back_inserter(open),
+                   [&](int c) { return journal.row(number, c) == nullptr; });
       if (!open.empty() && skipped != nullptr && !settings.gauge_output.empty()) {
-        ensemble.continue_from(number - 1, output_name(settings.gauge_output, number - 1, group.front()), skipped->value("plaquette", 2.0));
+        ensemble.continue_from(number - 1,
+                               output_name(settings.gauge_output, number - 1, group.front()),
+                               skipped->value("plaquette", 2.0));
       }
       skipped = open.empty() ? journal.row(number, group.front()) : nullptr;
-      if (!open.empty()) ConfigurationRun(experiment, journal, progress, number, open).run(ensemble, group.front());
+      if (!open.empty())
+        ConfigurationRun(experiment, journal, progress, number, open).run(ensemble, group.front());
     }
   }
 }

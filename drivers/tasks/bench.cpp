@@ -17,7 +17,8 @@ double seconds_of(const std::function<void()>& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
   fence();
-  return ranks::max(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  return ranks::max(
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 }
 
 double median(std::vector<double> values) {
@@ -32,7 +33,8 @@ std::size_t Bench::cached_bytes() const {
 }
 
 void Bench::note_peak() {
-  current.peak_bytes = std::max(current.peak_bytes, memory::peak_bytes() - cached_bytes() + own_mode_bytes_);
+  current.peak_bytes =
+      std::max(current.peak_bytes, memory::peak_bytes() - cached_bytes() + own_mode_bytes_);
   memory::restart_peak();
 }
 
@@ -43,15 +45,19 @@ double Bench::in_vectors(std::size_t bytes) const {
 const WilsonOperator& Bench::begin(const Settings& settings) {
   current = {};
   own_mode_bytes_ = 0;
-  const bool mixed = settings.sign.precision == Precision::mixed && (settings.uses_sign_function() || settings.task == Task::kernel);
+  const bool mixed = settings.sign.precision == Precision::mixed &&
+                     (settings.uses_sign_function() || settings.task == Task::kernel);
   const int dimensions = gauge_.lattice().dimensions();
   const WilsonParameters parameters = settings.wilson.parameters(dimensions);
   operator_identity_ = settings.operator_identity;
-  if (const std::string identity = operator_identity_ + (mixed ? "mixed" : ""); !wilson_ || identity != wilson_identity_) {
+  if (const std::string identity = operator_identity_ + (mixed ? "mixed" : "");
+      !wilson_ || identity != wilson_identity_) {
     wilson_.reset();
     memory::restart_peak();
     wilson_seconds_ = seconds_of([&] {
-      wilson_.emplace(stout_smeared(gauge_, settings.wilson.smearing_steps, settings.wilson.smearing_rho), parameters);
+      wilson_.emplace(
+          stout_smeared(gauge_, settings.wilson.smearing_steps, settings.wilson.smearing_rho),
+          parameters);
       if (mixed) wilson_->single_precision();
     });
     wilson_identity_ = identity;
@@ -62,11 +68,17 @@ const WilsonOperator& Bench::begin(const Settings& settings) {
   memory::restart_peak();
 
   if (!describes_one_fermion(parameters.kappa, dimensions)) {
-    current.warnings.push_back(fmt::format("kappa = {:.6g} is outside the range for one massless fermion in {} dimensions, which is above {:.4g}{}", parameters.kappa,
-                                           dimensions, 0.5 / dimensions, dimensions > 2 ? fmt::format(" and below {:.4g}", 0.5 / (dimensions - 2)) : ""));
+    current.warnings.push_back(fmt::format(
+        "kappa = {:.6g} is outside the range for one massless fermion in {} dimensions, which is "
+        "above {:.4g}{}",
+        parameters.kappa, dimensions, 0.5 / dimensions,
+        dimensions > 2 ? fmt::format(" and below {:.4g}", 0.5 / (dimensions - 2)) : ""));
   }
   if (mixed && wilson_->single_precision() == nullptr) {
-    current.warnings.push_back(fmt::format("single precision needs a multiple of {} sites on each rank, so this runs in double precision", backend().simd_lanes));
+    current.warnings.push_back(
+        fmt::format("single precision needs a multiple of {} sites on each rank, so this runs in "
+                    "double precision",
+                    backend().simd_lanes));
   }
   return *wilson_;
 }
@@ -77,12 +89,14 @@ void Bench::begin_work_space() {
 }
 
 const Bench::SetUp& Bench::set_up(const SignSettings& sign) {
-  const std::string identity = fmt::format("{} {} {}", operator_identity_, sign.deflate, sign.deflate > 0 ? sign.tolerance : 0);
+  const std::string identity = fmt::format("{} {} {}", operator_identity_, sign.deflate,
+                                           sign.deflate > 0 ? sign.tolerance : 0);
   if (const auto found = set_ups_.find(identity); found != set_ups_.end()) return found->second;
   const std::size_t before = memory::bytes_held();
   memory::restart_peak();
   SetUp fresh;
-  fresh.seconds = seconds_of([&] { fresh.spectrum = analyse_kernel(*wilson_, sign.deflate, sign.tolerance); });
+  fresh.seconds =
+      seconds_of([&] { fresh.spectrum = analyse_kernel(*wilson_, sign.deflate, sign.tolerance); });
   fresh.bytes = memory::peak_bytes() - before;
   memory::restart_peak();
   return set_ups_[identity] = fresh;
@@ -90,21 +104,24 @@ const Bench::SetUp& Bench::set_up(const SignSettings& sign) {
 
 SignFunction Bench::plan(const Settings& settings) {
   const SetUp& shared = set_up(settings.sign);
-  current.peak_bytes = std::max(current.peak_bytes, memory::bytes_held() - cached_bytes() + shared.bytes);
+  current.peak_bytes =
+      std::max(current.peak_bytes, memory::bytes_held() - cached_bytes() + shared.bytes);
   own_mode_bytes_ = shared.spectrum.deflated.vectors.bytes();
   SignSettings sign = settings.sign;
   sign.memory = std::min(sign.memory, available_bytes() + static_cast<double>(own_mode_bytes_));
 
   const std::size_t before = memory::bytes_held();
   std::optional<SignFunction> made;
-  current.setup_seconds += shared.seconds + seconds_of([&] { made.emplace(*wilson_, sign, shared.spectrum); });
+  current.setup_seconds +=
+      shared.seconds + seconds_of([&] { made.emplace(*wilson_, sign, shared.spectrum); });
   Json& row = current.columns;
   row["lambda_min"] = shared.spectrum.found.low;
   row["lambda_max"] = shared.spectrum.found.high;
   row["method"] = name_of(made->settings().method);
   if (!made->reason().empty()) row["method_reason"] = made->reason();
   row["poles"] = made->poles();
-  if (settings.task != Task::sign) row["sign_work_vectors"] = in_vectors(memory::bytes_held() - before + own_mode_bytes_) + 1;
+  if (settings.task != Task::sign)
+    row["sign_work_vectors"] = in_vectors(memory::bytes_held() - before + own_mode_bytes_) + 1;
   current.warnings.insert(current.warnings.end(), made->warnings().begin(), made->warnings().end());
   return *made;
 }
@@ -118,7 +135,8 @@ void Bench::time(const std::function<void()>& work) {
   const ranks::Traffic after = ranks::traffic();
 
   Json& row = current.columns;
-  const std::size_t work_bytes = memory::peak_bytes() - cached_bytes() + own_mode_bytes_ - baseline_;
+  const std::size_t work_bytes =
+      memory::peak_bytes() - cached_bytes() + own_mode_bytes_ - baseline_;
   const std::size_t working_set = work_bytes + wilson_->gauge().links().bytes();
   row["h_applications"] = wilson_->applications() - applications;
   row["work_vectors"] = in_vectors(work_bytes);

@@ -17,7 +17,9 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   const int pairs = static_cast<int>(std::clamp(1e9 / flop, 2.0, 2000.0));
   const double precision = static_cast<double>(sizeof(Real)) / sizeof(double);
   const int colours = h.gauge().colours();
-  const int link_entries = precision < 1 ? h.gauge().lattice().dimensions() * colours * std::max(1, colours - 1) : h.gauge().entries();
+  const int link_entries =
+      precision < 1 ? h.gauge().lattice().dimensions() * colours * std::max(1, colours - 1)
+                    : h.gauge().entries();
   const BasicField<Real> streamed("overlap::roofline::vectors", fields.space(), 2);
   const BasicField<Real> links("overlap::roofline::links", h.gauge().layout().space(link_entries));
   // Chebyshev's recurrence neither grows nor dies away.
@@ -30,12 +32,16 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
     pass(0);
     pass(1);
     return seconds_of([&] {
-      for (int i = 0; i < 2 * pairs; ++i) pass(i % 2);
-    }) / (2 * pairs);
+             for (int i = 0; i < 2 * pairs; ++i) pass(i % 2);
+           }) /
+           (2 * pairs);
   };
   for (int round = 0; round < rounds; ++round) {
-    sweeping.push_back(seconds_each([&](int i) { h.sweep(Sweep<Real>{fields[i], step, fields[1 - i], -1}); }));
-    streaming.push_back(seconds_each([&](int i) { stream_like_a_sweep(streamed[i], streamed[1 - i], links); }));
+    sweeping.push_back(seconds_each([&](int i) {
+      h.sweep(Sweep<Real>{fields[i], step, fields[1 - i], -1});
+    }));
+    streaming.push_back(
+        seconds_each([&](int i) { stream_like_a_sweep(streamed[i], streamed[1 - i], links); }));
     double done = 0;
     const double seconds = seconds_of([&] { done = run_multiply_adds(1e9); });
     flop_rates.push_back(ranks::sum(done) / seconds / precision);
@@ -45,9 +51,14 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   const double seconds = median(sweeping);
   const double bytes = sizeof(Complex) * precision * (link_entries + 3 * h.spinors().entries());
   bench.current.seconds = seconds * 2 * pairs;
-  bench.current.columns = {{"h_applications", 2 * pairs}, {"ns_per_site", 1e9 * seconds / sites}, {"gflops", 1e-9 * flop / seconds}, {"bytes_per_site", bytes},
-                           {"stream_gb_per_s", 1e-9 * bytes * sites / median(streaming)}, {"peak_gflops", 1e-9 * median(flop_rates)},
-                           {"roofline_fraction", std::max(median(streaming), flop / median(flop_rates)) / seconds}};
+  bench.current.columns = {
+      {"h_applications", 2 * pairs},
+      {"ns_per_site", 1e9 * seconds / sites},
+      {"gflops", 1e-9 * flop / seconds},
+      {"bytes_per_site", bytes},
+      {"stream_gb_per_s", 1e-9 * bytes * sites / median(streaming)},
+      {"peak_gflops", 1e-9 * median(flop_rates)},
+      {"roofline_fraction", std::max(median(streaming), flop / median(flop_rates)) / seconds}};
 }
 
 }  // namespace
@@ -56,7 +67,8 @@ void run_kernel(Bench& bench, const Settings& settings) {
   const WilsonOperator& h = bench.begin(settings);
   const Field fields = h.spinors().make("overlap::kernel::fields", 2);
   h.randomize(fields[0], 0);
-  const SinglePrecision* single = settings.sign.precision == Precision::mixed ? h.single_precision() : nullptr;
+  const SinglePrecision* single =
+      settings.sign.precision == Precision::mixed ? h.single_precision() : nullptr;
   if (single == nullptr) return time_against_roofline(bench, h, fields);
   const SingleField narrowed = SingleField::inside(fields[1], single->space());
   single->narrow(narrowed[0], fields[0]);

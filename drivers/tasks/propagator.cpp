@@ -18,15 +18,22 @@ void run_propagator(Bench& bench, const Settings& settings, const std::string& o
     exact.emplace(exact_sign.emplace(h, accurate, sign.spectrum()), h.spinors());
   }
   Propagator propagator;
-  bench.time([&] { propagator = compute_propagator(d, settings.propagator, exact ? &*exact : nullptr); });
+  bench.time(
+      [&] { propagator = compute_propagator(d, settings.propagator, exact ? &*exact : nullptr); });
 
-  bench.current.columns.update(Json{{"sign_calls", d.sign_calls()}, {"masses", settings.propagator.masses}, {"pion", propagator.pion},
-                                    {"residual", propagator.residual}, {"iterations", propagator.iterations}, {"fallbacks", propagator.fallbacks}});
+  bench.current.columns.update(Json{{"sign_calls", d.sign_calls()},
+                                    {"masses", settings.propagator.masses},
+                                    {"pion", propagator.pion},
+                                    {"residual", propagator.residual},
+                                    {"iterations", propagator.iterations},
+                                    {"fallbacks", propagator.fallbacks}});
   note_error_bound(bench.current, sign, d.error_bound());
   if (output.empty()) return;
   const SpinorSpace spinors = h.spinors();
-  io::write_spinors(output, spinors, propagator.solutions,
-                    {settings.propagator.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()), static_cast<std::uint64_t>(spinors.colours())});
+  io::write_spinors(
+      output, spinors, propagator.solutions,
+      {settings.propagator.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()),
+       static_cast<std::uint64_t>(spinors.colours())});
 }
 
 }  // namespace overlap::drivers

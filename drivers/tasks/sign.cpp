@@ -12,7 +12,8 @@ Field make_sources(const SourceSettings& source, const SpinorSpace& spinors) {
   Coordinates site{};
   std::copy(source.site.begin(), source.site.end(), site.begin());
   if (source.type == "point") spinors.fill_point(b, site, source.spin, source.colour);
-  for (int i = 0; i < b.columns() && source.type == "random"; ++i) spinors.fill_random(b[i], source.seed, i);
+  for (int i = 0; i < b.columns() && source.type == "random"; ++i)
+    spinors.fill_random(b[i], source.seed, i);
   return b;
 }
 
@@ -21,8 +22,10 @@ Field make_sources(const SourceSettings& source, const SpinorSpace& spinors) {
 void note_error_bound(Measurement& measurement, const SignFunction& sign, double error_bound) {
   measurement.columns["error_bound"] = error_bound;
   if (error_bound <= sign.settings().tolerance || !sign.warnings().empty()) return;
-  measurement.warnings.push_back(fmt::format("with sign.stop: residual, the error bound of {:.1e} is above the tolerance of {:.1e}; sign.stop: error keeps it",
-                                             error_bound, sign.settings().tolerance));
+  measurement.warnings.push_back(
+      fmt::format("with sign.stop: residual, the error bound of {:.1e} is above the tolerance of "
+                  "{:.1e}; sign.stop: error keeps it",
+                  error_bound, sign.settings().tolerance));
 }
 
 void run_sign(Bench& bench, const Settings& settings, const std::string& output) {
@@ -40,7 +43,8 @@ void run_sign(Bench& bench, const Settings& settings, const std::string& output)
   note_error_bound(bench.current, sign, report.error_bound);
   if (output.empty()) return;
   io::Shape leading;
-  if (settings.source.type == "file") leading = io::spinor_file_stack(settings.source.file, spinors.lattice(), spinors.colours());
+  if (settings.source.type == "file")
+    leading = io::spinor_file_stack(settings.source.file, spinors.lattice(), spinors.colours());
   if (b.columns() > 1) leading = {static_cast<std::uint64_t>(b.columns())};
   io::write_spinors(output, spinors, y, leading);
 }

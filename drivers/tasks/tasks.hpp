@@ -4,7 +4,8 @@
 
 #include <overlap/drivers/tasks/bench.hpp>
 
-// Each runs once and leaves its columns in bench.current. Vectors go to `output` unless it is empty.
+// Each runs once and leaves its columns in bench.current. Vectors go to `output` unless it is
+// empty.
 namespace overlap::drivers {
 
 void run_sign(Bench& bench, const Settings& settings, const std::string& output);

@@ -29,7 +29,8 @@ OVERLAP_KERNEL_BODY void project_on_group(ColourMatrix<P, N>& u) {
   for (int row = 0; row < (N > 1 ? N - 1 : 1); ++row) {
     for (int round = 0; round < 2 * row; ++round) {  // twice, for nearly parallel random rows
       ComplexPack<P> overlap{};
-      for (int j = 0; j < N; ++j) overlap = add_product(overlap, conjugate(u.at[0][j]), u.at[row][j]);
+      for (int j = 0; j < N; ++j)
+        overlap = add_product(overlap, conjugate(u.at[0][j]), u.at[row][j]);
       for (int j = 0; j < N; ++j) u.at[row][j] = u.at[row][j] - overlap * u.at[0][j];
     }
     P norm2{};
@@ -45,13 +46,17 @@ KOKKOS_INLINE_FUNCTION Quaternion<double> draw_u1(double strength, RandomStream&
   const double curvature = strength < 1 ? 0 : 8 * strength / (two_pi * two_pi);
   while (true) {
     const RandomStream::Pair u = random.uniform();
-    const double phi = strength < 1 ? two_pi * (u.first - 0.5) : random.normal().first / sqrt(2 * curvature);
+    const double phi =
+        strength < 1 ? two_pi * (u.first - 0.5) : random.normal().first / sqrt(2 * curvature);
     const double half_sine = sin(phi / 2);
-    if (fabs(phi) <= two_pi / 2 && log(u.second) <= curvature * phi * phi - 2 * strength * half_sine * half_sine) return {{cos(phi), sin(phi)}, {}};
+    if (fabs(phi) <= two_pi / 2 &&
+        log(u.second) <= curvature * phi * phi - 2 * strength * half_sine * half_sine)
+      return {{cos(phi), sin(phi)}, {}};
   }
 }
 
-/// An SU(2) matrix with density exp(strength tr / 2): Creutz's way if weak, else Kennedy and Pendleton's.
+/// An SU(2) matrix with density exp(strength tr / 2): Creutz's way if weak, else Kennedy and
+/// Pendleton's.
 KOKKOS_INLINE_FUNCTION Quaternion<double> draw_su2(double strength, RandomStream& random) {
   double drop = 0;  // 1 - tr / 2
   for (bool accepted = false; !accepted;) {
@@ -70,7 +75,8 @@ KOKKOS_INLINE_FUNCTION Quaternion<double> draw_su2(double strength, RandomStream
   const double radius = sqrt(drop * (2 - drop));
   const double height = 2 * direction.first - 1;
   const double across = radius * sqrt(1 - height * height);
-  return {{1 - drop, radius * height}, {across * cos(two_pi * direction.second), across * sin(two_pi * direction.second)}};
+  return {{1 - drop, radius * height},
+          {across * cos(two_pi * direction.second), across * sin(two_pi * direction.second)}};
 }
 
 }  // namespace overlap::detail

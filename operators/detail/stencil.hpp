@@ -8,15 +8,17 @@
 
 namespace overlap::detail {
 
-/// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from x - mu.
+/// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from x -
+/// mu.
 struct Stencil {
-  Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic, std::size_t face_site_bytes);
+  Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic,
+          std::size_t face_site_bytes);
 
   /// (pack, hop): the neighbouring pack, or its complement (~) if the hop crosses an edge.
   memory::Buffer<int> neighbours;
 
-  /// Across an edge, lane l gets lane `source[l]` of: own neighbour x `own` + received face x `received`.
-  /// The factors carry the antiperiodic sign.
+  /// Across an edge, lane l gets lane `source[l]` of: own neighbour x `own` + received face x
+  /// `received`. The factors carry the antiperiodic sign.
   struct Edge {
     std::vector<int> source, own, received;
   };

@@ -1,15 +1,15 @@
 #pragma once
 
-#include <utility>
-
-#include <overlap/core/detail/launch.hpp>
+#include <overlap/operators/detail/link_product.hpp>
+#include <overlap/operators/detail/site_access.hpp>
 #include <overlap/operators/detail/spin.hpp>
 
-#ifndef PF
-#define PF 2
-#endif
-#ifndef PD
-#define PD 1
+// A GPU wants the directions unrolled, so that a site stays in registers. A CPU has too few for
+// that anyway, and runs faster on a loop that fits its cache of decoded instructions.
+#ifdef OVERLAP_ON_GPU
+#define OVERLAP_UNROLL_ON_GPU OVERLAP_UNROLL
+#else
+#define OVERLAP_UNROLL_ON_GPU _Pragma("GCC unroll 1")
 #endif
 
 namespace overlap::detail {
@@ -20,19 +20,18 @@ struct WilsonKernel {
   using P = Pack<Real, Lanes>;
   using Z = ComplexPack<P>;
   using Indices = Pack<LaneIndex<Real>, Lanes>;
+  using Projectors = SpinProjectors<D, N, Real>;
   static constexpr int hops = 2 * D;
-  static constexpr int half = Spin<D>::half;
+  static constexpr int half = Projectors::half;
   static constexpr int entries = 2 * half * N;
-  using HalfSpinor = SpinColour<P, half, N>;
-  using Spinor = SpinColour<P, 2 * half, N>;
   using Spinors = Array<P* [entries][2]>;
 
   Spinors in, out, sum;
-  Real of_site, of_hops, of_out, of_new, of_old;
-  bool reads_out, has_sum;
+  Real inverse_kappa, of_hops, of_out, of_new, of_old;
+  bool reads_out, has_sum, prefetches;
+  int tile_slice;  ///< the packs in one time slice of a tile
 
   Array<const P** [2]> links;
-  int rows;
   Array<const int* [hops]> neighbours;
   Flat<const Indices> edge_source;
   Flat<const P> edge_own, edge_received;
@@ -43,27 +42,37 @@ struct WilsonKernel {
   Array<const int* [D]> place_in_face;
 
   /// Sweeps one pack and returns its share of |out|^2.
-  template <bool Prefetch>
-  OVERLAP_KERNEL_BODY double sweep(int pack) const {
-    const int ahead = pack + PD < in.extent_int(0) ? pack + PD : pack;
-    Spinor hopped;
-    add_hops<Prefetch>(hopped, pack, ahead, std::make_integer_sequence<int, hops>());
-    if (has_sum) return reads_out ? store<true, true>(hopped, pack) : store<false, true>(hopped, pack);
-    return reads_out ? store<true, false>(hopped, pack) : store<false, false>(hopped, pack);
+  template <bool Compact>
+  OVERLAP_KERNEL_BODY double sweep(long pack) const {
+    const long ahead = pack + 1 < in.extent_int(0) ? pack + 1 : pack;
+    P total[2 * entries];  // -D_W in / kappa
+    const Real diagonal = -inverse_kappa;
+    const Entries own(in, pack);
+    OVERLAP_UNROLL
+    for (int k = 0; k < 2 * entries; ++k) total[k] = diagonal * own(k / 2, k % 2);
+    OVERLAP_UNROLL_ON_GPU
+    for (long mu = 0; mu < D; ++mu) {
+      add_hop<false, Compact>(opaque(total), pack, mu, ahead);
+      add_hop<true, Compact>(opaque(total), pack, mu, ahead);
+    }
+    return store(total, pack);
   }
 
   /// Writes the half spinors of one pack of a face for the rank that wants them.
+  template <bool Compact>
   OVERLAP_KERNEL_BODY void fill_face(int item) const {
-    const int pack = face_packs(item);
     int hop = 0;
-    HalfSpinor h = project(pack, 0);
-    OVERLAP_UNROLL
-    for (int later = 1; later < hops; ++later) {
-      if (item < face_start[later] || item >= face_start[later + 1]) continue;
-      hop = later;
-      h = project(pack, later);
+    while (item >= face_start[hop + 1]) ++hop;
+    const int pack = face_packs(item);
+    HalfSpinor h = project(pack, hop);
+    if (hop % 2 == 1) {
+      const auto u = link<Compact>(pack, hop / 2);
+      const HalfSpinor here = h;
+      OVERLAP_UNROLL
+      for (int k = 0; k < half * N; ++k)
+        h.at[k % half][k / half] = u.template times<true>(k / half, here.at[k % half]);
     }
-    if (hop % 2 == 1) h = transport<true>(pack, hop / 2, h, [](int) {});
+    OVERLAP_UNROLL
     for (int k = 0; k < half * N; ++k) {
       outgoing(in_faces(hop, item - face_start[hop], 2 * k)) = h.at[k / N][k % N].re;
       outgoing(in_faces(hop, item - face_start[hop], 2 * k + 1)) = h.at[k / N][k % N].im;
@@ -71,142 +80,142 @@ struct WilsonKernel {
   }
 
  private:
-  template <class View>
-  static OVERLAP_INLINE Z load(const View& view, int pack, int entry) {
-    return {view(pack, entry, 0), view(pack, entry, 1)};
+  struct HalfSpinor {
+    Z at[half][N];
+  };
+
+  static OVERLAP_INLINE const typename Projectors::Term& term(long hop, int s, int part) {
+    static constexpr Projectors projectors;
+    return projectors.terms[hop][s][part];
   }
 
-  OVERLAP_INLINE long in_faces(int hop, long place, long real) const {
+  static OVERLAP_INLINE long pack_of(int neighbour) {
+    return neighbour < 0 ? ~neighbour : neighbour;
+  }
+
+  OVERLAP_INLINE long in_faces(long hop, long place, long real) const {
     const long first = face_start[hop];
-    return first * entries + (site_fastest ? real * (face_start[hop + 1] - first) + place : place * entries + real);
+    return first * entries +
+           (site_fastest ? real * (face_start[hop + 1] - first) + place : place * entries + real);
   }
 
-  OVERLAP_INLINE HalfSpinor project(int pack, int hop) const {
+  template <bool Compact>
+  OVERLAP_INLINE LinkProduct<P, N, Compact> link(long pack, long mu) const {
+    return LinkProduct<P, N, Compact>(
+        Entries(links, pack, mu * LinkProduct<P, N, Compact>::rows * N));
+  }
+
+  OVERLAP_INLINE HalfSpinor project(long pack, long hop) const {
     HalfSpinor h;
+    const Entries upper(in, pack);
     OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k) {
-      const int s = k / N;
-      const Z lower = load(in, pack, (half + Spin<D>::partner(hop, s)) * N + k % N);
-      h.at[s][k % N] = load(in, pack, k) + times_i(lower, Spin<D>::power(hop, s));
+    for (int k = 0; k < 2 * half; ++k) {
+      const auto& rule = term(hop, k / 2, k % 2);
+      const auto lower = upper.from(rule.place);
+      OVERLAP_UNROLL
+      for (int c = 0; c < N; ++c)
+        (k % 2 == 0 ? h.at[k / 2][c].re : h.at[k / 2][c].im) =
+            upper(k / 2 * N + c, k % 2) + rule.sign * lower(c);
     }
     return h;
   }
 
-  /// U h or U^dagger h. `meanwhile(step)` is called before each of the half x N entries.
-  template <bool Adjoint, class Meanwhile>
-  OVERLAP_INLINE HalfSpinor transport(int pack, int mu, const HalfSpinor& h, const Meanwhile& meanwhile) const {
-    ColourMatrix<P, N> u;
-    const int first = mu * rows * N;
+  OVERLAP_INLINE void cross_edge(HalfSpinor& h, long pack, long hop) const {
+    const P own = edge_own(hop);
     OVERLAP_UNROLL
-    for (int k = 0; k < (N - 1) * N; ++k) u.at[k / N][k % N] = load(links, pack, first + k);
-    if (N > 1 && rows < N) {
-      complete_last_row(u);
-    } else {
-      OVERLAP_UNROLL
-      for (int j = 0; j < N; ++j) u.at[N - 1][j] = load(links, pack, first + (N - 1) * N + j);
-    }
-    HalfSpinor result;
-    OVERLAP_UNROLL
-    for (int step = 0; step < half * N; ++step) {
-      meanwhile(step);
-      const int i = step / half;
-      const int s = step % half;
-      OVERLAP_UNROLL
-      for (int j = 0; j < N; ++j) {
-        const Z entry = Adjoint ? conjugate(u.at[j][i]) : u.at[i][j];
-        result.at[s][i] = j == 0 ? entry * h.at[s][j] : add_product(result.at[s][i], entry, h.at[s][j]);
-      }
-    }
-    return result;
-  }
-
-  OVERLAP_INLINE void cross_edge(HalfSpinor& h, int pack, int hop) const {
-    OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k) h.at[k / N][k % N] = scaled(h.at[k / N][k % N], edge_own(hop));
+    for (int k = 0; k < half * N; ++k) h.at[k / N][k % N] = scaled(h.at[k / N][k % N], own);
     if (face_start[hop] < face_start[hop + 1]) {
-      const int place = place_in_face(pack, hop / 2);
+      const P received = edge_received(hop);
+      const long place = place_in_face(pack, hop / 2);
       OVERLAP_UNROLL
       for (int k = 0; k < half * N; ++k) {
-        h.at[k / N][k % N].re += edge_received(hop) * incoming(in_faces(hop, place, 2 * k));
-        h.at[k / N][k % N].im += edge_received(hop) * incoming(in_faces(hop, place, 2 * k + 1));
+        h.at[k / N][k % N].re += received * incoming(in_faces(hop, place, 2 * k));
+        h.at[k / N][k % N].im += received * incoming(in_faces(hop, place, 2 * k + 1));
       }
     }
+    const Indices source = edge_source(hop);
     OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k) {
-      Z& z = h.at[k / N][k % N];
-      z = {shuffle(z.re, edge_source(hop)), shuffle(z.im, edge_source(hop))};
+    for (int k = 0; k < half * N; ++k)
+      h.at[k / N][k % N] = {shuffle(h.at[k / N][k % N].re, source),
+                            shuffle(h.at[k / N][k % N].im, source)};
+  }
+
+  template <bool Backward, bool Compact>
+  OVERLAP_INLINE void add_hop(P* total, long pack, long mu, long ahead) const {
+    const long hop = 2 * mu + (Backward ? 1 : 0);
+    const int neighbour = neighbours(pack, hop);
+    const long from = pack_of(neighbour);
+    HalfSpinor h = project(from, hop);
+    if (!Backward && neighbour < 0) cross_edge(h, pack, hop);
+    if (Lanes > 1 && prefetches) fetch_ahead<Backward, Compact>(ahead, mu, 0);
+
+    const auto u = link<Compact>(Backward ? from : pack, mu);
+    HalfSpinor moved;
+    OVERLAP_UNROLL
+    for (int k = 0; k < half * N; ++k)
+      moved.at[k % half][k / half] = u.template times<Backward>(k / half, h.at[k % half]);
+    if (Backward && neighbour < 0) cross_edge(moved, pack, hop);
+    if (Lanes > 1 && prefetches) fetch_ahead<Backward, Compact>(ahead, mu, 1);
+
+    OVERLAP_UNROLL
+    for (int k = 0; k < 2 * half; ++k) {
+      const auto& rule = term(hop, k / 2, k % 2);
+      const Real sign = rule.sign;
+      P* const lower = opaque(total + rule.place);
+      OVERLAP_UNROLL
+      for (int c = 0; c < N; ++c) {
+        const P& value = k % 2 == 0 ? moved.at[k / 2][c].re : moved.at[k / 2][c].im;
+        total[2 * (k / 2 * N + c) + k % 2] += value;
+        lower[2 * c] += sign * value;
+      }
     }
   }
 
-  /// Asks for share `step` of `Steps` of the `Packs` packs at `data`.
-  template <int Packs, int Steps>
-  static OVERLAP_INLINE void prefetch([[maybe_unused]] const P* data, [[maybe_unused]] int step) {
-#ifndef OVERLAP_ON_GPU
-    constexpr int lines = (Packs * sizeof(P) + 63) / 64;
-    OVERLAP_UNROLL
-    for (long line = step * lines / Steps; line < (step + 1) * lines / Steps; ++line) {
-      __builtin_prefetch(reinterpret_cast<const char*>(data) + 64 * line, 0, PF);
-    }
-#endif
+  /// Asks for what the next pack needs and the cache lacks, in small portions so that no queue
+  /// fills up: its links and result, the slice after it, and its neighbours in other tiles.
+  template <bool Backward, bool Compact>
+  OVERLAP_INLINE void fetch_ahead(long ahead, long mu, int step) const {
+    constexpr int link_entries = LinkProduct<P, N, Compact>::rows * N;
+    constexpr int share = (entries + D - 1) / D;
+    const int quarter = (Backward ? 2 : 0) + step;
+    Entries(links, ahead, mu * link_entries).template prefetch<2 * link_entries, 4>(quarter);
+    Entries(out, ahead, mu * share).template prefetch<2 * share, 4>(quarter);
+    Entries(in, pack_of(neighbours(ahead, 2 * (D - 1))), mu * share)
+        .template prefetch<2 * share, 4>(quarter);
+    if (has_sum) Entries(sum, ahead, mu * share).template prefetch<2 * share, 4>(quarter);
+    const long next = pack_of(neighbours(ahead, 2 * mu + (Backward ? 1 : 0)));
+    if (mu == D - 1 || (next - ahead < tile_slice && ahead - next < tile_slice)) return;
+    Entries(in, next).template prefetch<2 * entries, 2>(step);
+    if (Backward)
+      Entries(links, next, mu * link_entries).template prefetch<2 * link_entries, 2>(step);
   }
 
-  template <bool Prefetch, int Hop>
-  OVERLAP_INLINE void add_hop(Spinor& hopped, int pack, int ahead) const {
-    constexpr bool backward = Hop % 2 == 1;
-    constexpr int steps = half * N;
-    const int neighbour = neighbours(pack, Hop);
-    const int from = neighbour < 0 ? ~neighbour : neighbour;
-    // The same hop of the next pack is fetched in small portions, so that no queue fills up.
-    const int next = neighbours(ahead, Hop) < 0 ? ~neighbours(ahead, Hop) : neighbours(ahead, Hop);
-    const auto fetch_ahead = [&](int step) __attribute__((always_inline)) {
-      if (!Prefetch) return;
-      if (Hop >= 2) prefetch<2 * entries, steps>(&in(next, 0, 0), step);
-      if (Hop != 1) prefetch<2 * N*(N > 1 ? N - 1 : 1), steps>(&links(backward ? next : ahead, Hop / 2 * rows * N, 0), step);
-      if (Hop == 0) prefetch<2 * entries, steps>(&out(ahead, 0, 0), step);
-      if (Hop == 1) prefetch<2 * entries, steps>(&sum(ahead, 0, 0), step);
-    };
-
-    HalfSpinor h = project(from, Hop);
-    if (!backward && neighbour < 0) cross_edge(h, pack, Hop);
-    h = transport<backward>(backward ? from : pack, Hop / 2, h, fetch_ahead);
-    if (backward && neighbour < 0) cross_edge(h, pack, Hop);
-
-    OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k) {
-      const int s = k / N;
-      Z& upper = hopped.at[s][k % N];
-      Z& lower = hopped.at[half + Spin<D>::partner(Hop, s)][k % N];
-      const Z turned = times_i(h.at[s][k % N], 4 - Spin<D>::power(Hop, s));
-      upper = Hop == 0 ? h.at[s][k % N] : upper + h.at[s][k % N];
-      lower = Hop == 0 ? turned : lower + turned;
-    }
-  }
-
-  template <bool Prefetch, int... Hop>
-  OVERLAP_INLINE void add_hops(Spinor& hopped, int pack, int ahead, std::integer_sequence<int, Hop...> /*unused*/) const {
-    (add_hop<Prefetch, Hop>(hopped, pack, ahead), ...);
-  }
-
-  template <bool ReadsOut, bool HasSum>
-  OVERLAP_INLINE double store(const Spinor& hopped, int pack) const {
-    const Real site = of_site;  // copies, which the stores below cannot change
-    const Real hop = of_hops;
+  OVERLAP_KERNEL_BODY double store(P* total, long pack) const {
+    // Copies, which the stores below cannot change.
+    const Real scale = of_hops;
     const Real keep = of_out;
+    const Real add_new = of_new;
+    const Real add_old = of_old;
+    const Entries stored(out, pack);
+    P value[2 * entries];
+    OVERLAP_UNROLL
+    for (int k = 0; k < 2 * entries; ++k) value[k] = (k < entries ? -scale : scale) * total[k];
+    if (reads_out) {
+      OVERLAP_UNROLL
+      for (int k = 0; k < 2 * entries; ++k) value[k] += keep * stored(k / 2, k % 2);
+    }
+    if (has_sum) {
+      const Entries gathered(sum, pack);
+      const Entries old(reads_out ? out : in, pack);  // of_old is then 0
+      OVERLAP_UNROLL
+      for (int k = 0; k < 2 * entries; ++k)
+        gathered(k / 2, k % 2) += add_new * value[k] + add_old * old(k / 2, k % 2);
+    }
     P norm2[2]{};
     OVERLAP_UNROLL
-    for (int k = 0; k < entries; ++k) {
-      OVERLAP_UNROLL
-      for (int part = 0; part < 2; ++part) {
-        const Z& z = hopped.at[k / N][k % N];
-        const P& own = in(pack, k, part);
-        const P& others = part == 0 ? z.re : z.im;
-        P value = k < half * N ? site * own - hop * others : hop * others - site * own;
-        if constexpr (ReadsOut) value += keep * out(pack, k, part);
-        if constexpr (HasSum && ReadsOut) sum(pack, k, part) += of_old * out(pack, k, part);
-        if constexpr (HasSum) sum(pack, k, part) += of_new * value;
-        out(pack, k, part) = value;
-        norm2[part] += value * value;
-      }
+    for (int k = 0; k < 2 * entries; ++k) {
+      stored(k / 2, k % 2) = value[k];
+      norm2[k % 2] += value[k] * value[k];
     }
     return sum_of_lanes(norm2[0] + norm2[1]);
   }

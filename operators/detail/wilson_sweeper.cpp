@@ -8,16 +8,15 @@
 namespace overlap::detail {
 
 /// Sweeps the packs at places `first` and on of the stencil's order.
-template <class Kernel, bool CanPrefetch>
+template <class Kernel, bool Compact>
 struct SweepPacks {
   using value_type = double;
   Kernel kernel;
   int first;
-  bool prefetch;
 
   KOKKOS_INLINE_FUNCTION void operator()(long i, double& norm2) const {
     const int pack = kernel.order.size() == 0 ? static_cast<int>(i) : kernel.order(first + i);
-    norm2 += prefetch ? kernel.template sweep<CanPrefetch>(pack) : kernel.template sweep<false>(pack);
+    norm2 += kernel.template sweep<Compact>(pack);
   }
   KOKKOS_INLINE_FUNCTION void operator()(long i) const {
     double unused = 0;
@@ -25,17 +24,18 @@ struct SweepPacks {
   }
 };
 
-template <class Kernel>
+template <class Kernel, bool Compact>
 struct FillFaces {
   Kernel kernel;
-  KOKKOS_INLINE_FUNCTION void operator()(long item) const { kernel.fill_face(static_cast<int>(item)); }
+  KOKKOS_INLINE_FUNCTION void operator()(long item) const {
+    kernel.template fill_face<Compact>(static_cast<int>(item));
+  }
 };
 
 template <int D, int N, class Real, int Lanes>
 class PackedSweeper : public WilsonSweeper<Real> {
   using Kernel = WilsonKernel<D, N, Real, Lanes>;
   using P = typename Kernel::P;
-  static constexpr bool can_prefetch = Lanes > 1 && sizeof(P) == sizeof(Pack<double, full_lanes>);
 
  public:
   explicit PackedSweeper(const SweeperParts<Real>& parts)
@@ -43,12 +43,14 @@ class PackedSweeper : public WilsonSweeper<Real> {
         links_(parts.links),
         kappa_(parts.parameters.kappa),
         packs_(parts.layout.packs()),
-        prefetch_(can_prefetch && 2 * links_.bytes() > level2_bytes() * Kokkos::DefaultExecutionSpace().concurrency()),
+        compact_(parts.rows < N),
         source_(edge_table<LaneIndex<Real>>(&Stencil::Edge::source)),
         own_(edge_table<Real>(&Stencil::Edge::own)),
         received_(edge_table<Real>(&Stencil::Edge::received)) {
     Kernel& k = kernel_;
-    k.rows = parts.rows;
+    k.prefetches = Lanes > 1 &&
+                   links_.bytes() > level2_bytes() * Kokkos::DefaultExecutionSpace().concurrency();
+    k.tile_slice = static_cast<int>(volume_of(parts.layout.tile()) / parts.layout.tile()[D - 1]);
     point(k.links, links_.data(), packs_, D * parts.rows * N);
     point(k.neighbours, stencil_.neighbours.data(), packs_);
     point(k.edge_source, source_.data(), Kernel::hops);
@@ -68,21 +70,14 @@ class PackedSweeper : public WilsonSweeper<Real> {
     k.reads_out = sweep.b != 0;
     point(k.in, sweep.in.data(), packs_);
     point(k.out, sweep.out.data(), packs_);
-    point(k.sum, (k.has_sum ? *sweep.sum : sweep.in).data(), packs_);  // prefetched in any case
-    k.of_site = static_cast<Real>(sweep.a);
+    if (k.has_sum) point(k.sum, sweep.sum->data(), packs_);
+    k.inverse_kappa = static_cast<Real>(1 / kappa_);
     k.of_hops = static_cast<Real>(sweep.a * kappa_);
     k.of_out = static_cast<Real>(sweep.b);
     k.of_new = static_cast<Real>(sweep.of_new);
-    k.of_old = static_cast<Real>(sweep.of_old);
-
-    double norm2 = 0;
-    if (stencil_.order.size() > 0) {
-      for_each("overlap::wilson::faces", stencil_.face_packs.size(), cycles_per_pack / Kernel::hops, FillFaces<Kernel>{k});
-      stencil_.exchange.start();
-      norm2 = sweep_packs(0, stencil_.early_packs, sweep.with_norm2);
-      stencil_.exchange.finish();
-    }
-    norm2 += sweep_packs(stencil_.early_packs, packs_, sweep.with_norm2);
+    k.of_old = static_cast<Real>(k.reads_out ? sweep.of_old : 0);
+    const double norm2 =
+        compact_ ? sweep_all<(N > 1)>(sweep.with_norm2) : sweep_all<false>(sweep.with_norm2);
     return sweep.with_norm2 ? ranks::sum(norm2) : 0;
   }
 
@@ -97,13 +92,29 @@ class PackedSweeper : public WilsonSweeper<Real> {
   template <class Entry>
   memory::Buffer<Entry> edge_table(std::vector<int> Stencil::Edge::*column) const {
     std::vector<Entry> table;
-    for (const Stencil::Edge& edge : stencil_.edges) table.insert(table.end(), (edge.*column).begin(), (edge.*column).end());
+    for (const Stencil::Edge& edge : stencil_.edges)
+      table.insert(table.end(), (edge.*column).begin(), (edge.*column).end());
     return {"overlap::wilson::edges", table};
   }
 
+  template <bool Compact>
+  double sweep_all(bool with_norm2) {
+    double norm2 = 0;
+    if (stencil_.order.size() > 0) {
+      for_each("overlap::wilson::faces", stencil_.face_packs.size(), cycles_per_pack / Kernel::hops,
+               FillFaces<Kernel, Compact>{kernel_});
+      stencil_.exchange.start();
+      norm2 = sweep_packs<Compact>(0, stencil_.early_packs, with_norm2);
+      stencil_.exchange.finish();
+    }
+    return norm2 + sweep_packs<Compact>(stencil_.early_packs, packs_, with_norm2);
+  }
+
+  template <bool Compact>
   double sweep_packs(int first, int end, bool with_norm2) const {
-    const SweepPacks<Kernel, can_prefetch> body{kernel_, first, prefetch_};
-    if (with_norm2) return sum_over("overlap::wilson::sweep_norm2", end - first, cycles_per_pack, body);
+    const SweepPacks<Kernel, Compact> body{kernel_, first};
+    if (with_norm2)
+      return sum_over("overlap::wilson::sweep_norm2", end - first, cycles_per_pack, body);
     for_each("overlap::wilson::sweep", end - first, cycles_per_pack, body);
     return 0;
   }
@@ -112,7 +123,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
   BasicField<Real> links_;
   double kappa_;
   int packs_;
-  bool prefetch_;
+  bool compact_;
   memory::Buffer<LaneIndex<Real>> source_;
   memory::Buffer<Real> own_, received_;
   Kernel kernel_{};
@@ -123,13 +134,17 @@ std::shared_ptr<WilsonSweeper<Real>> make_sweeper(const SweeperParts<Real>& part
   constexpr bool single = std::is_same_v<Real, float>;
   constexpr int full = single && full_lanes > 1 ? 2 * full_lanes : full_lanes;
   if constexpr (full > 1) {
-    if (parts.layout.lanes() == full) return std::make_shared<PackedSweeper<D, N, Real, full>>(parts);
-    if (single || parts.layout.lanes() > 1) return std::make_shared<PackedSweeper<D, N, Real, full / 2>>(parts);
+    if (parts.layout.lanes() == full)
+      return std::make_shared<PackedSweeper<D, N, Real, full>>(parts);
+    if (single || parts.layout.lanes() > 1)
+      return std::make_shared<PackedSweeper<D, N, Real, full / 2>>(parts);
   }
   return std::make_shared<PackedSweeper<D, N, Real, single ? full : 1>>(parts);
 }
 
-template std::shared_ptr<WilsonSweeper<double>> make_sweeper<OVERLAP_DIMENSIONS, OVERLAP_COLOURS>(const SweeperParts<double>&);
-template std::shared_ptr<WilsonSweeper<float>> make_sweeper<OVERLAP_DIMENSIONS, OVERLAP_COLOURS>(const SweeperParts<float>&);
+template std::shared_ptr<WilsonSweeper<double>> make_sweeper<OVERLAP_DIMENSIONS, OVERLAP_COLOURS>(
+    const SweeperParts<double>&);
+template std::shared_ptr<WilsonSweeper<float>> make_sweeper<OVERLAP_DIMENSIONS, OVERLAP_COLOURS>(
+    const SweeperParts<float>&);
 
 }  // namespace overlap::detail

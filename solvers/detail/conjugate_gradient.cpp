@@ -16,8 +16,10 @@ void check_ritz_values(const History& history, Interval range) {
   }
   if (t.beside.empty()) return;
   if ((range.low > 0 && t.count_below(range.low) > 0) || t.count_below(range.high) < t.count()) {
-    throw AccuracyError(fmt::format("the solve met |H| from {:.6g} to {:.6g}, but was planned for {:.6g} to {:.6g}; has H changed since?",
-                                    t.ritz_value(0), t.ritz_value(t.count() - 1), range.low, range.high));
+    throw AccuracyError(
+        fmt::format("the solve met |H| from {:.6g} to {:.6g}, but was planned for {:.6g} to "
+                    "{:.6g}; has H changed since?",
+                    t.ritz_value(0), t.ritz_value(t.count() - 1), range.low, range.high));
   }
 }
 

@@ -36,7 +36,8 @@ Field sign_by_diagonalisation(const HermitianOperator& h) {
   report_progress("diagonalising H", 0);
   Eigensystem system = diagonalise(matrix_of(h));
   const int rows = system.vectors.rows();
-  const auto negative = static_cast<int>(std::lower_bound(system.values.begin(), system.values.end(), 0.0) - system.values.begin());
+  const auto negative = static_cast<int>(
+      std::lower_bound(system.values.begin(), system.values.end(), 0.0) - system.values.begin());
   system.vectors = system.vectors.corner(rows, negative);
   Matrix sign = system.vectors * adjoint(system.vectors);
   for (int j = 0; j < rows; ++j) {
@@ -53,7 +54,9 @@ Field sign_by_newton(const HermitianOperator& h, Interval range) {
     const double scale = std::sqrt(range.low * range.high);
     const Matrix inverted = inverse(x);
     for (int j = 0; j < x.columns(); ++j) {
-      for (int i = 0; i < x.rows(); ++i) x(i, j) = x(i, j) / (2 * scale) + (inverted(i, j) + std::conj(inverted(j, i))) * (scale / 4);
+      for (int i = 0; i < x.rows(); ++i)
+        x(i, j) =
+            x(i, j) / (2 * scale) + (inverted(i, j) + std::conj(inverted(j, i))) * (scale / 4);
     }
     range = {1, (range.high / scale + scale / range.high) / 2};
   }

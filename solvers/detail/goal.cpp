@@ -10,12 +10,16 @@ namespace overlap::detail {
 
 bool Goal::reached(int iterations, double norm_r, double error_bound) {
   if (!std::isfinite(norm_r) || !std::isfinite(error_bound)) {
-    throw AccuracyError(fmt::format("the sign function broke down in iteration {}: H is singular or gives NaN", iterations));
+    throw AccuracyError(fmt::format(
+        "the sign function broke down in iteration {}: H is singular or gives NaN", iterations));
   }
   error_left_ = error_bound;
   if (norm_r == 0 || norm_r < residual_ || error_left() <= error_) return true;
   if (iterations >= max_iterations_) {
-    throw AccuracyError(fmt::format("the sign function reached max_iterations = {} with an error bound of {:.1e}; raise the limit or deflate", iterations, error_left()));
+    throw AccuracyError(
+        fmt::format("the sign function reached max_iterations = {} with an error bound of {:.1e}; "
+                    "raise the limit or deflate",
+                    iterations, error_left()));
   }
   return false;
 }

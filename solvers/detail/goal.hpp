@@ -14,7 +14,11 @@ class Goal {
  public:
   /// Exactly one of `error` and `residual` is positive. Single precision may add `single_error`.
   Goal(Interval range, double error, double residual, double single_error, int max_iterations)
-      : error_(error), residual_(residual), single_error_(single_error), single_rounding_(single_rounding(range)), max_iterations_(max_iterations) {}
+      : error_(error),
+        residual_(residual),
+        single_error_(single_error),
+        single_rounding_(single_rounding(range)),
+        max_iterations_(max_iterations) {}
 
   /// Records the state after `iterations`. Throws AccuracyError if the iteration must be given up.
   bool reached(int iterations, double norm_r, double error_bound);

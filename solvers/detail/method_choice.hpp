@@ -15,7 +15,9 @@ struct MethodChoice {
 void check_sign_settings(const SignSettings& settings, double rows);
 
 /// Settles `automatic`, and refuses a method that does not fit in settings.memory.
-/// The choice rests on counted work, not on timings, so it is the same in every run and on all ranks.
-MethodChoice choose_method(const HermitianOperator& h, SignSettings settings, const KernelSpectrum& spectrum);
+/// The choice rests on counted work, not on timings, so it is the same in every run and on all
+/// ranks.
+MethodChoice choose_method(const HermitianOperator& h, SignSettings settings,
+                           const KernelSpectrum& spectrum);
 
 }  // namespace overlap::detail

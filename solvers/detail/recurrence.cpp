@@ -19,7 +19,8 @@ ShiftFactors::ShiftFactors(const Rational& rational, Interval range)
     : rational_(rational), zeta_(rational.poles(), 1.0), ratio_(zeta_), live_(rational.poles()) {
   for (int s = 0; s < live_; ++s) {
     const double worst = std::clamp(std::sqrt(rational.shifts[s]), range.low, range.high);
-    error_per_residual_.push_back(rational.weights[s] * worst / (worst * worst + rational.shifts[s]));
+    error_per_residual_.push_back(rational.weights[s] * worst /
+                                  (worst * worst + rational.shifts[s]));
   }
 }
 
@@ -54,7 +55,8 @@ std::vector<double> residual_weights(const History& history, const Rational& rat
   for (int s = 0; s < rational.poles(); ++s) {
     int end = 0;
     for (; end < iterations && zeta[end] > negligible_zeta; ++end) {
-      ratio[end] = next_ratio(end > 0 ? ratio[end - 1] : 1, rational.shifts[s], history.alpha[end], history.beta[end], end > 0 ? history.beta[end - 1] : 1);
+      ratio[end] = next_ratio(end > 0 ? ratio[end - 1] : 1, rational.shifts[s], history.alpha[end],
+                              history.beta[end], end > 0 ? history.beta[end - 1] : 1);
       zeta[end + 1] = zeta[end] * ratio[end];
     }
     double alpha_times_later = 0;
@@ -70,7 +72,8 @@ std::vector<double> residual_weights(const History& history, const Rational& rat
 std::vector<double> step_weights(const History& history, const Rational& rational) {
   std::vector<double> weights = residual_weights(history, rational);
   weights.pop_back();
-  for (std::size_t k = 0; k + 1 < weights.size(); ++k) weights[k] -= history.alpha[k + 1] * weights[k + 1];
+  for (std::size_t k = 0; k + 1 < weights.size(); ++k)
+    weights[k] -= history.alpha[k + 1] * weights[k + 1];
   return weights;
 }
 
@@ -82,10 +85,13 @@ ChebyshevScalars::ChebyshevScalars(Interval range) {
 
 /// T_k / T_{k+1}, at the image of zero.
 double ChebyshevScalars::ratio(int k) const {
-  return std::exp(-angle_) * (1 + std::exp(-2 * angle_ * k)) / (1 + std::exp(-2 * angle_ * (k + 1)));
+  return std::exp(-angle_) * (1 + std::exp(-2 * angle_ * k)) /
+         (1 + std::exp(-2 * angle_ * (k + 1)));
 }
 
-double ChebyshevScalars::alpha(int k) const { return k == 0 ? 0 : std::pow(ratio(k - 1), 2) / (k == 1 ? 2 : 1); }
+double ChebyshevScalars::alpha(int k) const {
+  return k == 0 ? 0 : std::pow(ratio(k - 1), 2) / (k == 1 ? 2 : 1);
+}
 double ChebyshevScalars::beta(int k) const { return (k == 0 ? -2 : -4) * ratio(k) / width_; }
 double ChebyshevScalars::residual(int k) const { return 1 / std::cosh(k * angle_); }
 

@@ -23,7 +23,8 @@ class ShiftFactors {
 
   /// Takes the scalars of the next iteration.
   void advance(double alpha, double beta);
-  /// Stops following the largest shifts once each leaves at most `error`, or has zeta |r| < `residual`.
+  /// Stops following the largest shifts once each leaves at most `error`, or has zeta |r| <
+  /// `residual`.
   void drop_converged(double norm_r, double error, double residual);
   /// Bounds |y - f(H) b| for the rational function f.
   double error_bound(double norm_r) const;

@@ -33,22 +33,32 @@ struct ShiftUpdate {
 };
 
 template <class Real>
-void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const BasicField<Real>& r, const std::vector<ShiftStep>& steps) {
+void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const BasicField<Real>& r,
+                   const std::vector<ShiftStep>& steps) {
   using Update = ShiftUpdate<Real>;
   const bool shared = x.columns() == 1;
   const auto live = static_cast<int>(steps.size());
   for (int first = 0; first < live; first += Update::batch) {
     const int count = std::min(live - first, int{Update::batch});
-    Update update{flat(shared ? x : x.slice(first, count)), flat(p.slice(first, count)), flat(r), shared ? 0 : static_cast<long>(r.reals()), count, {}, {}};
+    Update update{flat(shared ? x : x.slice(first, count)),
+                  flat(p.slice(first, count)),
+                  flat(r),
+                  shared ? 0 : static_cast<long>(r.reals()),
+                  count,
+                  {},
+                  {}};
     for (int s = 0; s < count; ++s) {
       update.to_x[s] = static_cast<Real>(steps[first + s].to_x);
       update.keep[s] = static_cast<Real>(steps[first + s].keep);
     }
-    for_each("overlap::update_shifts", (r.reals() + Update::run - 1) / Update::run, 1.0 * Update::run * count, update);
+    for_each("overlap::update_shifts", (r.reals() + Update::run - 1) / Update::run,
+             1.0 * Update::run * count, update);
   }
 }
 
-template void update_shifts(const Field&, const Field&, const Field&, const std::vector<ShiftStep>&);
-template void update_shifts(const SingleField&, const SingleField&, const SingleField&, const std::vector<ShiftStep>&);
+template void update_shifts(const Field&, const Field&, const Field&,
+                            const std::vector<ShiftStep>&);
+template void update_shifts(const SingleField&, const SingleField&, const SingleField&,
+                            const std::vector<ShiftStep>&);
 
 }  // namespace overlap::detail

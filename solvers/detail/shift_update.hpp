@@ -13,6 +13,7 @@ struct ShiftStep {
 /// For each shift s in one sweep: x_s += to_x p_s, then p_s <- r + keep p_s.
 /// If x has one column, all shifts add to it.
 template <class Real>
-void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const BasicField<Real>& r, const std::vector<ShiftStep>& steps);
+void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const BasicField<Real>& r,
+                   const std::vector<ShiftStep>& steps);
 
 }  // namespace overlap::detail

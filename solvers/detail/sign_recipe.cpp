@@ -13,7 +13,8 @@ double polar_scale(const SignSettings& settings, Interval range) {
 }
 
 Rational approximation_with(int poles, const SignSettings& settings, Interval range) {
-  if (settings.approximation == Approximation::polar) return polar(poles, polar_scale(settings, range), range);
+  if (settings.approximation == Approximation::polar)
+    return polar(poles, polar_scale(settings, range), range);
   return zolotarev(poles, range, settings.approximation == Approximation::zolotarev_inside);
 }
 
@@ -21,7 +22,9 @@ Rational approximation_with(int poles, const SignSettings& settings, Interval ra
 int fewest_poles(const SignSettings& settings, Interval range, double error) {
   const bool is_polar = settings.approximation == Approximation::polar;
   for (int poles = 1; poles <= (is_polar ? pole_limit : 128); ++poles) {
-    if ((is_polar ? polar_error(poles, polar_scale(settings, range), range) : approximation_with(poles, settings, range).error) <= error) return poles;
+    if ((is_polar ? polar_error(poles, polar_scale(settings, range), range)
+                  : approximation_with(poles, settings, range).error) <= error)
+      return poles;
   }
   return 0;
 }
@@ -31,15 +34,20 @@ bool uses_poles(Method method) { return method <= Method::two_pass; }
 }  // namespace
 
 SignRecipe::SignRecipe(const SignSettings& wanted, const KernelSpectrum& spectrum)
-    : settings(wanted), range(spectrum.remaining), floor(double_rounding(range) + spectrum.deflation_error) {
+    : settings(wanted),
+      range(spectrum.remaining),
+      floor(double_rounding(range) + spectrum.deflation_error) {
   if (is_dense()) {
     range.low = std::min(range.low, 0.999 * spectrum.found.low);
     floor = 4 * double_rounding(range);
     settings.precision = Precision::full;
   }
   if (settings.tolerance < 1.25 * floor) {
-    throw AccuracyError(fmt::format("a tolerance of {:.1e} is below what rounding allows: with |H| from {:.3g} to {:.3g}{}, the least is {:.1e}",
-        settings.tolerance, range.low, range.high, spectrum.deflation_error > 0 ? " and these deflated modes" : "", 1.35 * floor));
+    throw AccuracyError(
+        fmt::format("a tolerance of {:.1e} is below what rounding allows: with |H| from {:.3g} to "
+                    "{:.3g}{}, the least is {:.1e}",
+                    settings.tolerance, range.low, range.high,
+                    spectrum.deflation_error > 0 ? " and these deflated modes" : "", 1.35 * floor));
   }
   if (is_dense()) return;
   if (!uses_poles(settings.method)) {
@@ -50,15 +58,21 @@ SignRecipe::SignRecipe(const SignSettings& wanted, const KernelSpectrum& spectru
   const double share = (settings.tolerance - floor) / 2;
   const int poles = settings.poles > 0 ? settings.poles : fewest_poles(settings, range, share);
   if (poles == 0) {
-    throw AccuracyError(fmt::format("no allowed number of poles reaches a tolerance of {:.1e} on |H| from {:.3g} to {:.3g}; "
-                                    "use scale: auto or a Zolotarev approximation", settings.tolerance, range.low, range.high));
+    throw AccuracyError(fmt::format(
+        "no allowed number of poles reaches a tolerance of {:.1e} on |H| from {:.3g} to {:.3g}; "
+        "use scale: auto or a Zolotarev approximation",
+        settings.tolerance, range.low, range.high));
   }
   rational = approximation_with(poles, settings, range);
   if (rational.error > 1.8 * share) {
     const int enough = fewest_poles(settings, range, share);
-    warnings.push_back(fmt::format("too few poles: with {} the approximation is off by up to {:.1e} on |H| from {:.3g} to {:.3g}, "
-        "too much for a tolerance of {:.1e}; {}", poles, rational.error, range.low, range.high, settings.tolerance,
-        enough > 0 ? fmt::format("{} poles would do", enough) : "no allowed number would do at this scale"));
+    warnings.push_back(
+        fmt::format("too few poles: with {} the approximation is off by up to {:.1e} on |H| from "
+                    "{:.3g} to {:.3g}, "
+                    "too much for a tolerance of {:.1e}; {}",
+                    poles, rational.error, range.low, range.high, settings.tolerance,
+                    enough > 0 ? fmt::format("{} poles would do", enough)
+                               : "no allowed number would do at this scale"));
   }
 }
 
@@ -66,11 +80,14 @@ Goal SignRecipe::goal(double tolerance) const {
   // With too few poles, the tolerance is kept for the rational function.
   const double error = tolerance - floor - (warnings.empty() ? rational.error : 0);
   const double for_single = settings.precision == Precision::mixed ? error / 2 : 0;
-  if (settings.stop == Stop::residual) return {range, 0, tolerance, for_single, settings.max_iterations};
+  if (settings.stop == Stop::residual)
+    return {range, 0, tolerance, for_single, settings.max_iterations};
   return {range, error * (1 - 1e-9), 0, for_single, settings.max_iterations};
 }
 
-bool SignRecipe::is_dense() const { return settings.method == Method::newton || settings.method == Method::dense; }
+bool SignRecipe::is_dense() const {
+  return settings.method == Method::newton || settings.method == Method::dense;
+}
 
 int SignRecipe::poles() const { return uses_poles(settings.method) ? rational.poles() : 0; }
 
@@ -83,7 +100,9 @@ int SignRecipe::work_vectors() const {
 double SignRecipe::bytes(VectorSpace space) const {
   const auto rows = static_cast<double>(space.size);
   // While a dense sign is worked out, the host holds up to four matrices.
-  const double vectors = work_vectors() + 1 + settings.deflate + (settings.precision == Precision::mixed ? 0.5 : 0) + (is_dense() ? 4 * rows : 0);
+  const double vectors = work_vectors() + 1 + settings.deflate +
+                         (settings.precision == Precision::mixed ? 0.5 : 0) +
+                         (is_dense() ? 4 * rows : 0);
   return vectors * rows * sizeof(Complex);
 }
 

@@ -7,7 +7,8 @@
 namespace overlap::detail {
 namespace {
 
-/// p holds p^s / zeta^s and x holds w_s x^s, which spares multiplications and keeps p from underflow.
+/// p holds p^s / zeta^s and x holds w_s x^s, which spares multiplications and keeps p from
+/// underflow.
 template <class Real>
 struct ShiftedVectors {
   BasicField<Real> r, p, x, w;
@@ -15,20 +16,23 @@ struct ShiftedVectors {
   ShiftedVectors(const BasicField<Real>& work, int poles, int sums, BasicField<Real> for_w)
       : r(work[0]), p(work.slice(1, poles)), x(work.slice(1 + poles, sums)), w(std::move(for_w)) {}
 
-  void step(const HermitianOperator& h, const Rational& rational, ConjugateGradient& cg, ShiftFactors& shifts) const {
+  void step(const HermitianOperator& h, const Rational& rational, ConjugateGradient& cg,
+            ShiftFactors& shifts) const {
     cg.step(h, r, w);
     const double beta = cg.history.beta.back();
     shifts.advance(cg.history.alpha.back(), beta);
     std::vector<ShiftStep> steps(shifts.live());
-    for (int s = 0; s < shifts.live(); ++s) steps[s] = {-beta * shifts.zeta(s) * rational.weights[s], cg.next_alpha() * shifts.ratio(s)};
+    for (int s = 0; s < shifts.live(); ++s)
+      steps[s] = {-beta * shifts.zeta(s) * rational.weights[s], cg.next_alpha() * shifts.ratio(s)};
     update_shifts(x, p, r, steps);
   }
 };
 
 }  // namespace
 
-History single_pass(const HermitianOperator& h, const WorkSpace& work, double norm_b, const Rational& rational,
-                    ShiftFactors shifts, Goal& goal, bool drop_converged, const Field& y) {
+History single_pass(const HermitianOperator& h, const WorkSpace& work, double norm_b,
+                    const Rational& rational, ShiftFactors shifts, Goal& goal, bool drop_converged,
+                    const Field& y) {
   const int poles = rational.poles();
   const int sums = work.doubles.columns() - 1 - poles;
   const ShiftedVectors<double> full(work.doubles, poles, sums, y);
@@ -38,7 +42,8 @@ History single_pass(const HermitianOperator& h, const WorkSpace& work, double no
   ConjugateGradient cg(norm_b);
   const auto reached = [&] {
     report_progress("sign function", cg.history.iterations());
-    if (drop_converged) shifts.drop_converged(cg.residual(), goal.error() / (2 * poles), goal.residual());
+    if (drop_converged)
+      shifts.drop_converged(cg.residual(), goal.error() / (2 * poles), goal.residual());
     return goal.reached(cg.history.iterations(), cg.residual(), shifts.error_bound(cg.residual()));
   };
   bool done = false;
@@ -49,7 +54,8 @@ History single_pass(const HermitianOperator& h, const WorkSpace& work, double no
     const SinglePrecision& single = *h.single_precision();
     const int live = shifts.live();
     const int live_sums = std::min(sums, live);
-    const ShiftedVectors<float> tail(work.singles, live, live_sums, work.singles[1 + live + live_sums]);
+    const ShiftedVectors<float> tail(work.singles, live, live_sums,
+                                     work.singles[1 + live + live_sums]);
     for (int i = 0; i <= live; ++i) single.narrow(work.singles[i], work.doubles[i]);
     cg.history.single_from = cg.history.iterations();
     if (cg.history.iterations() > 0) single.narrow(tail.w, full.w);

@@ -31,7 +31,8 @@ double ZeroDiagonal::weight_beyond(double x, double next) const {
   double polynomial = 1;
   double sum = 1;
   for (std::size_t k = 0; k <= beside.size() && sum < 1e100; ++k) {
-    const double following = (x * polynomial - (k > 0 ? beside[k - 1] * before : 0)) / (k < beside.size() ? beside[k] : next);
+    const double following = (x * polynomial - (k > 0 ? beside[k - 1] * before : 0)) /
+                             (k < beside.size() ? beside[k] : next);
     before = polynomial;
     polynomial = following;
     if (k % 2 == 1) sum += polynomial * polynomial;

@@ -17,12 +17,14 @@ void narrow_iteration(const HermitianOperator& h, const WorkSpace& work, int ite
 /// Iterations `first` to `end` - 1. Every second one adds two terms to y, which halves its traffic.
 template <class Real>
 void replay_part(const HermitianOperator& h, const BasicField<Real>& work, const History& history,
-                 const std::vector<double>& weights, const BasicField<Real>& y, int first, int end) {
+                 const std::vector<double>& weights, const BasicField<Real>& y, int first,
+                 int end) {
   const BasicField<Real> r = work[0];
   const BasicField<Real> w = work[1];
   for (int k = first; k < end; ++k) {
     const bool gathers = (end - k) % 2 == 1;
-    h.sweep(Sweep<Real>{w, 1, r, history.alpha[k], false, gathers ? &y : nullptr, weights[k], k > first ? weights[k - 1] : 0});
+    h.sweep(Sweep<Real>{w, 1, r, history.alpha[k], false, gathers ? &y : nullptr, weights[k],
+                        k > first ? weights[k - 1] : 0});
     if (k + 1 < history.iterations()) h.sweep(Sweep<Real>{r, history.beta[k], w, 1});
     report_progress("sign function, summing", k + 1, history.iterations());
   }
@@ -30,7 +32,8 @@ void replay_part(const HermitianOperator& h, const BasicField<Real>& work, const
 
 }  // namespace
 
-History record(const HermitianOperator& h, const WorkSpace& work, double norm_b, ShiftFactors shifts, Goal& goal) {
+History record(const HermitianOperator& h, const WorkSpace& work, double norm_b,
+               ShiftFactors shifts, Goal& goal) {
   ConjugateGradient cg(norm_b);
   for (int k = 0; !goal.reached(k, cg.residual(), shifts.error_bound(cg.residual())); ++k) {
     if (goal.switch_to_single()) {
@@ -52,7 +55,8 @@ History record(const HermitianOperator& h, const WorkSpace& work, double norm_b,
 History chebyshev_history(Interval range, ShiftFactors shifts, Goal& goal) {
   const ChebyshevScalars scalars(range);
   History history;
-  for (int k = 0; !goal.reached(k, scalars.residual(k), shifts.error_bound(scalars.residual(k))); ++k) {
+  for (int k = 0; !goal.reached(k, scalars.residual(k), shifts.error_bound(scalars.residual(k)));
+       ++k) {
     if (goal.switch_to_single()) history.single_from = k;
     history.alpha.push_back(scalars.alpha(k));
     history.beta.push_back(scalars.beta(k));
@@ -62,7 +66,8 @@ History chebyshev_history(Interval range, ShiftFactors shifts, Goal& goal) {
   return history;
 }
 
-void replay(const HermitianOperator& h, const WorkSpace& work, const History& history, const std::vector<double>& weights, const Field& y) {
+void replay(const HermitianOperator& h, const WorkSpace& work, const History& history,
+            const std::vector<double>& weights, const Field& y) {
   const int in_double = std::min(history.single_from, history.iterations());
   set_zero(y);
   replay_part(h, work.doubles, history, weights, y, 0, in_double);

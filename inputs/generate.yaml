@@ -1,0 +1,8 @@
+# The 16^4 field of the speed comparison in docs/performance.md; beta 10 gives H a clear gap.
+#   ./run.sh inputs/generate.yaml --set output.gauge=beta10.nersc
+task: generate
+lattice: [16, 16, 16, 16]
+gauge:
+  group: SU(3)
+  beta: 10.0
+  sweeps: 20

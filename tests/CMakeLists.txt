@@ -1,0 +1,40 @@
+find_package(Catch2 REQUIRED)
+include(Catch)
+
+# Public gauge files are an extra; the tests that need them are skipped without this folder.
+set(OVERLAP_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH "Holds gauge/manifest.json and the files it lists")
+
+# Paths reach the tests through one small file, so that the rest compiles alike in every build.
+add_library(overlap_test_places OBJECT support/places.cpp)
+overlap_compile(overlap_test_places)
+set_property(SOURCE support/places.cpp PROPERTY COMPILE_DEFINITIONS
+  SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}" SHARED_DIR="${OVERLAP_SHARED_DIR}"
+  MPI_LAUNCHER="$<$<BOOL:${OVERLAP_MPI}>:${MPIEXEC_EXECUTABLE}>")
+add_library(overlap_test_main OBJECT support/main.cpp)
+
+add_executable(overlap_tests
+  support/dense_wilson.cpp support/fields.cpp support/gauge_bytes.cpp support/program.cpp
+  core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/public_files.cpp
+  solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp solvers/sign_function.cpp solvers/spectra.cpp
+  operators/gauge_updates.cpp operators/overlap.cpp operators/reference.cpp operators/wilson.cpp
+  drivers/input.cpp drivers/long_runs.cpp drivers/output.cpp drivers/program.cpp drivers/ranks.cpp
+  drivers/report.cpp)
+foreach(target overlap_tests overlap_test_main)
+  overlap_compile_for_host(${target})
+  target_link_libraries(${target} PRIVATE Catch2::Catch2 overlap_drivers ZLIB::ZLIB)
+  target_compile_options(${target} PRIVATE -O0)
+endforeach()
+target_include_directories(overlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+set_target_properties(overlap_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
+set_target_properties(overlap_test_main PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(overlap_tests PRIVATE overlap_test_main overlap_test_places)
+add_dependencies(overlap_tests overlap_program)
+
+catch_discover_tests(overlap_tests TEST_SPEC ~[slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
+catch_discover_tests(overlap_tests TEST_SPEC [slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: LABELS slow TIMEOUT 7200)
+
+if(NOT OVERLAP_CHECKS)
+  add_test(NAME "The installed package builds and runs the examples"
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package.sh ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR} ${CMAKE_CXX_COMPILER})
+endif()
+add_subdirectory(fuzz)

@@ -1,0 +1,50 @@
+#include <overlap/core/block_algebra.hpp>
+#include <overlap/core/vector_algebra.hpp>
+
+#include "support/catch.hpp"
+#include "support/fields.hpp"
+
+namespace overlap::test {
+
+TEST_CASE("Block products agree with plain sums") {
+  for (const std::vector<int>& extents : {std::vector{4, 6}, {6, 2}, {3, 5}}) {
+    const SpinorSpace spinors = GaugeField(Lattice(extents), 3).spinors();
+    const Field all = spinors.make("test", 30);
+    Matrix host(static_cast<int>(all.space().size), 11);
+    for (int j = 0; j < 11; ++j) {
+      spinors.fill_random(all[j], 1, j);
+      std::copy_n(to_host(all[j]).begin(), host.rows(), &host(0, j));
+    }
+    const Matrix expected = adjoint(host) * host;
+    const Matrix products = inner_products(all.slice(0, 11), all.slice(0, 11));
+    CHECK(largest_difference({&products(0, 0), &products(10, 10)},
+                             {&expected(0, 0), &expected(10, 10)}) < 1e-12);
+
+    const Matrix coefficients = adjoint(host.corner(19, 11));
+    combine(all.slice(11, 19), all.slice(0, 11), coefficients);
+    const Matrix combined = host * coefficients;
+    for (int j = 0; j < 19; ++j)
+      CHECK(relative_distance(to_host(all[11 + j]),
+                              {&combined(0, j), &combined(0, j) + host.rows()}) < 1e-14);
+  }
+}
+
+TEST_CASE("Vector algebra overwrites NaN where a factor is zero and finds it elsewhere") {
+  const Field x("test", {3, 1}, 2);
+  from_host(x[0], Vector{{1, -7}, 2, 3}.data());
+  from_host(x[1], Vector{1, NAN, 3}.data());
+  CHECK(largest_magnitude(x[0]) == 7);
+  CHECK(std::isinf(largest_magnitude(x[1])));
+  axpby(x[1], 2, x[0], 0);
+  CHECK(to_host(x[1]) == Vector{{2, -14}, 4, 6});
+}
+
+TEST_CASE("The memory meter counts fields while they live") {
+  const std::size_t before = memory::bytes_held();
+  memory::restart_peak();
+  CHECK(Field("test", {1000, 1}, 3).bytes() == 48000);
+  CHECK(memory::bytes_held() == before);
+  CHECK(static_cast<double>(memory::peak_bytes() - before) == Approx(48000).margin(256));
+}
+
+}  // namespace overlap::test

@@ -1,0 +1,139 @@
+#include <fmt/core.h>
+
+#include "support/catch.hpp"
+#include "support/gauge_bytes.hpp"
+#include "support/program.hpp"
+
+namespace overlap::test {
+namespace {
+
+struct Split {
+  int ranks;
+  std::string blocks;
+};
+
+Json rows_on(const Sandbox& sandbox, const std::string& input, const Split& split) {
+  const Outcome outcome = sandbox.run(input + "\nranks: " + split.blocks, {}, split.ranks);
+  CAPTURE(outcome.err);
+  REQUIRE(outcome.status == 0);
+  CHECK(outcome.out.rfind("Task ") == 0);
+  CHECK(sandbox.json()["machine"]["ranks"] == split.ranks);
+  return sandbox.json()["results"];
+}
+
+void check_same_numbers(const Json& numbers, const Json& expected, double tolerance) {
+  REQUIRE(numbers.size() == expected.size());
+  for (std::size_t i = 0; i < expected.size(); ++i)
+    CHECK_THAT(numbers[i].get<double>(), within(tolerance, expected[i]));
+}
+
+}  // namespace
+
+TEST_CASE("MPI: one to four ranks give the same field and the same sign in 2D and 3D and 4D") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  for (const auto& [field, splits] : std::vector<std::pair<std::string, std::vector<Split>>>{
+           {"lattice: [12, 8]\ngauge: {group: U(1), beta: 3",
+            {{2, "[2, 1]"}, {3, "auto"}, {4, "[2, 2]"}, {4, "[1, 4]"}}},
+           {"lattice: [4, 3, 8]\ngauge: {group: SU(2), beta: 6",
+            {{2, "auto"}, {3, "[1, 3, 1]"}, {4, "[2, 1, 2]"}, {4, "[4, 1, 1]"}}},
+           {"lattice: [2, 4, 4, 6]\ngauge: {group: SU(3), beta: 9",
+            {{2, "[1, 1, 1, 2]"}, {3, "auto"}, {4, "[1, 1, 2, 2]"}, {4, "[2, 2, 1, 1]"}}}}) {
+    const std::string input =
+        field +
+        ", start: hot, sweeps: 12, smearing: {steps: 2}}\ntask: sign\nsource: {count: 2}\n"
+        "scan: {sign.method: [single-pass, two-pass], sign.precision: [double, mixed]}\noutput: "
+        "{gauge: u.npy, vector: 'y{c}.npy'}";
+    const Json expected = rows_on(sandbox, input, {1, "auto"});
+    const std::string links = sandbox.read("u.npy");
+    const Vector sign = read_array(sandbox.path("y0.npy"));
+    for (const Split& split : splits) {
+      CAPTURE(field, split.blocks);
+      const Json rows = rows_on(sandbox, input, split);
+      CHECK((sandbox.read("u.npy") == links));
+      CHECK_THAT(rows[0]["plaquette"].get<double>(), within(1e-14, expected[0]["plaquette"]));
+      for (int c = 0; c < 4; ++c)
+        CHECK(relative_distance(read_array(sandbox.path(fmt::format("y{}.npy", c))), sign) < 2e-10);
+      // Two in each iteration of pass 1, none in pass 2, and three around each solve.
+      CHECK(rows[2]["reductions"] == (rows[2]["h_applications"].get<int>() + 2) / 2 + 2 * 3);
+    }
+  }
+}
+
+TEST_CASE("MPI: every task and method works on four ranks") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const std::string field = "lattice: [8, 8]\ngauge: {group: U(1), beta: 4, sweeps: 10}\n";
+  const Split four{4, "[2, 2]"};
+  for (const std::string task :
+       {"task: spectrum\nsign: {deflate: 3}", "task: spectrum\nspectrum: {operator: kernel}"}) {
+    check_same_numbers(rows_on(sandbox, field + task, four)[0]["eigenvalues"],
+                       rows_on(sandbox, field + task, {1, "auto"})[0]["eigenvalues"], 1e-8);
+  }
+  const Json pion = rows_on(sandbox, field + "task: propagator", {1, "auto"})[0]["pion"][0];
+  for (const Json& row : rows_on(sandbox,
+                                 field + "task: propagator\nscan: {sign.method: [single-pass-lean, "
+                                         "lanczos, chebyshev, auto]}",
+                                 four))
+    check_same_numbers(row["pion"][0], pion, 1e-6);
+  CHECK(rows_on(sandbox, "task: kernel\nlattice: [32, 32, 32]\ngauge: {group: SU(2)}",
+                {2, "auto"})[0]["ns_per_site"] > 0);
+}
+
+TEST_CASE("MPI: ranks read and write their own parts of files") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const GaugeField gauge = rough_field({4, 2, 2, 4}, 3, 5);
+  for (const std::string& bytes :
+       {nersc_bytes(gauge, {}, false, "IEEE64BIG"), milc_bytes(gauge, true, true),
+        lime_bytes(gauge, 64, "scidac"), openqcd_bytes(gauge)}) {
+    sandbox.write("in.dat", bytes);
+    rows_on(sandbox, "task: generate\ngauge: {file: in.dat}\noutput: {gauge: a.nersc}",
+            {4, "[2, 1, 1, 2]"});
+    rows_on(sandbox, "task: generate\ngauge: {file: a.nersc}\noutput: {gauge: b.ildg}",
+            {2, "[1, 2, 1, 1]"});
+    REQUIRE(sandbox.run("task: generate\ngauge: {file: b.ildg}\noutput: {gauge: c.npy}").status ==
+            0);
+    CHECK(largest_difference(read_array(sandbox.path("c.npy")), gauge.to_array()) < 1e-7);
+  }
+  rows_on(sandbox,
+          "task: sign\ngauge: {file: " + in_source("tests/data/su3_3x4x2x5.npy") +
+              "}\noutput: {vector: y.npy}\nsource: {file: " +
+              in_source("tests/data/su3_3x4x2x5.source.npy") + "}",
+          {3, "auto"});
+  CHECK(relative_distance(read_array(sandbox.path("y.npy")),
+                          read_array(in_source("tests/data/su3_3x4x2x5.sign.npy"))) < 1e-10);
+}
+
+TEST_CASE("MPI: an error anywhere ends all ranks with one message") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  Vector source(32, 1);
+  source.back() = NAN;  // only the last rank reads this
+  sandbox.write("b.npy", npy_bytes(source, {4, 4, 2, 1}));
+  const auto check_one_message = [](const Outcome& outcome, int status, const std::string& cause) {
+    CHECK(outcome.status == status);
+    CHECK_THAT(outcome.err, says(cause));
+    CHECK(outcome.err.find(cause) == outcome.err.rfind(cause));
+  };
+  for (const Words& failure : std::vector<Words>{{"tsk: 1", "unknown key"},
+                                                 {"ranks: [1, 3]", "would fit: [1, 2], [2, 1]"},
+                                                 {"source: {file: b.npy}", "NaN"},
+                                                 {"sign: {method: dense}", "one rank"}}) {
+    check_one_message(
+        sandbox.run("task: sign\nlattice: [4, 4]\ngauge: {group: U(1)}\n" + failure[0], {}, 2), 2,
+        failure[1]);
+  }
+  // Only the second rank is told to stop.
+  sandbox.write(
+      "in.yaml",
+      "task: generate\nlattice: [4, 4]\ngauge: {group: U(1), beta: 1, sweeps: 100000000}");
+  const std::string program = Sandbox::overlap_with({})[0];
+  check_one_message(
+      sandbox.wait_for(sandbox.start({mpi_launcher, "-n", "1", program, "run", "in.yaml", ":", "-n",
+                                      "1", "timeout", "--preserve-status", "--foreground", "3",
+                                      program, "run", "in.yaml"})),
+      1, "stopped by SIGTERM");
+}
+
+}  // namespace overlap::test

@@ -1,0 +1,94 @@
+#include "support/catch.hpp"
+#include "support/program.hpp"
+
+namespace overlap::test {
+namespace {
+
+const std::string compared_input =
+    "task: sign\ngauge: {file: " + in_source("tests/data/u1_16x16_charge2.npy") +
+    "}\nscan: {sign.method: [single-pass, two-pass], sign.poles: [8, 64]}\nrepeat: 2";
+
+std::size_t count_of(const std::string& text, const std::string& part) {
+  std::size_t count = 0;
+  for (std::size_t at = 0; (at = text.find(part, at)) != std::string::npos; ++at) ++count;
+  return count;
+}
+
+}  // namespace
+
+TEST_CASE("A report ranks equal work and flags the rest and keeps text as text") {
+  const Sandbox sandbox;
+  REQUIRE(sandbox.run(compared_input, {"--report", "own.html", "--csv", "own.csv"}).status == 0);
+  CHECK_THAT(sandbox.read("own.html"), says("the paper: 0.7"));
+  CHECK(count_of(sandbox.read("own.csv"), "\n") == 5);
+
+  Json twice_as_fast = sandbox.json();
+  twice_as_fast["machine"]["processor"] = "=<script>alert(1)</script>";
+  twice_as_fast["warnings"].push_back("<img src=x>");
+  for (Json& row : twice_as_fast["results"]) row["seconds"] = row["seconds"].get<double>() / 2;
+  sandbox.write("fast.json", twice_as_fast.dump());
+  Json looser = sandbox.json();
+  looser["input"]["sign"]["tolerance"] = 1e-3;
+  sandbox.write("loose.json", looser.dump());
+
+  const Outcome outcome = sandbox.overlap({"report", "out.json", "fast.json", "loose.json",
+                                           "--output", "all.html", "--csv", "all.csv"});
+  REQUIRE(outcome.status == 0);
+  const std::string page = sandbox.read("all.html");
+  CHECK(count_of(page, "<td>2</td><td>out</td>") == 4);
+  CHECK(count_of(outcome.out, "different work from out: sign.tolerance") == 4);
+  CHECK_THAT(page, says("loose is not ranked") && says("&#60;script&#62;") && !says("<script") &&
+                       !says("<img"));
+  CHECK_THAT(sandbox.read("all.csv"), says(",'=<script>"));
+
+  looser["results"][0]["seconds_all"] = "many";
+  for (const std::string& damaged :
+       {std::string("{"), std::string("[]"), std::string(R"({"format": 2})"), looser.dump()}) {
+    sandbox.write("bad.json", damaged);
+    CHECK(sandbox.overlap({"report", "bad.json", "--output", "all.html"}).status == 2);
+  }
+  CHECK(sandbox.read("all.html") == page);
+}
+
+TEST_CASE("A report shows spectra and correlators") {
+  const Sandbox sandbox;
+  for (const Words& task :
+       std::vector<Words>{{"spectrum", "Lowest eigenvalues"}, {"propagator", "Pion correlator"}}) {
+    REQUIRE(sandbox
+                .run("lattice: [4, 4]\ngauge: {group: U(1), beta: 5, sweeps: 5, configurations: "
+                     "2}\ntask: " +
+                         task[0],
+                     {"--report", "own.html"})
+                .status == 0);
+    CHECK_THAT(sandbox.read("own.html"), says("<title>" + task[1]));
+  }
+}
+
+TEST_CASE("Browser: a report of serial and openmp and mpi runs opens in Chromium") {
+  const Sandbox sandbox;
+  const std::filesystem::path builds = std::filesystem::path(build_dir).parent_path();
+  SKIP_UNLESS(sandbox.wait_for(sandbox.start({"chromium", "--version"})).status == 0,
+              "Chromium is not installed");
+  sandbox.write("in.yaml", compared_input);
+  for (const std::string preset : {"serial", "openmp", "mpi"}) {
+    SKIP_UNLESS(std::filesystem::exists(builds / preset / "overlap"),
+                "the serial, openmp and mpi presets are not all built");
+    Words command{builds / preset / "overlap", "run", "in.yaml", "--json", preset + ".json"};
+    if (preset == "mpi") command.insert(command.begin(), {"mpirun", "-n", "2"});
+    REQUIRE(sandbox.wait_for(sandbox.start(command)).status == 0);
+  }
+  REQUIRE(
+      sandbox.overlap({"report", "serial.json", "openmp.json", "mpi.json", "--output", "all.html"})
+          .status == 0);
+  // No name resolves, so the page has to stand on its own.
+  const Outcome browser = sandbox.wait_for(sandbox.start(
+      {"chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking",
+       "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=" + sandbox.path("profile"),
+       "--dump-dom", "file://" + sandbox.path("all.html")}));
+  REQUIRE(browser.status == 0);
+  CHECK(count_of(browser.out, "</svg>") == 4);
+  CHECK_THAT(browser.out, says("<td>serial</td><td>openmp</td><td>openmp</td>") &&
+                              says("Speed-up") && !says("not ranked"));
+}
+
+}  // namespace overlap::test

@@ -1,0 +1,12 @@
+# Always compiled. With clang, -DOVERLAP_CHECKS=ON -DOVERLAP_FUZZ=ON links them with libFuzzer.
+foreach(parser gauge npy input)
+  if(OVERLAP_FUZZ)
+    add_executable(fuzz_${parser} ${parser}.cpp)
+    target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${parser} OBJECT ${parser}.cpp)
+  endif()
+  overlap_compile_for_host(fuzz_${parser})
+  set_target_properties(fuzz_${parser} PROPERTIES UNITY_BUILD OFF)
+  target_link_libraries(fuzz_${parser} PRIVATE overlap_drivers)
+endforeach()

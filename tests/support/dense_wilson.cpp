@@ -1,0 +1,77 @@
+#include "dense_wilson.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace overlap::test {
+namespace {
+
+Vector gamma_matrix(int dimensions, int mu) {
+  const Complex i(0, 1);
+  if (dimensions == 2) return mu == 0 ? Vector{0, 1, 1, 0} : Vector{0, -i, i, 0};
+  // clang-format off
+  const std::vector<Vector> gammas{{0, 0, 0, i,   0, 0, i, 0,   0, -i, 0, 0,  -i, 0, 0, 0},
+                                   {0, 0, 0, -1,  0, 0, 1, 0,   0, 1, 0, 0,   -1, 0, 0, 0},
+                                   {0, 0, i, 0,   0, 0, 0, -i,  -i, 0, 0, 0,  0, i, 0, 0},
+                                   {0, 0, 1, 0,   0, 0, 0, 1,   1, 0, 0, 0,   0, 1, 0, 0}};
+  // clang-format on
+  return gammas[mu];
+}
+
+}  // namespace
+
+Matrix dense_wilson(const GaugeField& gauge, const WilsonParameters& parameters) {
+  const Lattice& lattice = gauge.lattice();
+  const int n = gauge.colours();
+  const int d = lattice.dimensions();
+  const int spins = lattice.spins();
+  const int entries = spins * n;
+  const auto volume = static_cast<int>(lattice.volume());
+  const Vector links = gauge.to_array();
+  Matrix h(volume * entries, volume * entries);
+  const auto gamma5 = [&](int entry) { return 2 * entry < entries ? 1.0 : -1.0; };
+  for (int row = 0; row < h.rows(); ++row) h(row, row) = gamma5(row % entries);
+  for (int link = 0; link < volume * d; ++link) {
+    const int mu = link % d;
+    const int x = link / d;
+    Coordinates next = site_at(x, lattice.global());
+    next[mu] = (next[mu] + 1) % lattice.global()[mu];
+    const auto y = static_cast<int>(position_of(next, lattice.global()));
+    const double hop = parameters.kappa * (next[mu] == 0 && parameters.antiperiodic[mu] ? -1 : 1);
+    const Vector gamma = gamma_matrix(d, mu);
+    for (int a = 0; a < entries; ++a) {
+      for (int b = 0; b < entries; ++b) {
+        const double one = a / n == b / n ? 1 : 0;
+        const Complex spin = gamma[a / n * spins + b / n];
+        h(x * entries + a, y * entries + b) -=
+            gamma5(a) * hop * (one - spin) * links[(link * n + a % n) * n + b % n];
+        h(y * entries + a, x * entries + b) -=
+            gamma5(a) * hop * (one + spin) * std::conj(links[(link * n + b % n) * n + a % n]);
+      }
+    }
+  }
+  return h;
+}
+
+Vector times(const Matrix& matrix, const Vector& x) {
+  Matrix column(matrix.columns(), 1);
+  std::copy(x.begin(), x.end(), &column(0, 0));
+  const Matrix product = matrix * column;
+  return {&product(0, 0), &product(0, 0) + product.rows()};
+}
+
+Vector exact_sign(const Eigensystem& system, const Vector& b) {
+  Vector parts = times(adjoint(system.vectors), b);
+  for (std::size_t i = 0; i < parts.size(); ++i) parts[i] *= std::copysign(1.0, system.values[i]);
+  return times(system.vectors, parts);
+}
+
+std::vector<int> by_magnitude(const Eigensystem& system) {
+  std::vector<int> order(system.values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](int a, int b) { return std::abs(system.values[a]) < std::abs(system.values[b]); });
+  return order;
+}
+
+}  // namespace overlap::test
