@@ -1,4 +1,4 @@
-# Neuberger's experiment (hep-lat/9811019): the lowest eigenvalues of D D^dagger on an 8^3 SU(2)
+# Neuberger's experiment (RU-98-49): the lowest eigenvalues of D D^dagger on an 8^3 SU(2)
 # field, by the single-pass and by the two-pass method. He found two-pass 30% faster.
 task: spectrum
 lattice: [8, 8, 8]
