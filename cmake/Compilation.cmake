@@ -37,8 +37,16 @@ function(overlap_compile_as_kernels target)
   target_compile_definitions(${target} PRIVATE $<$<BOOL:${OVERLAP_GPU_LAYOUT}>:OVERLAP_GPU_LAYOUT>
                              $<$<BOOL:${OVERLAP_CHECKS}>:KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK>)
   if(CUDA IN_LIST Kokkos_DEVICES)
-    target_compile_options(${target} PRIVATE "SHELL:--Werror cross-execution-space-call"
-                           $<$<BOOL:${OVERLAP_GPU_ARCH}>:-arch=${OVERLAP_GPU_ARCH}>)
+    # Kokkos' own launcher, which hands these files to nvcc, does not see past another one.
+    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "")
+    target_compile_options(${target} PRIVATE $<$<BOOL:${OVERLAP_GPU_ARCH}>:-arch=${OVERLAP_GPU_ARCH}>)
+    # Calls of host functions in device code are always errors.
+    foreach(number 20011 20013 20014 20015)
+      target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=${number}")
+    endforeach()
+    if(OVERLAP_WERROR)
+      target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --promote_warnings")
+    endif()
   elseif(HIP IN_LIST Kokkos_DEVICES)
     target_compile_options(${target} PRIVATE $<$<BOOL:${OVERLAP_GPU_ARCH}>:--offload-arch=${OVERLAP_GPU_ARCH}>)
   else()

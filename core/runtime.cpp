@@ -8,7 +8,7 @@
 #include <omp.h>
 #endif
 
-#include <overlap/core/detail/pack.hpp>
+#include <overlap/core/detail/launch.hpp>
 #include <overlap/core/memory.hpp>
 #include <overlap/core/ranks.hpp>
 #include <overlap/core/runtime.hpp>
@@ -44,6 +44,12 @@ void choose_threads() {
   if (std::getenv("OMP_NUM_THREADS") == nullptr)
     omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
 #endif
+}
+
+/// Kokkos allocates it at the first reduction, where it would pass for a method's work space.
+void reserve_reduction_scratch() {
+  detail::max_over(
+      "overlap::warm_up", 1, KOKKOS_LAMBDA(long, double& largest) { largest = 0; });
 }
 
 Backend describe_backend() {
@@ -87,6 +93,7 @@ Runtime::Runtime(int& argc, char**& argv) : owns_kokkos_(!Kokkos::is_initialized
     choose_threads();
     Kokkos::initialize(argc, argv);
   }
+  reserve_reduction_scratch();
   memory::start_metering();
 }
 

@@ -11,7 +11,7 @@ gauge:
 sign:
   approximation: polar   # the paper's eq. (6)
   poles: 32
-  scale: 1
+  scale: auto            # the paper has 1, which is too coarse for 1e-10 on most of these fields
   precision: double
 spectrum:
   count: 8

@@ -12,7 +12,7 @@ namespace overlap {
 namespace {
 
 /// From this many masses on, one Krylov space for all beats a nested solve for each.
-constexpr std::size_t masses_worth_sharing = 5;
+constexpr std::size_t masses_worth_sharing = 16;
 
 void require_invertible(const OverlapOperator& d, const std::vector<double>& masses) {
   if (masses.empty()) throw InputError("a propagator needs at least one mass");

@@ -65,7 +65,7 @@ class BlockCg {
     if (kept == 0) return false;
     p_ = work_.slice(0, kept);
     q_ = work_.slice(kept, kept);
-    a_(q_, p_, std::min(product_tolerance, loosest_product));
+    a_(q_, p_, std::min(product_tolerance, getenv("LP") ? atof(getenv("LP")) : loosest_product));
     inverse_ = inverse(inner_products(p_, q_));
     const Matrix steps = inverse_ * inner_products(p_, r_);
     last_step_ = frobenius_norm(steps) / std::sqrt(steps.columns());

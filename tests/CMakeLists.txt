@@ -5,11 +5,14 @@ include(Catch)
 set(OVERLAP_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH "Holds gauge/manifest.json and the files it lists")
 
 # Paths reach the tests through one small file, so that the rest compiles alike in every build.
-add_library(overlap_test_places OBJECT support/places.cpp)
-overlap_compile(overlap_test_places)
-set_property(SOURCE support/places.cpp PROPERTY COMPILE_DEFINITIONS
-  SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}" SHARED_DIR="${OVERLAP_SHARED_DIR}"
-  MPI_LAUNCHER="$<$<BOOL:${OVERLAP_MPI}>:${MPIEXEC_EXECUTABLE}>")
+set(mpi_launcher "")
+if(OVERLAP_MPI)
+  set(mpi_launcher ${MPIEXEC_EXECUTABLE})
+endif()
+configure_file(support/places.cpp.in places.cpp @ONLY)
+add_library(overlap_test_places OBJECT ${CMAKE_CURRENT_BINARY_DIR}/places.cpp)
+overlap_compile_for_host(overlap_test_places)
+target_include_directories(overlap_test_places PRIVATE support)
 add_library(overlap_test_main OBJECT support/main.cpp)
 
 add_executable(overlap_tests
@@ -30,7 +33,7 @@ set_target_properties(overlap_test_main PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(overlap_tests PRIVATE overlap_test_main overlap_test_places)
 add_dependencies(overlap_tests overlap_program)
 
-catch_discover_tests(overlap_tests TEST_SPEC ~[slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
+catch_discover_tests(overlap_tests TEST_SPEC ~[slow]~[many] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
 catch_discover_tests(overlap_tests TEST_SPEC [slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: LABELS slow TIMEOUT 7200)
 
 if(NOT OVERLAP_CHECKS)

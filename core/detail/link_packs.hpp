@@ -65,7 +65,7 @@ class LinkPacks {
       };
       OVERLAP_UNROLL
       for (int k = 0; k < N * N; ++k) {
-        if (k >= rows_ * N) break;
+        if (k >= (N - 1) * N && rows_ < N) continue;
         u.at[k / N][k % N] = {shuffle(whole(k, 0), source), shuffle(whole(k, 1), source)};
       }
     } else {

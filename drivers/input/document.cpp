@@ -32,8 +32,6 @@ std::vector<std::string> names_below(const std::string& section) {
 }
 
 std::string help_with_unknown(const std::string& key) {
-  if (!key.empty() && std::isdigit(static_cast<unsigned char>(key[key.rfind('.') + 1])) != 0)
-    return "; if this is part of a number, write decimals with a point";
   if (key.find_first_of(":=") != std::string::npos)
     return "; write `key: value`, with a colon and a space";
   std::vector<std::string> names = names_below("");
@@ -78,6 +76,15 @@ class EntryCollector {
               : fmt::format("{}", fmt::join(names_below(without_scan(section)), ", "));
       refuse(line, fmt::format("{} must hold keys with values ({}), each written as `key: value`",
                                section.empty() ? "an input" : section, keys));
+    }
+    // Between braces, a decimal comma starts a new key.
+    for (std::size_t i = 2; i < map.children.size(); i += 2) {
+      const YamlNode& key = map.children[i];
+      if (key.text.empty() || std::isdigit(static_cast<unsigned char>(key.text[0])) == 0) continue;
+      refuse(key.line,
+             fmt::format("unknown key '{}'; if this is part of the number for '{}', write decimals "
+                         "with a point",
+                         io::printable(key.text), io::printable(map.children[i - 2].text)));
     }
     for (std::size_t i = 0; i + 1 < map.children.size(); i += 2) {
       const YamlNode& key = map.children[i];

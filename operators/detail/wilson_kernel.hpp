@@ -179,10 +179,11 @@ struct WilsonKernel {
     constexpr int share = (entries + D - 1) / D;
     const int quarter = (Backward ? 2 : 0) + step;
     Entries(links, ahead, mu * link_entries).template prefetch<2 * link_entries, 4>(quarter);
-    Entries(out, ahead, mu * share).template prefetch<2 * share, 4>(quarter);
-    Entries(in, pack_of(neighbours(ahead, 2 * (D - 1))), mu * share)
+    Entries(out, ahead).from(2 * mu * share).template prefetch<2 * share, 4>(quarter);
+    Entries(in, pack_of(neighbours(ahead, 2 * (D - 1))))
+        .from(2 * mu * share)
         .template prefetch<2 * share, 4>(quarter);
-    if (has_sum) Entries(sum, ahead, mu * share).template prefetch<2 * share, 4>(quarter);
+    if (has_sum) Entries(sum, ahead).from(2 * mu * share).template prefetch<2 * share, 4>(quarter);
     const long next = pack_of(neighbours(ahead, 2 * mu + (Backward ? 1 : 0)));
     if (mu == D - 1 || (next - ahead < tile_slice && ahead - next < tile_slice)) return;
     Entries(in, next).template prefetch<2 * entries, 2>(step);

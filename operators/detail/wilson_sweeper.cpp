@@ -82,7 +82,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
   }
 
  private:
-  static constexpr double cycles_per_pack = 1.0 * Kernel::hops * Kernel::entries * (N + 5);
+  static constexpr double cycles_per_pack = 1.0 * Kernel::hops * Kernel::entries * (N + 7);
 
   template <class View, class... Extents>
   static void point(View& view, void* data, Extents... extents) {

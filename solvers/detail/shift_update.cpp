@@ -13,22 +13,26 @@ struct ShiftUpdate {
   static constexpr long run = site_fastest ? 1 : 8192 / sizeof(Real);
 
   Flat<Real> x, p, r;
-  long x_stride;
+  bool shared;
   int shifts;
   Real to_x[batch], keep[batch];
 
   KOKKOS_INLINE_FUNCTION void operator()(long item) const {
     const auto size = static_cast<long>(r.size());
-    const long end = (item + 1) * run < size ? (item + 1) * run : size;
+    const long first = item * run;
+    const long count = first + run < size ? run : size - first;
+    // A shared x gets one addition for all shifts, as each would round it anew.
+    Real change[run]{};
     for (int s = 0; s < shifts; ++s) {
       const Real step = to_x[s];
       const Real factor = keep[s];
-      for (long i = item * run; i < end; ++i) {
-        const Real direction = p(s * size + i);
-        x(s * x_stride + i) += step * direction;
-        p(s * size + i) = r(i) + factor * direction;
+      for (long i = 0; i < count; ++i) {
+        const Real direction = p(s * size + first + i);
+        (shared ? change[i] : x(s * size + first + i)) += step * direction;
+        p(s * size + first + i) = r(first + i) + factor * direction;
       }
     }
+    for (long i = 0; shared && i < count; ++i) x(first + i) += change[i];
   }
 };
 
@@ -43,7 +47,7 @@ void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const B
     Update update{flat(shared ? x : x.slice(first, count)),
                   flat(p.slice(first, count)),
                   flat(r),
-                  shared ? 0 : static_cast<long>(r.reals()),
+                  shared,
                   count,
                   {},
                   {}};

@@ -80,9 +80,10 @@ Goal SignRecipe::goal(double tolerance) const {
   // With too few poles, the tolerance is kept for the rational function.
   const double error = tolerance - floor - (warnings.empty() ? rational.error : 0);
   const double for_single = settings.precision == Precision::mixed ? error / 2 : 0;
+  const bool sums_solutions = settings.method <= Method::single_pass_lean;
   if (settings.stop == Stop::residual)
-    return {range, 0, tolerance, for_single, settings.max_iterations};
-  return {range, error * (1 - 1e-9), 0, for_single, settings.max_iterations};
+    return {range, 0, tolerance, for_single, settings.max_iterations, sums_solutions};
+  return {range, error * (1 - 1e-9), 0, for_single, settings.max_iterations, sums_solutions};
 }
 
 bool SignRecipe::is_dense() const {

@@ -43,7 +43,7 @@ History single_pass(const HermitianOperator& h, const WorkSpace& work, double no
   const auto reached = [&] {
     report_progress("sign function", cg.history.iterations());
     if (drop_converged)
-      shifts.drop_converged(cg.residual(), goal.error() / (2 * poles), goal.residual());
+      shifts.drop_converged(cg.residual(), goal.error() / (4 * poles), goal.residual());
     return goal.reached(cg.history.iterations(), cg.residual(), shifts.error_bound(cg.residual()));
   };
   bool done = false;

@@ -164,7 +164,8 @@ TEST_CASE("A file cut short is refused and a scrambled one never crashes") {
       std::string scrambled = bytes;
       scrambled[random() % 200] = static_cast<char>(random());
       try {
-        CHECK(std::isfinite(read_bytes(scrambled).plaquette));
+        const double measured = read_bytes(scrambled).plaquette;
+        CHECK(std::abs(measured) < 1);
       } catch (const InputError& error) {
         CHECK_THAT(error.what(), says("field: "));
       }

@@ -121,7 +121,11 @@ TEST_CASE("Each propagator solver gives the columns of the dense inverse") {
   const OverlapOperator d(sign, h.spinors());
   for (const PropagatorSettings& settings :
        {PropagatorSettings{{0.05, 0, 1}, 1e-9, PropagatorSolver::fast, true},
-        PropagatorSettings{{0.4, 0.02, 0.1, 0.2, 0.9}, 1e-9, PropagatorSolver::fast, true},
+        PropagatorSettings{
+            {0.4, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.1, 0.2, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9},
+            1e-9,
+            PropagatorSolver::fast,
+            true},
         PropagatorSettings{{0.05}, 1e-9, PropagatorSolver::plain, true}}) {
     const Propagator propagator = compute_propagator(d, settings);
     CHECK(propagator.residual <= 1e-9);
