@@ -65,7 +65,7 @@ class BlockCg {
     if (kept == 0) return false;
     p_ = work_.slice(0, kept);
     q_ = work_.slice(kept, kept);
-    a_(q_, p_, std::min(product_tolerance, getenv("LP") ? atof(getenv("LP")) : loosest_product));
+    a_(q_, p_, std::min(product_tolerance, loosest_product));
     inverse_ = inverse(inner_products(p_, q_));
     const Matrix steps = inverse_ * inner_products(p_, r_);
     last_step_ = frobenius_norm(steps) / std::sqrt(steps.columns());
@@ -92,8 +92,7 @@ int relaxed_block_cg(const InexactOperator& a, const Field& x, const Field& b, d
     const double residual = largest_column_norm(cg.residuals());
     if (residual <= tolerance || watch.stalled(residual)) return iteration;
     copy(proposal, cg.residuals());
-    if (!cg.step(proposal, (getenv("RX") ? atof(getenv("RX")) : 1) * tolerance /
-                               std::max(2 * residual, cg.last_step())))
+    if (!cg.step(proposal, 0.1 * tolerance / std::max(2 * residual, cg.last_step())))
       return iteration;
   }
 }

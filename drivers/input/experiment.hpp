@@ -9,6 +9,7 @@ namespace overlap::drivers {
 
 constexpr std::size_t combination_limit = 10000;
 
+// NOLINTNEXTLINE(bugprone-exception-escape): a null Json throws nothing, whatever its code suggests
 struct Experiment {
   Document document;
   /// The first scanned key varies slowest.

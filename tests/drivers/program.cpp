@@ -56,8 +56,9 @@ TEST_CASE("Each task writes its columns and an input that runs again") {
            {"spectrum", {"sign_work_vectors", "eigenvalues", "residuals", "chiralities", "index"}},
            {"propagator", {"sign_work_vectors", "masses", "pion", "residual", "iterations"}}}) {
     REQUIRE(
-        sandbox.run(tiny_field + "repeat: 2\nscan: {sign.deflate: [0, 2]}\ntask: " + task).status ==
-        0);
+        sandbox
+            .run(tiny_field + "repeat: 2\nscan: {sign.deflate: [0, 2]}", {"--set", "task=" + task})
+            .status == 0);
     const Json result = sandbox.json();
     const Json& row = result["results"].at(1);
     CHECK(missing_from(result["machine"], {"backend", "threads", "ranks", "simd_lanes", "processor",
