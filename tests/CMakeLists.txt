@@ -36,7 +36,7 @@ add_dependencies(overlap_tests overlap_program)
 catch_discover_tests(overlap_tests TEST_SPEC ~[slow]~[many] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
 catch_discover_tests(overlap_tests TEST_SPEC [slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: LABELS slow TIMEOUT 7200)
 
-if(NOT OVERLAP_CHECKS)
+if(PROJECT_IS_TOP_LEVEL AND NOT OVERLAP_CHECKS)
   add_test(NAME "The installed package builds and runs the examples"
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package.sh ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR} ${CMAKE_CXX_COMPILER})
 endif()

@@ -35,7 +35,7 @@ Table main_table(const Json& result) {
   Names columns = telling_columns(result);
   for (const char* name : {"lattice", "group", "plaquette", "lambda_min", "lambda_max"})
     (varies(rows, name) ? columns : shared).emplace_back(name);
-  for (const std::string name : {"method", "poles"}) {
+  for (const std::string name : {"method", "poles", "precision"}) {
     const auto repeats_its_key = [&](const Json& row) {
       return member(row, name) == member(row, "sign." + name);
     };

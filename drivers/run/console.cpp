@@ -38,7 +38,7 @@ void stop_if_signalled() {
 ProgressDisplay::ProgressDisplay(bool silent) {
   for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, note_signal));
   set_progress_listener([this](const char* name, long done, long total) {
-    Activity& activity = name[0] == 'o' ? outer_ : inner_;
+    Activity& activity = std::string_view(name).rfind("overlap", 0) == 0 ? outer_ : inner_;
     activity.name.store(name, std::memory_order_relaxed);
     activity.done.store(done, std::memory_order_relaxed);
     activity.total.store(total, std::memory_order_relaxed);

@@ -30,13 +30,16 @@ class ConfigurationRun {
     if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
     Bench bench(configuration_->field);
     std::map<int, std::vector<double>> times;
-    for (int timing = 0; timing < experiment_.repeat; ++timing) {
+    // The work of task generate is the field itself, which is made once.
+    const int timings =
+        experiment_.combinations.front().task == Task::generate ? 1 : experiment_.repeat;
+    for (int timing = 0; timing < timings; ++timing) {
       std::vector<int> working;
       for (const int c : open_) {
         const bool worked = attempt({c}, place(c), [&] {
           const Measurement measurement = measure(bench, c, timing);
           times[c].push_back(measurement.seconds);
-          if (timing + 1 == experiment_.repeat) record(c, measurement, times[c]);
+          if (timing + 1 == timings) record(c, measurement, times[c]);
         });
         if (worked) working.push_back(c);
       }
@@ -116,7 +119,6 @@ class ConfigurationRun {
     return bench.finish();
   }
 
-  /// The work of task generate is the field itself, which was timed as it was made.
   Measurement measure_smearing(const OperatorSettings& wilson) const {
     Measurement measurement;
     measurement.seconds = gauge_seconds_;

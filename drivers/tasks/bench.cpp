@@ -74,12 +74,6 @@ const WilsonOperator& Bench::begin(const Settings& settings) {
         parameters.kappa, dimensions, 0.5 / dimensions,
         dimensions > 2 ? fmt::format(" and below {:.4g}", 0.5 / (dimensions - 2)) : ""));
   }
-  if (mixed && wilson_->single_precision() == nullptr) {
-    current.warnings.push_back(
-        fmt::format("single precision needs a multiple of {} sites on each rank, so this runs in "
-                    "double precision",
-                    backend().simd_lanes));
-  }
   return *wilson_;
 }
 
@@ -120,6 +114,7 @@ SignFunction Bench::plan(const Settings& settings) {
   row["method"] = name_of(made->settings().method);
   if (!made->reason().empty()) row["method_reason"] = made->reason();
   row["poles"] = made->poles();
+  row["precision"] = made->settings().precision == Precision::mixed ? "mixed" : "double";
   if (settings.task != Task::sign)
     row["sign_work_vectors"] = in_vectors(memory::bytes_held() - before + own_mode_bytes_) + 1;
   current.warnings.insert(current.warnings.end(), made->warnings().begin(), made->warnings().end());

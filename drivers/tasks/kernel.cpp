@@ -52,6 +52,7 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   const double bytes = sizeof(Complex) * precision * (link_entries + 3 * h.spinors().entries());
   bench.current.seconds = seconds * 2 * pairs;
   bench.current.columns = {
+      {"precision", precision < 1 ? "single" : "double"},
       {"h_applications", 2 * pairs},
       {"ns_per_site", 1e9 * seconds / sites},
       {"gflops", 1e-9 * flop / seconds},

@@ -1,4 +1,4 @@
-# Always compiled. With clang, -DOVERLAP_CHECKS=ON -DOVERLAP_FUZZ=ON links them with libFuzzer.
+# Always compiled. With clang, -DOVERLAP_FUZZ=ON links them with libFuzzer, ASan and UBSan.
 foreach(parser gauge npy input)
   if(OVERLAP_FUZZ)
     add_executable(fuzz_${parser} ${parser}.cpp)
