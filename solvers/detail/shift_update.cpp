@@ -21,18 +21,28 @@ struct ShiftUpdate {
     const auto size = static_cast<long>(r.size());
     const long first = item * run;
     const long count = first + run < size ? run : size - first;
-    // A shared x gets one addition for all shifts, as each would round it anew.
-    Real change[run]{};
-    for (int s = 0; s < shifts; ++s) {
-      const Real step = to_x[s];
-      const Real factor = keep[s];
-      for (long i = 0; i < count; ++i) {
-        const Real direction = p(s * size + first + i);
-        (shared ? change[i] : x(s * size + first + i)) += step * direction;
-        p(s * size + first + i) = r(first + i) + factor * direction;
-      }
+    if (shared) {
+      // One addition for all shifts, as each would round x anew.
+      Real change[run]{};
+      for (int s = 0; s < shifts; ++s)
+        update(s, first, count, [&](long i) -> Real& { return change[i]; });
+      for (long i = 0; i < count; ++i) x(first + i) += change[i];
+    } else {
+      for (int s = 0; s < shifts; ++s)
+        update(s, first, count, [&](long i) -> Real& { return x(s * size + first + i); });
     }
-    for (long i = 0; shared && i < count; ++i) x(first + i) += change[i];
+  }
+
+  template <class Target>
+  OVERLAP_INLINE void update(int s, long first, long count, const Target& target) const {
+    const long own = s * static_cast<long>(r.size()) + first;
+    const Real step = to_x[s];
+    const Real factor = keep[s];
+    for (long i = 0; i < count; ++i) {
+      const Real direction = p(own + i);
+      target(i) += step * direction;
+      p(own + i) = r(first + i) + factor * direction;
+    }
   }
 };
 
