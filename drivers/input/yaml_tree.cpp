@@ -106,6 +106,14 @@ std::string with_plain_line_ends(std::string text) {
   return text.substr(start);
 }
 
+/// The usual reasons why text that looks right is no YAML.
+const char* likely_cause(const std::string& bytes) {
+  const auto has = [&](const char* part) { return bytes.find(part) != std::string::npos; };
+  if (has("```")) return "; remove the Markdown fence";
+  if (has("\xC2\xA0")) return "; replace the no-break spaces with plain ones";
+  return has("\n\t") ? "; indent with spaces, not tabs" : "";
+}
+
 }  // namespace
 
 YamlNode parse_yaml(const std::string& bytes, const std::string& name) {
@@ -122,10 +130,8 @@ YamlNode parse_yaml(const std::string& bytes, const std::string& name) {
             name + ": is not valid YAML: there is stray text, such as a comma, at its top level");
     }
   } catch (const YAML::Exception& error) {
-    const bool has_tab = bytes.find("\n\t") != std::string::npos;
     throw InputError(fmt::format("{}:{}: cannot read this YAML: {}{}", name, error.mark.line + 1,
-                                 io::printable(error.msg),
-                                 has_tab ? "; indent with spaces, not tabs" : ""));
+                                 io::printable(error.msg), likely_cause(bytes)));
   }
   return builder.root;
 }

@@ -72,6 +72,10 @@ TEST_CASE("Wrong or ambiguous input is refused with file and line and key and a 
       {"scan: {sign.pole: [8]}", "did you mean 'sign.poles'"},
       {"scan: {task: [sign]}", "cannot be scanned"},
       {"\tbeta: 1", "mine.yaml:5", "tabs"},
+      {"```", "Markdown"},
+      {"repeat:\xC2\xA0"
+       "2\nranks: auto",
+       "no-break"},
       {"---\nrepeat: 2", "second YAML document"}};
   for (const Words& wrong : cases) {
     CAPTURE(wrong[0]);
