@@ -48,8 +48,10 @@ void choose_threads() {
 
 /// Kokkos allocates it at the first reduction, where it would pass for a method's work space.
 void reserve_reduction_scratch() {
-  detail::max_over(
-      "overlap::warm_up", 1, KOKKOS_LAMBDA(long, double& largest) { largest = 0; });
+  for (const double cycles : {0.0, detail::cycles_worth_sharing}) {
+    detail::sum_over(
+        "overlap::warm_up", 1, cycles, KOKKOS_LAMBDA(long, double& sum) { sum += 1; });
+  }
 }
 
 Backend describe_backend() {

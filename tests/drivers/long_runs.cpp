@@ -97,7 +97,7 @@ TEST_CASE("A full disk is an error and leaves the earlier file whole") {
   for (const std::string option : {"--set=output.gauge=kept.npy", "--json=kept.npy"}) {
     sandbox.write("kept.npy", "earlier");
     const Outcome outcome =
-        sandbox.wait_for(sandbox.start(Sandbox::overlap_with({"run", "in.yaml", option}), 1000));
+        sandbox.wait_for(sandbox.start(Sandbox::overlap_with({"run", "in.yaml", option}), 1100));
     CHECK(outcome.status == 1);
     CHECK_THAT(outcome.err, says("cannot write") && says("kept.npy"));
     CHECK(sandbox.read("kept.npy") == "earlier");
