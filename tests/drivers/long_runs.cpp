@@ -11,7 +11,7 @@ namespace {
 
 const std::string long_input =
     "task: sign\nlattice: [8, 8]\ngauge: {group: SU(2), beta: 5, sweeps: 20, separation: 10, "
-    "configurations: 30}\n"
+    "configurations: 60}\n"
     "scan: {sign.poles: [2, auto]}\noutput: {gauge: 'u.{n}.npy', vector: 'y.{n}.{c}.npy'}";
 
 Json without_timings(Json result) {
@@ -43,14 +43,14 @@ TEST_CASE("A run killed at several points resumes to the results of an unbroken 
   for (const std::string file : {"u.0.npy", "y.2.0.npy", "y.4.1.npy", "u.7.npy"})
     CHECK(signal_at(broken, file, SIGKILL).status == -SIGKILL);
   for (const auto& [file, signal] :
-       {std::pair{"u.10.npy", SIGINT}, std::pair{"u.14.npy", SIGTERM}}) {
+       {std::pair{"u.20.npy", SIGINT}, std::pair{"u.36.npy", SIGTERM}}) {
     const Outcome stopped = signal_at(broken, file, signal);
     CHECK(stopped.status == 1);
     CHECK_THAT(stopped.err, says("--resume"));
   }
   const Json partial = broken.json();
   CHECK(partial["complete"] == false);
-  CHECK(partial["results"].size() >= 28);
+  CHECK(partial["results"].size() >= 72);
 
   const Outcome changed = broken.run(long_input, {"--resume", "--set", "gauge.beta=5.1"});
   CHECK(changed.status == 2);
@@ -60,7 +60,7 @@ TEST_CASE("A run killed at several points resumes to the results of an unbroken 
   REQUIRE(broken.run(long_input, {"--resume"}).status == 0);
   CHECK(broken.json()["results"][0] == partial["results"][0]);
   CHECK((without_timings(broken.json()) == without_timings(unbroken.json())));
-  for (const std::string file : {"u.29.npy", "y.2.0.npy", "y.29.1.npy"})
+  for (const std::string file : {"u.59.npy", "y.2.0.npy", "y.59.1.npy"})
     CHECK((broken.read(file) == unbroken.read(file)));
 }
 
