@@ -9,7 +9,7 @@ sign:
   approximation: polar
   poles: 32
 scan:
-  lattice: [4x4x4, 8x8x8, 12x12x12, 16x16x16, 24x24x24, 32x32x32, 48x48x48, 64x64x64]
+  lattice: [4x4x4, 8x8x8, 12x12x12, 16x16x16, 24x24x24, 32x32x32, 48x48x48]
   sign.drop_converged: [true, false]   # two-pass has nothing to drop
   sign.method: [single-pass, two-pass]
-repeat: 3
+repeat: 2
