@@ -56,7 +56,8 @@ adapt_to_cuda_13() {
 build_kokkos() {
   local prefix=$2 source=$cache/source log=$2.log
   local common=(-G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_STANDARD=17 -DCMAKE_INSTALL_LIBDIR=lib
-    -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DCMAKE_INSTALL_PREFIX="$prefix" "${compiler_options[@]}")
+    -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DCMAKE_INSTALL_PREFIX="$prefix" "${compiler_options[@]}"
+    -DCMAKE_CXX_COMPILER_LAUNCHER=)  # Kokkos has a launcher of its own for CUDA
   local kokkos=(-DKokkos_ENABLE_SERIAL=ON) kernels=(-DKokkosKernels_ADD_DEFAULT_ETI=OFF)
   case $1 in
     openmp) kokkos+=(-DKokkos_ENABLE_OPENMP=ON) ;;
