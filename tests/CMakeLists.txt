@@ -20,7 +20,7 @@ add_executable(overlap_tests
   core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/public_files.cpp
   solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp solvers/sign_function.cpp solvers/spectra.cpp
   operators/gauge_updates.cpp operators/overlap.cpp operators/reference.cpp operators/wilson.cpp
-  drivers/input.cpp drivers/long_runs.cpp drivers/output.cpp drivers/program.cpp drivers/ranks.cpp
+  drivers/input.cpp drivers/long_runs.cpp drivers/output.cpp drivers/program.cpp drivers/ranks.cpp drivers/released_files.cpp
   drivers/report.cpp)
 foreach(target overlap_tests overlap_test_main)
   overlap_compile_for_host(${target})

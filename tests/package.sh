@@ -18,3 +18,10 @@ cmake -G Ninja -S examples -B examples/build -DCMAKE_PREFIX_PATH="$work/unpacked
 cmake --build examples/build
 examples/build/own_links
 examples/build/own_operator
+
+cp -r "$source/tests/released" released
+cmake -G Ninja -S released -B released/build -DCMAKE_PREFIX_PATH="$work/unpacked" -DCMAKE_CXX_COMPILER="$compiler" \
+  -DCMAKE_CXX_FLAGS="-Wall -Wextra ${OVERLAP_WERROR:+-Werror}"
+cmake --build released/build
+released/build/released_api
+released/build/released_field_view

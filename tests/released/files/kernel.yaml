@@ -1,0 +1,3 @@
+task: kernel
+lattice: [4, 4]
+gauge: {group: U(1)}
