@@ -23,6 +23,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Compilation.cmake)
+include(cmake/MovedHeaders.cmake)
 
 # Users see one library. Only overlap_kernels reads Kokkos' headers, and so needs a GPU compiler.
 add_library(overlap_kernels OBJECT)
@@ -36,6 +37,7 @@ add_library(overlap STATIC $<TARGET_OBJECTS:overlap_kernels> $<TARGET_OBJECTS:ov
 add_library(overlap::overlap ALIAS overlap)
 target_compile_features(overlap PUBLIC cxx_std_17)
 target_include_directories(overlap PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+                                          $<BUILD_INTERFACE:${overlap_moved_headers}>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(overlap PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ZLIB::ZLIB fmt::fmt)
 

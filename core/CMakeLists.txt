@@ -1,20 +1,24 @@
 target_sources(overlap_kernels PRIVATE
-  block_algebra.cpp gauge_field.cpp memory.cpp plaquette.cpp roofline.cpp runtime.cpp detail/padded_block.cpp site_data.cpp spinors.cpp vector_algebra.cpp)
+  algebra/block_algebra.cpp algebra/vector_algebra.cpp
+  fields/gauge_field.cpp fields/plaquette.cpp fields/site_data.cpp fields/spinors.cpp
+  fields/detail/padded_block.cpp
+  runtime/memory.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
-  bytes.cpp caches.cpp face_exchange.cpp lattice.cpp layout.cpp progress.cpp
   io/binary_headers.cpp io/checksum.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
   io/input_file.cpp io/lime.cpp io/link_survey.cpp io/nersc.cpp io/npy.cpp io/output_file.cpp
-  io/site_stream.cpp io/spinor_file.cpp)
+  io/site_stream.cpp io/spinor_file.cpp
+  lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp
+  runtime/caches.cpp runtime/progress.cpp runtime/text.cpp)
 
 # The two files that differ between presets or want the processor's full width stand alone.
-add_library(overlap_matrix OBJECT matrix.cpp)
+add_library(overlap_matrix OBJECT algebra/matrix.cpp)
 overlap_compile_for_host(overlap_matrix)
 target_link_libraries(overlap_matrix PRIVATE Eigen3::Eigen)
 # g++ 12 warns about its own AVX-512 intrinsics.
 target_compile_options(overlap_matrix PRIVATE ${overlap_cpu_options} $<$<CONFIG:Release>:-O2>
                        $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 
-add_library(overlap_ranks OBJECT $<IF:$<BOOL:${OVERLAP_MPI}>,ranks_mpi.cpp,ranks_single.cpp>)
+add_library(overlap_ranks OBJECT runtime/ranks_$<IF:$<BOOL:${OVERLAP_MPI}>,mpi,single>.cpp)
 overlap_compile_for_host(overlap_ranks)
 set_target_properties(overlap_matrix overlap_ranks PROPERTIES UNITY_BUILD OFF)
 if(OVERLAP_MPI)

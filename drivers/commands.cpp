@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/errors.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/commands.hpp>
 #include <overlap/drivers/input/yaml_tree.hpp>
 #include <overlap/drivers/output/csv.hpp>

@@ -6,9 +6,9 @@
 #include <malloc.h>
 #endif
 
-#include <overlap/core/errors.hpp>
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/drivers/commands.hpp>
 #include <overlap/drivers/run/console.hpp>
 #include <overlap/drivers/version.hpp>

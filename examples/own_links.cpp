@@ -2,10 +2,10 @@
 #include <cmath>
 #include <cstdio>
 
-#include <overlap/core/runtime.hpp>
-#include <overlap/core/vector_algebra.hpp>
-#include <overlap/operators/wilson.hpp>
-#include <overlap/solvers/sign_function.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/runtime.hpp>
+#include <overlap/operators/kernel/wilson.hpp>
+#include <overlap/solvers/sign/sign_function.hpp>
 
 int main(int argc, char** argv) try {
   const overlap::Runtime runtime(argc, argv);

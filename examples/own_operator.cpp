@@ -1,9 +1,9 @@
 // Two-pass on one's own Hermitian operator: a chain with hopping and an alternating mass.
 #include <cstdio>
 
-#include <overlap/core/runtime.hpp>
-#include <overlap/core/vector_algebra.hpp>
-#include <overlap/solvers/sign_function.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/runtime.hpp>
+#include <overlap/solvers/sign/sign_function.hpp>
 
 namespace {
 

@@ -1,10 +1,12 @@
-target_sources(overlap_kernels PRIVATE heat_bath.cpp stout.cpp)
-target_sources(overlap_host PRIVATE overlap.cpp overlap_spectrum.cpp propagator.cpp wilson.cpp detail/stencil.cpp)
+target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/stout.cpp kernel/roofline.cpp)
+target_sources(overlap_host PRIVATE
+  kernel/wilson.cpp kernel/detail/stencil.cpp
+  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/propagator.cpp)
 
 foreach(dimensions 4 3 2)
   foreach(colours 3 2 1)
     set(target overlap_wilson_${dimensions}d_${colours})
-    add_library(${target} OBJECT detail/wilson_sweeper.cpp)
+    add_library(${target} OBJECT kernel/detail/wilson_sweeper.cpp)
     overlap_compile_as_kernels(${target})
     target_compile_definitions(${target} PRIVATE OVERLAP_DIMENSIONS=${dimensions} OVERLAP_COLOURS=${colours})
     target_sources(overlap PRIVATE $<TARGET_OBJECTS:${target}>)

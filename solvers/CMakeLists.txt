@@ -1,7 +1,9 @@
-target_sources(overlap_kernels PRIVATE detail/shift_update.cpp)
+target_sources(overlap_kernels PRIVATE linear/detail/shift_update.cpp)
 target_sources(overlap_host PRIVATE
-  block_davidson.cpp hermitian_operator.cpp kernel_spectrum.cpp linear_solvers.cpp
-  low_modes.cpp rational.cpp sign_function.cpp
-  spectral_range.cpp detail/conjugate_gradient.cpp detail/dense_sign.cpp detail/goal.cpp
-  detail/method_choice.cpp detail/recurrence.cpp detail/sign_recipe.cpp detail/single_pass.cpp
-  detail/tridiagonal.cpp detail/two_pass.cpp)
+  hermitian_operator.cpp
+  approximation/chebyshev_scalars.cpp approximation/rational.cpp
+  eigen/block_davidson.cpp eigen/low_modes.cpp eigen/spectral_range.cpp eigen/detail/tridiagonal.cpp
+  linear/linear_solvers.cpp linear/detail/recurrence.cpp
+  sign/kernel_spectrum.cpp sign/sign_function.cpp sign/single_pass.cpp sign/two_pass.cpp
+  sign/detail/conjugate_gradient.cpp sign/detail/dense_sign.cpp sign/detail/goal.cpp
+  sign/detail/method_choice.cpp sign/detail/sign_recipe.cpp)

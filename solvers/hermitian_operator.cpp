@@ -1,5 +1,5 @@
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/vector_algebra.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/solvers/hermitian_operator.hpp>
 
 namespace overlap {

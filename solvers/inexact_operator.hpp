@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include <overlap/core/field.hpp>
+#include <overlap/core/fields/field.hpp>
 
 namespace overlap {
 

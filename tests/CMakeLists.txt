@@ -17,6 +17,7 @@ add_library(overlap_test_main OBJECT support/main.cpp)
 
 add_executable(overlap_tests
   support/dense_wilson.cpp support/fields.cpp support/gauge_bytes.cpp support/program.cpp
+  rooms.cpp
   core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/public_files.cpp
   solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp solvers/sign_function.cpp solvers/spectra.cpp
   operators/gauge_updates.cpp operators/overlap.cpp operators/reference.cpp operators/wilson.cpp

@@ -2,7 +2,7 @@
 #include <zlib.h>
 
 #include <overlap/core/io/checksum.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

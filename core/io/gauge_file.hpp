@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/core/gauge_field.hpp>
+#include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/gauge_header.hpp>
 
 // Gauge files, streamed: each rank reads and writes its own block. All calls are collective.

@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/gauge_field.hpp>
+#include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/io/npy.hpp>
 

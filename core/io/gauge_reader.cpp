@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/errors.hpp>
+#include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/link_survey.hpp>
-#include <overlap/core/plaquette.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

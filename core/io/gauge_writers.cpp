@@ -1,11 +1,11 @@
 #include <cctype>
 #include <filesystem>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/gauge_writers.hpp>
 #include <overlap/core/io/npy.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <overlap/core/gauge_field.hpp>
+#include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/checksum.hpp>
 #include <overlap/core/io/output_file.hpp>
 

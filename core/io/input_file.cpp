@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/input_file.hpp>
+#include <overlap/core/runtime/errors.hpp>
 
 namespace overlap::io {
 namespace {

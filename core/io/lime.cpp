@@ -7,7 +7,7 @@
 
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/io/gauge_writers.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include <overlap/core/io/link_survey.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

@@ -2,7 +2,8 @@
 
 #include <vector>
 
-#include <overlap/core/layout.hpp>
+#include <overlap/core/fields/field.hpp>
+#include <overlap/core/lattice/layout.hpp>
 
 namespace overlap::io {
 

@@ -5,10 +5,10 @@
 #include <fmt/chrono.h>
 #include <fmt/core.h>
 
+#include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/io/gauge_writers.hpp>
-#include <overlap/core/plaquette.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

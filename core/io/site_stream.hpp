@@ -3,10 +3,11 @@
 #include <functional>
 #include <string_view>
 
+#include <overlap/core/fields/field.hpp>
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/core/io/number_format.hpp>
 #include <overlap/core/io/output_file.hpp>
-#include <overlap/core/layout.hpp>
+#include <overlap/core/lattice/layout.hpp>
 
 // Each rank moves its own sites between a file and a field, a small batch at a time.
 namespace overlap::io {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
+#include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/site_data.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 namespace {

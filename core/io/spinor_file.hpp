@@ -2,8 +2,8 @@
 
 #include <string>
 
+#include <overlap/core/fields/spinors.hpp>
 #include <overlap/core/io/npy.hpp>
-#include <overlap/core/spinors.hpp>
 
 // Spinors as .npy arrays [..., t, z, y, x, spin, colour]. All calls are collective.
 namespace overlap::io {

@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/input_file.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/document.hpp>
 #include <overlap/drivers/input/schema.hpp>
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/errors.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/input/schema.hpp>
 

@@ -1,5 +1,5 @@
 #include <overlap/drivers/input/schema.hpp>
-#include <overlap/solvers/sign_settings.hpp>
+#include <overlap/solvers/sign/sign_settings.hpp>
 
 namespace overlap::drivers {
 

@@ -7,9 +7,9 @@
 
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/drivers/json.hpp>
-#include <overlap/operators/propagator.hpp>
-#include <overlap/operators/wilson.hpp>
-#include <overlap/solvers/sign_settings.hpp>
+#include <overlap/operators/kernel/wilson.hpp>
+#include <overlap/operators/overlap/propagator.hpp>
+#include <overlap/solvers/sign/sign_settings.hpp>
 
 namespace overlap::drivers {
 

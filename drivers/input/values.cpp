@@ -8,8 +8,8 @@
 
 #include <fmt/format.h>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/gauge_header.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/file_patterns.hpp>
 #include <overlap/drivers/input/values.hpp>
 

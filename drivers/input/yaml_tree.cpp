@@ -5,8 +5,8 @@
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/input_file.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/yaml_tree.hpp>
 
 namespace overlap::drivers {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/bytes.hpp>
+#include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/output/cells.hpp>
 
 namespace overlap::drivers {

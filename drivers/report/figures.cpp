@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <map>
 
-#include <overlap/core/bytes.hpp>
+#include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/run_tables.hpp>
 #include <overlap/drivers/report/figures.hpp>

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/progress.hpp>
+#include <overlap/core/runtime/progress.hpp>
 #include <overlap/drivers/run/console.hpp>
 
 namespace overlap::drivers {

@@ -7,8 +7,8 @@
 #include <sys/syscall.h>
 #endif
 
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/drivers/run/counters.hpp>
 
 namespace overlap::drivers {

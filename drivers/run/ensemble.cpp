@@ -1,7 +1,7 @@
-#include <overlap/core/errors.hpp>
-#include <overlap/core/plaquette.hpp>
+#include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
-#include <overlap/operators/heat_bath.hpp>
+#include <overlap/operators/gauge/heat_bath.hpp>
 
 namespace overlap::drivers {
 namespace {

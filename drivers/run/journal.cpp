@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/core/io/output_file.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/summary.hpp>
 #include <overlap/drivers/run/console.hpp>

@@ -4,11 +4,11 @@
 
 #include <sys/resource.h>
 
-#include <overlap/core/caches.hpp>
 #include <overlap/core/io/gauge_header.hpp>
-#include <overlap/core/memory.hpp>
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/caches.hpp>
+#include <overlap/core/runtime/memory.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/drivers/input/values.hpp>
 #include <overlap/drivers/run/machine.hpp>
 #include <overlap/drivers/version.hpp>

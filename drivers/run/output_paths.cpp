@@ -1,8 +1,8 @@
 #include <filesystem>
 #include <set>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/output_file.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 
 namespace overlap::drivers {

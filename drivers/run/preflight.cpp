@@ -3,10 +3,10 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/bytes.hpp>
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/run/machine.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 

@@ -1,15 +1,15 @@
 #include <fmt/core.h>
 
-#include <overlap/core/errors.hpp>
-#include <overlap/core/plaquette.hpp>
-#include <overlap/core/ranks.hpp>
+#include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/output/cells.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/run/runner.hpp>
 #include <overlap/drivers/tasks/tasks.hpp>
-#include <overlap/operators/stout.hpp>
+#include <overlap/operators/gauge/stout.hpp>
 
 namespace overlap::drivers {
 namespace {

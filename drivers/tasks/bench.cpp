@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/drivers/run/counters.hpp>
 #include <overlap/drivers/run/machine.hpp>
 #include <overlap/drivers/tasks/bench.hpp>
-#include <overlap/operators/stout.hpp>
+#include <overlap/operators/gauge/stout.hpp>
 
 namespace overlap::drivers {
 

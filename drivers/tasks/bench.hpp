@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <overlap/drivers/input/settings.hpp>
-#include <overlap/solvers/sign_function.hpp>
+#include <overlap/solvers/sign/sign_function.hpp>
 
 namespace overlap::drivers {
 

@@ -1,9 +1,9 @@
 #include <algorithm>
 
-#include <overlap/core/progress.hpp>
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/roofline.hpp>
+#include <overlap/core/runtime/progress.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/tasks/tasks.hpp>
+#include <overlap/operators/kernel/roofline.hpp>
 
 namespace overlap::drivers {
 namespace {

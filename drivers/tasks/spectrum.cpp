@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
-#include <overlap/core/errors.hpp>
 #include <overlap/core/io/spinor_file.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/tasks/tasks.hpp>
-#include <overlap/operators/overlap_spectrum.hpp>
-#include <overlap/solvers/spectral_range.hpp>
+#include <overlap/operators/overlap/overlap_spectrum.hpp>
+#include <overlap/solvers/eigen/spectral_range.hpp>
 
 namespace overlap::drivers {
 namespace {

@@ -1,9 +1,9 @@
 #include <random>
 
-#include <overlap/core/errors.hpp>
+#include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/core/plaquette.hpp>
+#include <overlap/core/runtime/errors.hpp>
 
 #include "support/catch.hpp"
 #include "support/gauge_bytes.hpp"

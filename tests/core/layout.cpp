@@ -1,6 +1,6 @@
 #include <set>
 
-#include <overlap/core/vector_algebra.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
 
 #include "support/catch.hpp"
 #include "support/fields.hpp"

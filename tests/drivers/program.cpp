@@ -1,6 +1,6 @@
 #include "support/program.hpp"
 
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 
 #include "support/catch.hpp"
 #include "support/gauge_bytes.hpp"

@@ -7,8 +7,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <overlap/core/errors.hpp>
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 
 /// Hands the bytes to `parse` as a file in memory. An InputError is the only way it may fail.
 template <class Parse>

@@ -1,4 +1,4 @@
-#include <overlap/core/errors.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/experiment.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -1,4 +1,4 @@
-#include <overlap/core/gauge_field.hpp>
+#include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 
 #include "harness.hpp"

@@ -1,6 +1,6 @@
-#include <overlap/core/plaquette.hpp>
-#include <overlap/operators/heat_bath.hpp>
-#include <overlap/operators/stout.hpp>
+#include <overlap/core/fields/plaquette.hpp>
+#include <overlap/operators/gauge/heat_bath.hpp>
+#include <overlap/operators/gauge/stout.hpp>
 
 #include "support/catch.hpp"
 #include "support/fields.hpp"

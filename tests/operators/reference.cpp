@@ -1,12 +1,12 @@
 // Against tests/data/values.json, from dense diagonalisation by an independent code.
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/core/plaquette.hpp>
-#include <overlap/core/vector_algebra.hpp>
-#include <overlap/operators/overlap_spectrum.hpp>
-#include <overlap/operators/propagator.hpp>
-#include <overlap/operators/stout.hpp>
-#include <overlap/solvers/spectral_range.hpp>
+#include <overlap/operators/gauge/stout.hpp>
+#include <overlap/operators/overlap/overlap_spectrum.hpp>
+#include <overlap/operators/overlap/propagator.hpp>
+#include <overlap/solvers/eigen/spectral_range.hpp>
 
 #include "support/catch.hpp"
 #include "support/program.hpp"

@@ -1,5 +1,5 @@
-#include <overlap/core/block_algebra.hpp>
-#include <overlap/core/vector_algebra.hpp>
+#include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

@@ -1,7 +1,7 @@
 // The paper's two pseudocodes and its eq. (5), line by line on plain vectors.
-#include <overlap/core/ranks.hpp>
-#include <overlap/core/vector_algebra.hpp>
-#include <overlap/solvers/detail/two_pass.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/solvers/sign/two_pass.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

@@ -2,7 +2,7 @@
 #include <map>
 #include <random>
 
-#include <overlap/core/errors.hpp>
+#include <overlap/core/runtime/errors.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

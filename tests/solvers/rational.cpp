@@ -1,4 +1,4 @@
-#include <overlap/solvers/rational.hpp>
+#include <overlap/solvers/approximation/rational.hpp>
 
 #include "support/catch.hpp"
 

@@ -1,8 +1,8 @@
-#include <overlap/core/block_algebra.hpp>
-#include <overlap/core/vector_algebra.hpp>
-#include <overlap/solvers/block_davidson.hpp>
-#include <overlap/solvers/linear_solvers.hpp>
-#include <overlap/solvers/spectral_range.hpp>
+#include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/solvers/eigen/block_davidson.hpp>
+#include <overlap/solvers/eigen/spectral_range.hpp>
+#include <overlap/solvers/linear/linear_solvers.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

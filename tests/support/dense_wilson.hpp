@@ -1,6 +1,6 @@
 #pragma once
 
-#include <overlap/core/matrix.hpp>
+#include <overlap/core/algebra/matrix.hpp>
 
 #include "fields.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include <overlap/core/vector_algebra.hpp>
-#include <overlap/operators/heat_bath.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/operators/gauge/heat_bath.hpp>
 
 namespace overlap::test {
 

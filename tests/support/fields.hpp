@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include <overlap/core/gauge_field.hpp>
-#include <overlap/operators/wilson.hpp>
-#include <overlap/solvers/sign_function.hpp>
+#include <overlap/core/fields/gauge_field.hpp>
+#include <overlap/operators/kernel/wilson.hpp>
+#include <overlap/solvers/sign/sign_function.hpp>
 
 namespace overlap::test {
 

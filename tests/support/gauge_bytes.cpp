@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 #include <zlib.h>
 
-#include <overlap/core/plaquette.hpp>
+#include <overlap/core/fields/plaquette.hpp>
 
 namespace overlap::test {
 namespace {

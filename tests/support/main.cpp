@@ -8,7 +8,7 @@
 #include <catch2/catch.hpp>
 #endif
 
-#include <overlap/core/runtime.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 
 int main(int argc, char** argv) {
   try {

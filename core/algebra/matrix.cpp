@@ -1,0 +1,85 @@
+// The one file that includes Eigen, which is slow to compile.
+#include <algorithm>
+
+#define EIGEN_DONT_PARALLELIZE
+#if defined(__GNUC__) && !defined(__clang__)
+// g++ 12 warns of the deliberately undefined operands in its own AVX-512 header (bug 105593).
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <Eigen/QR>
+
+#include <overlap/core/algebra/matrix.hpp>
+#include <overlap/core/runtime/errors.hpp>
+
+namespace overlap {
+namespace {
+
+using Dense = Eigen::MatrixXcd;
+
+Eigen::Map<const Dense> mapped(const Matrix& a) { return {&a(0, 0), a.rows(), a.columns()}; }
+Eigen::Map<Dense> mapped(Matrix& a) { return {&a(0, 0), a.rows(), a.columns()}; }
+
+Matrix from_eigen(const Dense& a) {
+  Matrix result(static_cast<int>(a.rows()), static_cast<int>(a.cols()));
+  mapped(result) = a;
+  return result;
+}
+
+}  // namespace
+
+Matrix Matrix::corner(int rows, int columns) const {
+  Matrix result(rows, columns);
+  for (int j = 0; j < std::min(columns, columns_); ++j) {
+    for (int i = 0; i < std::min(rows, rows_); ++i) result(i, j) = (*this)(i, j);
+  }
+  return result;
+}
+
+Matrix operator*(const Matrix& a, const Matrix& b) {
+  Matrix result(a.rows(), b.columns());
+  mapped(result).noalias() = mapped(a) * mapped(b);
+  return result;
+}
+
+Matrix adjoint(const Matrix& a) {
+  Matrix result(a.columns(), a.rows());
+  mapped(result) = mapped(a).adjoint();
+  return result;
+}
+
+Matrix inverse(const Matrix& a) {
+  Matrix result(a.rows(), a.rows());
+  mapped(result) = Eigen::PartialPivLU<Dense>(mapped(a)).inverse();
+  return result;
+}
+
+double frobenius_norm(const Matrix& a) { return mapped(a).norm(); }
+
+Matrix joint_basis(const Matrix& a, const Matrix& b) {
+  const int columns = std::min(a.rows(), a.columns() + b.columns());
+  Matrix basis = a.corner(a.rows(), columns);
+  // Householder reflections give orthonormal columns even where a and b nearly coincide.
+  mapped(basis).rightCols(columns - a.columns()) = mapped(b).leftCols(columns - a.columns());
+  const Eigen::HouseholderQR<Dense> factors(mapped(basis));
+  return from_eigen(Dense(factors.householderQ()).leftCols(columns));
+}
+
+Eigensystem diagonalise(const Matrix& hermitian) {
+  const Eigen::Tridiagonalization<Dense> reduced(mapped(hermitian));
+  // Rotating real vectors and transforming them back at the end takes a third of the time.
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(Eigen::VectorXd(reduced.diagonal()),
+                                Eigen::VectorXd(reduced.subDiagonal()));
+  if (solver.info() != Eigen::Success)
+    throw AccuracyError("a dense diagonalisation did not converge");
+  const Eigen::VectorXd& values = solver.eigenvalues();
+  const Dense rotation = reduced.matrixQ();
+  Eigensystem result{{values.begin(), values.end()},
+                     from_eigen(solver.eigenvectors().cast<Matrix::Entry>())};
+  result.vectors = from_eigen(rotation) * result.vectors;
+  return result;
+}
+
+}  // namespace overlap

@@ -1,0 +1,88 @@
+#include <KokkosBlas1_axpby.hpp>
+#include <KokkosBlas1_dot.hpp>
+
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/fields/field_view.hpp>
+#include <overlap/core/kokkos/random.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+
+namespace overlap {
+
+using detail::flat;
+
+namespace {
+template <class Real>
+void zero_all(const BasicField<Real>& x) {
+  const auto values = flat(x);
+  detail::for_each(
+      "overlap::set_zero", values.size(), 0.5, KOKKOS_LAMBDA(long i) { values(i) = 0; });
+}
+}  // namespace
+
+void set_zero(const Field& x) { zero_all(x); }
+void set_zero(const SingleField& x) { zero_all(x); }
+
+void copy(const Field& to, const Field& from) {
+  if (to.data() != from.data()) axpby(to, 1, from, 0);
+}
+
+void axpby(const Field& y, double a, const Field& x, double b) {
+  KokkosBlas::axpby(a, flat(x), b, flat(y));
+}
+
+double real_dot(const Field& x, const Field& y) {
+  return ranks::sum(KokkosBlas::dot(flat(x), flat(y)));
+}
+
+double norm2(const Field& x) { return real_dot(x, x); }
+double norm(const Field& x) { return std::sqrt(norm2(x)); }
+
+double largest_magnitude(const Field& x) {
+  const auto values = flat(x);
+  return ranks::max(detail::max_over(
+      "overlap::largest_magnitude", values.size(), KOKKOS_LAMBDA(long i, double& largest) {
+        const double size = fabs(values(i));
+        if (!(size <= largest)) largest = size >= 0 ? size : HUGE_VAL;
+      }));
+}
+
+void fill_noise(const Field& x, std::uint64_t seed) {
+  const FieldView values(x);
+  const auto rank = static_cast<std::uint32_t>(ranks::index());
+  detail::for_each(
+      "overlap::fill_noise", x.space().size, 60, KOKKOS_LAMBDA(long i) {
+        const auto u = detail::RandomStream(seed, detail::Purpose::start_vector, i, rank).uniform();
+        values.re(i) = u.first - 0.5;
+        values.im(i) = u.second - 0.5;
+      });
+}
+
+std::vector<Complex> to_host(const Field& x) {
+  const memory::Buffer<double> staged("overlap::staging", x.reals());
+  const auto pairs = flat(staged);
+  const FieldView values(x);
+  detail::for_each(
+      "overlap::to_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
+        pairs(2 * i) = values.re(i);
+        pairs(2 * i + 1) = values.im(i);
+      });
+  std::vector<Complex> result(x.space().size);
+  memory::download(result.data(), staged.data(), x.reals() * sizeof(double));
+  return result;
+}
+
+void from_host(const Field& x, const Complex* values) {
+  const memory::Buffer<double> staged("overlap::staging", x.reals());
+  memory::upload(staged.data(), values, x.reals() * sizeof(double));
+  const auto pairs = flat(staged);
+  const FieldView target(x);
+  detail::for_each(
+      "overlap::from_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
+        target.re(i) = pairs(2 * i);
+        target.im(i) = pairs(2 * i + 1);
+      });
+  Kokkos::fence();
+}
+
+}  // namespace overlap

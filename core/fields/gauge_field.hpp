@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <overlap/core/fields/field.hpp>
+#include <overlap/core/fields/spinors.hpp>
+#include <overlap/core/lattice/layout.hpp>
+
+namespace overlap {
+
+/// "U(1)", "SU(2)" or "SU(3)".
+std::string group_name(int colours);
+
+/// Links U_mu(x) of U(1), SU(2) or SU(3) (1, 2 or 3 colours). A copy shares the links.
+class GaugeField {
+ public:
+  /// Compact storage leaves out the last row of an SU(N) matrix, which the others determine.
+  enum class Storage { compact, full };
+
+  /// All links are 1.
+  GaugeField(const Lattice& lattice, int colours, Storage storage = Storage::compact);
+  /// Takes this rank's block as [t, z, y, x, mu, N, N]; the links are used as they are.
+  static GaugeField from_array(const Lattice& lattice, int colours,
+                               const std::vector<Complex>& links);
+  std::vector<Complex> to_array() const;
+
+  const Lattice& lattice() const { return layout_->lattice(); }
+  const Layout& layout() const { return *layout_; }
+  SpinorSpace spinors() const { return {layout_, colours_}; }
+  int colours() const { return colours_; }
+  int rows() const { return rows_; }
+  Storage storage() const { return rows_ < colours_ ? Storage::compact : Storage::full; }
+  /// The stored [mu][row][column] entries of each site.
+  int entries() const { return lattice().dimensions() * rows_ * colours_; }
+  const Field& links() const { return links_; }
+  /// What one sweep of the Wilson operator touches per site, in double precision.
+  std::size_t sweep_bytes_per_site() const;
+
+  /// Whole matrices, [slot][mu][N][N], whatever the storage.
+  std::vector<Complex> read(const std::vector<int>& slots) const;
+  void write(const std::vector<int>& slots, const Complex* matrices) const;
+
+  /// A copy with links of its own.
+  GaugeField stored_as(Storage storage) const;
+  /// Compact if that changes no link by more than double-precision rounding; else this field.
+  GaugeField compacted() const;
+  /// By how much leaving out the last rows would change an entry, at most.
+  double last_row_defect() const;
+
+ private:
+  GaugeField(std::shared_ptr<const Layout> layout, int colours, Storage storage);
+
+  std::shared_ptr<const Layout> layout_;
+  int colours_;
+  int rows_;
+  Field links_;
+};
+
+}  // namespace overlap

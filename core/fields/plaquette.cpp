@@ -1,0 +1,75 @@
+#include <overlap/core/fields/detail/link_packs.hpp>
+#include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+
+namespace overlap {
+namespace detail {
+
+/// Traces are summed less 1, so that unit links give exactly 1.
+template <int N>
+double plaquette_deficit(const GaugeField& gauge, const PaddedBlock& block,
+                         const memory::Buffer<long>& positions, int directions) {
+  const LinkPacks<N> links(gauge, block, positions);
+  return sum_over(
+      "overlap::plaquette", links.packs(), 1e3, KOKKOS_LAMBDA(long pack, double& sum) {
+        const auto sites = links.sites(pack);
+        typename LinkPacks<N>::P deficit{};
+        for (int mu = 1; mu < directions; ++mu) {
+          const auto u = links.load(sites, mu);
+          for (int nu = 0; nu < mu; ++nu)
+            deficit += 1.0 * N - trace(product(u, links.upper_staple(sites, mu, nu))).re;
+        }
+        double of_pack = 0;
+        for (int lane = 0; lane < sites.count; ++lane) of_pack += lane_of(deficit, lane);
+        sum += of_pack / N;
+      });
+}
+
+template <int N>
+double link_trace_sum(const GaugeField& gauge) {
+  const Links<N> links(gauge);
+  const int dimensions = gauge.lattice().dimensions();
+  return sum_over(
+      "overlap::link_trace", gauge.lattice().local_volume(), 200,
+      KOKKOS_LAMBDA(long slot, double& sum) {
+        double of_site = 0;
+        for (int mu = 0; mu < dimensions; ++mu) of_site += trace(links.load(slot, mu)).re;
+        sum += of_site / N;
+      });
+}
+
+/// The plaquettes among the first `directions` at the `wanted` sites, over the number of all
+/// plaquettes.
+inline double plaquette_share(const GaugeField& gauge, int directions,
+                              const std::function<bool(const Coordinates&)>& wanted) {
+  const PaddedBlock block(gauge);
+  const memory::Buffer<long> positions = block.positions(wanted);
+  const double deficit = with_colours(gauge.colours(), [&](auto n) {
+    return plaquette_deficit<decltype(n)::value>(gauge, block, positions, directions);
+  });
+  const double d = gauge.lattice().dimensions();
+  return ranks::sum(static_cast<double>(positions.size()) * directions * (directions - 1) / 2 -
+                    deficit) /
+         (static_cast<double>(gauge.lattice().volume()) * d * (d - 1) / 2);
+}
+
+}  // namespace detail
+
+double plaquette(const GaugeField& gauge) {
+  return detail::plaquette_share(gauge, gauge.lattice().dimensions(), nullptr);
+}
+
+double spatial_plaquette_share(const GaugeField& gauge, int time) {
+  const int last = gauge.lattice().dimensions() - 1;
+  return detail::plaquette_share(gauge, last,
+                                 [&](const Coordinates& site) { return site[last] == time; });
+}
+
+double link_trace(const GaugeField& gauge) {
+  const double sum = detail::with_colours(
+      gauge.colours(), [&](auto n) { return detail::link_trace_sum<decltype(n)::value>(gauge); });
+  return ranks::sum(sum) /
+         static_cast<double>(gauge.lattice().volume() * gauge.lattice().dimensions());
+}
+
+}  // namespace overlap

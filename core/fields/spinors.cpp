@@ -1,0 +1,121 @@
+#include <overlap/core/fields/detail/site_map.hpp>
+#include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/fields/site_data.hpp>
+#include <overlap/core/fields/spinors.hpp>
+#include <overlap/core/kokkos/random.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+
+namespace overlap {
+namespace detail {
+
+inline void fill_by_site(const SpinorSpace& spinors, const Field& x, std::uint64_t seed,
+                         Purpose purpose, int number) {
+  const int entries = spinors.entries();
+  const int lanes = x.space().lanes;
+  const auto values = by_site(x, entries);
+  const SiteMap map(spinors.layout());
+  for_each(
+      "overlap::spinors::random", spinors.lattice().local_volume(), 100.0 * entries,
+      KOKKOS_LAMBDA(long i) {
+        const int slot = static_cast<int>(i);
+        RandomStream random(seed, purpose, map.global_position(slot), number);
+        const double centre = purpose == Purpose::source ? 0 : 0.5;
+        for (int k = 0; k < entries; ++k) {
+          const auto pair = purpose == Purpose::source ? random.normal() : random.uniform();
+          values(slot / lanes, k, 0, slot % lanes) = pair.first - centre;
+          values(slot / lanes, k, 1, slot % lanes) = pair.second - centre;
+        }
+      });
+}
+
+inline void chiral_axpby(const Field& y, SpinorSpace::Chiral a, const Field& x,
+                         SpinorSpace::Chiral b, int entries) {
+  // Either chirality is a run of reals, and the two take turns, in both layouts.
+  const long run =
+      site_fastest ? static_cast<long>(x.space().size) / 2 : long{entries} * x.space().lanes;
+  const long piece = site_fastest ? 1 : run;
+  const auto from = flat(x);
+  const auto to = flat(y);
+  for_each(
+      "overlap::spinors::chiral_axpby", to.size() / piece, static_cast<double>(piece),
+      KOKKOS_LAMBDA(long i) {
+        const bool plus = i * piece / run % 2 == 0;
+        const double of_x = plus ? a.plus : a.minus;
+        const double of_y = plus ? b.plus : b.minus;
+        for (long k = i * piece; k < (i + 1) * piece; ++k) {
+          const double kept = of_y == 0 ? 0 : of_y * to(k);
+          to(k) = of_x == 0 ? kept : of_x * from(k) + kept;
+        }
+      });
+}
+
+inline memory::Buffer<double> site_norms(const Field& x, int entries) {
+  memory::Buffer<double> result("overlap::spinors::site_norms", x.space().size / entries);
+  const auto norms = flat(result);
+  const auto values = by_site(x, entries);
+  const int lanes = x.space().lanes;
+  for_each(
+      "overlap::spinors::site_norms", norms.size(), 4.0 * entries, KOKKOS_LAMBDA(long slot) {
+        for (int k = 0; k < 2 * entries; ++k) {
+          const double value = values(slot / lanes, k / 2, k % 2, slot % lanes);
+          norms(slot) += value * value;
+        }
+      });
+  return result;
+}
+
+}  // namespace detail
+
+void SpinorSpace::fill_random(const Field& x, std::uint64_t seed, int number) const {
+  detail::fill_by_site(*this, x, seed, detail::Purpose::source, number);
+}
+
+void SpinorSpace::fill_start_vector(const Field& x, std::uint64_t seed) const {
+  detail::fill_by_site(*this, x, seed, detail::Purpose::start_vector, 0);
+}
+
+void SpinorSpace::fill_point(const Field& x, const Coordinates& site, int spin, int colour) const {
+  bool valid = spin >= 0 && spin < lattice().spins() && colour >= 0 && colour < colours_;
+  bool here = true;
+  Coordinates local{};
+  for (int mu = 0; mu < 4; ++mu) {
+    local[mu] = site[mu] - lattice().origin()[mu];
+    valid = valid && site[mu] >= 0 && site[mu] < lattice().global()[mu];
+    here = here && local[mu] >= 0 && local[mu] < lattice().local()[mu];
+  }
+  if (!valid) throw InputError("the point source's site, spin or colour is out of range");
+  chiral_axpby(x, {0, 0}, x, {0, 0});
+  std::vector<Complex> values(entries());
+  values[spin * colours_ + colour] = 1;
+  if (here) write_slots(x, entries(), {layout_->slot_at(local)}, values.data());
+}
+
+void SpinorSpace::chiral_axpby(const Field& y, Chiral a, const Field& x, Chiral b) const {
+  detail::chiral_axpby(y, a, x, b, entries());
+}
+
+std::vector<double> SpinorSpace::slice_norms(const Field& x) const {
+  const int time = lattice().dimensions() - 1;
+  const std::vector<double> norms = detail::site_norms(x, entries()).on_host();
+  std::vector<double> sums(lattice().global()[time]);
+  for (std::size_t slot = 0; slot < norms.size(); ++slot) {
+    sums[lattice().origin()[time] + layout_->site_in(static_cast<int>(slot))[time]] += norms[slot];
+  }
+  ranks::sum(sums.data(), sums.size());
+  return sums;
+}
+
+std::vector<Complex> SpinorSpace::to_array(const Field& x) const {
+  return read_slots(x, entries(), layout_->slots_in_array_order());
+}
+
+void SpinorSpace::from_array(const Field& x, const std::vector<Complex>& values) const {
+  if (values.size() != space().size) {
+    throw InputError("a spinor has " + std::to_string(space().size) + " entries here, not " +
+                     std::to_string(values.size()));
+  }
+  write_slots(x, entries(), layout_->slots_in_array_order(), values.data());
+}
+
+}  // namespace overlap

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <overlap/core/kokkos/pack.hpp>
+#include <overlap/core/runtime/memory.hpp>
+
+namespace overlap::detail {
+
+/// The index order of all lattice data: site fastest on a GPU, slowest on a CPU.
+using Order = std::conditional_t<site_fastest, Kokkos::LayoutLeft, Kokkos::LayoutRight>;
+
+template <class Shape>
+using Array = Kokkos::View<Shape, Order, Kokkos::DefaultExecutionSpace, Kokkos::MemoryUnmanaged>;
+template <class T>
+using Flat = Array<T*>;
+
+template <class T>
+Flat<T> flat(const memory::Buffer<T>& buffer) {
+  return Flat<T>(buffer.data(), buffer.size());
+}
+
+using Range = Kokkos::RangePolicy<Kokkos::LaunchBounds<128, 1>, Kokkos::IndexType<long>>;
+
+/// Calls `launch(policy)` with the policy for `size` items of about `cycles` each.
+template <class Launch>
+void with_policy(std::size_t size, [[maybe_unused]] double cycles, const Launch& launch) {
+  const auto end = static_cast<long>(size);
+#if defined(KOKKOS_ENABLE_SERIAL) && defined(KOKKOS_ENABLE_OPENMP) && !defined(OVERLAP_ON_GPU)
+  if (static_cast<double>(size) * cycles < cycles_worth_sharing) {
+    return launch(Kokkos::RangePolicy<Kokkos::Serial, Kokkos::IndexType<long>>(0, end));
+  }
+#endif
+  launch(Range(0, end));
+}
+
+template <class Body>
+void for_each(const char* label, std::size_t size, double cycles, const Body& body) {
+  with_policy(size, cycles, [&](const auto& policy) { Kokkos::parallel_for(label, policy, body); });
+}
+
+/// This rank's sum of what `body(i, sum)` adds.
+template <class Body>
+double sum_over(const char* label, std::size_t size, double cycles, const Body& body) {
+  double sum = 0;
+  with_policy(size, cycles,
+              [&](const auto& policy) { Kokkos::parallel_reduce(label, policy, body, sum); });
+  return sum;
+}
+
+/// This rank's largest of what `body(i, largest)` offers, and at least 0.
+template <class Body>
+double max_over(const char* label, std::size_t size, const Body& body) {
+  double largest = 0;
+  Kokkos::parallel_reduce(label, Range(0, static_cast<long>(size)), body,
+                          Kokkos::Max<double>(largest));
+  return largest > 0 ? largest : 0;
+}
+
+}  // namespace overlap::detail

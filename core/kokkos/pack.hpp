@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+
+#include <overlap/core/runtime/target.hpp>
+
+#if defined(__clang__) || defined(__CUDA_ARCH__)
+#define OVERLAP_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define OVERLAP_UNROLL
+#else
+#define OVERLAP_UNROLL _Pragma("GCC unroll 32")
+#endif
+
+// Kokkos 3.4 forces inlining for g++ only if told the architecture.
+#define OVERLAP_INLINE __attribute__((always_inline)) KOKKOS_INLINE_FUNCTION
+
+// On a CPU a large kernel body is compiled once, for all of its launches.
+#ifdef OVERLAP_ON_GPU
+#define OVERLAP_KERNEL_BODY KOKKOS_INLINE_FUNCTION
+#else
+#define OVERLAP_KERNEL_BODY __attribute__((noinline))
+#endif
+
+namespace overlap::detail {
+
+template <class Real, int Lanes>
+struct PackType {
+  // NOLINTNEXTLINE(modernize-use-using): g++ drops the attribute from a dependent alias
+  typedef Real type __attribute__((vector_size(sizeof(Real) * Lanes)));
+};
+template <class Real>
+struct PackType<Real, 1> {
+  using type = Real;
+};
+
+/// The same number at `Lanes` sites. Arithmetic works lane by lane, also with plain numbers.
+template <class Real, int Lanes>
+using Pack = typename PackType<Real, Lanes>::type;
+
+/// An integer as wide as Real, as a shuffle wants it.
+template <class Real>
+using LaneIndex = std::conditional_t<sizeof(Real) == 8, std::int64_t, std::int32_t>;
+
+template <class P>
+OVERLAP_INLINE auto lane_of(const P& pack, [[maybe_unused]] int lane) {
+  if constexpr (std::is_arithmetic_v<P>) {
+    return pack;
+  } else {
+    return pack[lane];
+  }
+}
+
+template <class P, class Real>
+OVERLAP_INLINE void set_lane(P& pack, [[maybe_unused]] int lane, Real value) {
+  if constexpr (std::is_arithmetic_v<P>) {
+    pack = value;
+  } else {
+    pack[lane] = value;
+  }
+}
+
+template <class P>
+constexpr int lanes_in = sizeof(P) /
+                         sizeof(decltype(lane_of(P{}, 0)));  // NOLINT(bugprone-sizeof-*)
+
+template <class P>
+OVERLAP_INLINE double sum_of_lanes(const P& pack) {
+  auto sum = lane_of(pack, 0);
+  OVERLAP_UNROLL
+  for (int lane = 1; lane < lanes_in<P>; ++lane) sum += lane_of(pack, lane);
+  return sum;
+}
+
+/// Lane l of the result is lane source[l] of `pack`.
+template <class P, class Indices>
+OVERLAP_INLINE P shuffle(const P& pack, [[maybe_unused]] const Indices& source) {
+  if constexpr (std::is_arithmetic_v<P>) {
+    return pack;
+  } else {
+#if defined(__clang__) || defined(OVERLAP_ON_GPU)
+    P result{};
+    OVERLAP_UNROLL
+    for (int lane = 0; lane < lanes_in<P>; ++lane) result[lane] = pack[source[lane]];
+    return result;
+#else
+    return __builtin_shuffle(pack, source);
+#endif
+  }
+}
+
+}  // namespace overlap::detail

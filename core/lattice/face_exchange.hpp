@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include <overlap/core/lattice/lattice.hpp>
+#include <overlap/core/runtime/memory.hpp>
+
+namespace overlap {
+
+/// Buffers for the faces that a rank trades with its neighbours, and their journey.
+/// Kernels fill outgoing() and read incoming(), in which the faces follow one another.
+class FaceExchange {
+ public:
+  /// What goes one block along `mu` in the direction `step`; its like comes from the other side.
+  struct Face {
+    int mu, step;
+    std::size_t bytes;
+  };
+
+  FaceExchange() = default;
+  FaceExchange(const Lattice& lattice, const std::vector<Face>& faces);
+
+  char* outgoing() const { return outgoing_.data(); }
+  char* incoming() const { return incoming_.data(); }
+
+  void start();
+  void finish();
+
+ private:
+  struct Route {
+    std::size_t offset, bytes;
+    int to, from;
+  };
+  std::vector<Route> routes_;
+  memory::Buffer<char> outgoing_, incoming_;
+  std::vector<char> host_outgoing_, host_incoming_;  // empty if MPI can read the buffers themselves
+};
+
+}  // namespace overlap

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include <overlap/core/lattice/lattice.hpp>
+#include <overlap/core/lattice/vector_space.hpp>
+#include <overlap/core/runtime/memory.hpp>
+
+namespace overlap {
+
+/// Where this rank's sites lie in memory.
+///
+/// The rank's block is cut in `lanes` equal sub-blocks. A pack holds the same cell of each, so the
+/// neighbour of a pack is a whole pack, shuffled only at a sub-block's edge. Packs are stored tile
+/// after tile, each tile running through all of time, so that neighbours are still in cache.
+/// A site's slot is pack * lanes + lane.
+class Layout {
+ public:
+  /// `site_bytes`, the data that a sweep touches per site, sets the size of the tiles.
+  Layout(const Lattice& lattice, int lanes, std::size_t site_bytes);
+
+  const Lattice& lattice() const { return lattice_; }
+  int lanes() const { return static_cast<int>(volume_of(lane_grid_)); }
+  int packs() const { return static_cast<int>(pack_of_cell_.size()); }
+  VectorSpace space(int entries) const { return {lattice_.local_volume() * entries, lanes()}; }
+
+  /// Sub-blocks along each direction, and the extents of one.
+  const Coordinates& lane_grid() const { return lane_grid_; }
+  const Coordinates& cells() const { return cells_; }
+  const Coordinates& tile() const { return tile_; }
+
+  int pack_at(const Coordinates& cell) const { return pack_of_cell_[position_of(cell, cells_)]; }
+  Coordinates cell_of(int pack) const { return site_at(cell_of_pack_[pack], cells_); }
+  /// Coordinates within this rank's block.
+  int slot_at(const Coordinates& site) const;
+  Coordinates site_in(int slot) const;
+  /// The slots of all sites, x fastest.
+  std::vector<int> slots_in_array_order() const;
+
+  /// For kernels: the position of each pack's cell.
+  const memory::Buffer<int>& cell_table() const { return cell_table_; }
+
+ private:
+  Lattice lattice_;
+  Coordinates lane_grid_{1, 1, 1, 1}, cells_{}, tile_{};
+  std::vector<int> pack_of_cell_, cell_of_pack_;
+  memory::Buffer<int> cell_table_;
+};
+
+/// The lanes that kernels are compiled for and that divide the lattice: a full pack, half of one,
+/// or else 1 for double precision and 0 (none) for single.
+int double_lanes_for(const Lattice& lattice);
+int single_lanes_for(const Lattice& lattice);
+
+}  // namespace overlap

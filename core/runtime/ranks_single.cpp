@@ -1,0 +1,34 @@
+// The ranks interface of a build without MPI.
+#include <overlap/core/runtime/ranks.hpp>
+
+namespace overlap::ranks {
+namespace {
+Traffic counted;
+}
+
+void start(int& /*argc*/, char**& /*argv*/) {}
+void stop() {}
+int count() { return 1; }
+int index() { return 0; }
+int count_on_this_machine() { return 1; }
+
+void sum(double* /*values*/, std::size_t /*size*/) { ++counted.reductions; }
+double sum(double value) {
+  sum(&value, 1);
+  return value;
+}
+double max(double value) { return sum(value); }
+std::uint32_t bitwise_xor(std::uint32_t value) { return value; }
+std::uint32_t wrapping_sum(std::uint32_t value) { return value; }
+std::string broadcast(std::string text, int /*root*/) { return text; }
+Traffic traffic() { return counted; }
+void together(const std::function<void()>& local_work) { local_work(); }
+
+// One rank splits no direction, so it has no messages.
+void start_messages(const std::vector<Message>& /*messages*/) {}
+void finish_messages() {}
+bool accepts_device_buffers() { return true; }
+
+void fail(int /*status*/, const std::function<void()>& explain) { explain(); }
+
+}  // namespace overlap::ranks

@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <cstdlib>
+#include <stdexcept>
+
+#include <Kokkos_Core.hpp>
+#include <unistd.h>
+#ifdef KOKKOS_ENABLE_OPENMP
+#include <omp.h>
+#endif
+
+#include <overlap/core/runtime/memory.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
+#include <overlap/core/runtime/target.hpp>
+
+namespace overlap {
+namespace {
+
+// Kokkos would abort or throw something obscure.
+void require_device() {
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+  int devices = 0;
+#ifdef KOKKOS_ENABLE_CUDA
+  const cudaError_t status = cudaGetDeviceCount(&devices);
+  const std::string reason = std::string("CUDA: ") + cudaGetErrorString(status);
+#else
+  const hipError_t status = hipGetDeviceCount(&devices);
+  const std::string reason = std::string("HIP: ") + hipGetErrorString(status);
+#endif
+  if (status != 0 || devices == 0) {
+    throw std::runtime_error("this build needs a GPU and found no usable device (" + reason +
+                             "); the openmp preset runs on the CPU");
+  }
+#endif
+}
+
+void choose_threads() {
+#ifdef KOKKOS_ENABLE_OPENMP
+  // OpenMP has read its environment by now; this only spares the user a warning on standard output.
+  setenv("OMP_PROC_BIND", "false", 0);
+  // Ranks that each took all the cores would spin against one another.
+  const auto share =
+      static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_machine();
+  if (std::getenv("OMP_NUM_THREADS") == nullptr)
+    omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
+#endif
+}
+
+/// Kokkos allocates it at the first reduction, where it would pass for a method's work space.
+template <class Space>
+void reserve_reduction_scratch() {
+  double total = 0;
+  Kokkos::parallel_reduce(
+      "overlap::warm_up", Kokkos::RangePolicy<Space>(0, 1),
+      KOKKOS_LAMBDA(int, double& sum) { sum += 1; }, total);
+}
+
+Backend describe_backend() {
+  using Space = Kokkos::DefaultExecutionSpace;
+  Backend result{};
+  result.name = Space::name();
+  result.kokkos_version = std::to_string(KOKKOS_VERSION / 10000) + "." +
+                          std::to_string(KOKKOS_VERSION / 100 % 100) + "." +
+                          std::to_string(KOKKOS_VERSION % 100);
+  result.threads = Space().concurrency();
+  result.simd_lanes = detail::full_lanes;
+  result.site_fastest = detail::site_fastest;
+  result.host_memory = std::is_same_v<Space::memory_space, Kokkos::HostSpace>;
+#ifdef KOKKOS_ENABLE_CUDA
+  cudaDeviceProp properties{};
+  if (cudaGetDeviceProperties(&properties, Space().cuda_device()) == cudaSuccess) {
+    result.device = properties.name;
+    result.device_bytes = static_cast<double>(properties.totalGlobalMem);
+  }
+#elif defined(KOKKOS_ENABLE_HIP)
+  hipDeviceProp_t properties{};
+  if (hipGetDeviceProperties(&properties, Space().hip_device()) == hipSuccess) {
+    result.device = properties.name;
+    result.device_bytes = static_cast<double>(properties.totalGlobalMem);
+  }
+#endif
+  return result;
+}
+
+}  // namespace
+
+Runtime::Runtime(int& argc, char**& argv) : owns_kokkos_(!Kokkos::is_initialized()) {
+  ranks::start(argc, argv);
+  try {
+    ranks::together(require_device);
+  } catch (const std::exception&) {
+    ranks::stop();
+    throw;
+  }
+  if (owns_kokkos_) {
+    choose_threads();
+    Kokkos::initialize(argc, argv);
+  }
+  reserve_reduction_scratch<Kokkos::DefaultExecutionSpace>();
+#ifdef KOKKOS_ENABLE_SERIAL
+  reserve_reduction_scratch<Kokkos::Serial>();  // for small loops
+#endif
+  memory::start_metering();
+}
+
+Runtime::~Runtime() {
+  if (owns_kokkos_) Kokkos::finalize();
+  ranks::stop();
+}
+
+const Backend& backend() {
+  static const Backend description = describe_backend();
+  return description;
+}
+
+void fence() { Kokkos::fence(); }
+
+}  // namespace overlap

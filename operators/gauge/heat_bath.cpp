@@ -1,0 +1,162 @@
+#include <algorithm>
+
+#include <overlap/core/fields/detail/link_packs.hpp>
+#include <overlap/core/fields/detail/site_map.hpp>
+#include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/progress.hpp>
+#include <overlap/operators/gauge/detail/group_sampling.hpp>
+#include <overlap/operators/gauge/heat_bath.hpp>
+
+namespace overlap {
+namespace detail {
+
+constexpr int over_relaxations = 4;
+
+template <int N>
+void draw_links(const GaugeField& gauge, std::uint64_t seed) {
+  const Links<N> links(gauge);
+  const SiteMap map(gauge.layout());
+  const int dimensions = gauge.lattice().dimensions();
+  for_each(
+      "overlap::hot_start", gauge.lattice().local_volume(), 2e3, KOKKOS_LAMBDA(long slot) {
+        RandomStream random(seed, Purpose::hot_start, map.global_position(static_cast<int>(slot)),
+                            0);
+        for (int mu = 0; mu < dimensions; ++mu) {
+          ColourMatrix<double, N> u{};
+          for (int k = 0; k < N * (N > 1 ? N - 1 : 1); ++k) {
+            const RandomStream::Pair entry = random.normal();
+            u.at[k / N][k % N] = {entry.first, entry.second};
+          }
+          project_on_group(u);
+          links.store(slot, mu, u);
+        }
+      });
+}
+
+/// Updates U_mu at sites that share no plaquette, one SU(2) subgroup after another.
+template <int N>
+struct LinkUpdate {
+  using P = typename LinkPacks<N>::P;
+  using Link = typename LinkPacks<N>::Link;
+
+  LinkPacks<N> links;
+  SiteMap map;
+  double beta;
+  std::uint64_t seed;
+  std::uint32_t sweep;
+  int mu;
+  bool over_relax;
+
+  KOKKOS_INLINE_FUNCTION void operator()(long pack) const { update(links.sites(pack)); }
+
+  OVERLAP_KERNEL_BODY void update(const typename LinkPacks<N>::Sites& sites) const {
+    Link u = links.load(sites, mu);
+    Link loop = product(u, links.staples(sites, mu));
+    for (int subgroup = 0; subgroup < (N == 3 ? 3 : 1); ++subgroup) {
+      const int i = subgroup / 2;
+      const int j = N == 1 ? 0 : (subgroup + 3) / 2;
+      Quaternion<P> part{loop.at[i][i], {}};
+      if (N > 1)
+        part = {loop.at[i][i] + conjugate(loop.at[j][j]), loop.at[i][j] - conjugate(loop.at[j][i])};
+      part.a.re += 1e-100;  // gives staples that cancel exactly a direction
+      const P size = square_root((part * part.adjoint()).a.re);
+      const Quaternion<P> undo =
+          Quaternion<P>{scaled(part.a, 1.0 / size), scaled(part.b, 1.0 / size)}.adjoint();
+      const Quaternion<P> change = (over_relax ? undo : draw(sites, subgroup, size)) * undo;
+      rotate_rows(u, i, j, change);
+      rotate_rows(loop, i, j, change);
+    }
+    project_on_group(u);
+    links.store(sites, mu, u);
+  }
+
+  OVERLAP_KERNEL_BODY Quaternion<P> draw(const typename LinkPacks<N>::Sites& sites, int subgroup,
+                                         const P& size) const {
+    Quaternion<P> drawn{};
+    for (int lane = 0; lane < full_lanes; ++lane) {
+      RandomStream random(seed, Purpose::heat_bath,
+                          (map.global_position(links.slot(sites, lane)) * 4 + mu) * 4 + subgroup,
+                          sweep);
+      const double strength = beta / N * lane_of(size, lane);
+      const Quaternion<double> q = N == 1 ? draw_u1(strength, random) : draw_su2(strength, random);
+      set_lane(drawn.a.re, lane, q.a.re);
+      set_lane(drawn.a.im, lane, q.a.im);
+      set_lane(drawn.b.re, lane, q.b.re);
+      set_lane(drawn.b.im, lane, q.b.im);
+    }
+    return drawn;
+  }
+
+  static OVERLAP_INLINE void rotate_rows(Link& m, int i, int j, const Quaternion<P>& g) {
+    for (int k = 0; k < N; ++k) {
+      const ComplexPack<P> upper = g.a * m.at[i][k] + g.b * m.at[j][k];
+      m.at[j][k] = conjugate(g.a) * m.at[j][k] - conjugate(g.b) * m.at[i][k];
+      m.at[i][k] = upper;
+    }
+  }
+};
+
+/// Sets of sites of which no two are neighbours: even and odd, or three sets if an extent is odd.
+inline std::vector<memory::Buffer<long>> independent_sets(const PaddedBlock& block,
+                                                          const std::vector<int>& extents) {
+  const int count =
+      std::any_of(extents.begin(), extents.end(), [](int extent) { return extent % 2 == 1; }) ? 3
+                                                                                              : 2;
+  std::vector<memory::Buffer<long>> sets(count);
+  for (int set = 0; set < count; ++set) {
+    sets[set] = block.positions([&](const Coordinates& site) {
+      int sum = 0;
+      for (std::size_t mu = 0; mu < extents.size(); ++mu)
+        sum += site[mu] % 2 == 0 && site[mu] + 1 == extents[mu] ? 2 : site[mu] % 2;
+      return sum % count == set;
+    });
+  }
+  return sets;
+}
+
+template <int N>
+void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
+                long first_sweep) {
+  PaddedBlock block(gauge);
+  const auto sets = independent_sets(block, gauge.lattice().extents());
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    for (int round = 0; round <= over_relaxations; ++round) {
+      for (int mu = 0; mu < gauge.lattice().dimensions(); ++mu) {
+        for (const memory::Buffer<long>& set : sets) {
+          const LinkUpdate<N> update{{gauge, block, set},
+                                     SiteMap(gauge.layout()),
+                                     beta,
+                                     seed,
+                                     static_cast<std::uint32_t>(first_sweep + sweep),
+                                     mu,
+                                     round > 0};
+          for_each("overlap::heat_bath", update.links.packs(), 500.0 * N * N, update);
+          block.refresh(gauge, mu);
+        }
+      }
+    }
+    report_progress("gauge sweeps", sweep + 1, sweeps);
+  }
+}
+
+}  // namespace detail
+
+void hot_start(const GaugeField& gauge, std::uint64_t seed) {
+  detail::with_colours(gauge.colours(),
+                       [&](auto n) { detail::draw_links<decltype(n)::value>(gauge, seed); });
+}
+
+void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
+               long first_sweep) {
+  // Rejection sampling would never end on NaN.
+  if (!(beta >= 0 && beta <= 1e9))
+    throw InputError("beta must be from 0 to 1e9; it is " + std::to_string(beta));
+  if (!std::isfinite(link_trace(gauge) + plaquette(gauge)))
+    throw InputError("the links hold NaN or infinity");
+  detail::with_colours(gauge.colours(), [&](auto n) {
+    detail::run_sweeps<decltype(n)::value>(gauge, beta, sweeps, seed, first_sweep);
+  });
+}
+
+}  // namespace overlap

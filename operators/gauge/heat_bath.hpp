@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+
+#include <overlap/core/fields/gauge_field.hpp>
+
+// Within one build, the same seed gives the same field on any number of threads and ranks.
+namespace overlap {
+
+/// Draws every link from the Haar measure.
+void hot_start(const GaugeField& gauge, std::uint64_t seed);
+
+/// Updates with Wilson's action. A sweep is one heat bath and four over-relaxations of every link.
+/// `first_sweep` numbers the sweeps of a chain, so that it can be continued.
+void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
+               long first_sweep = 0);
+
+}  // namespace overlap

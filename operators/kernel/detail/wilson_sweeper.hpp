@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+
+#include <overlap/operators/kernel/wilson.hpp>
+
+namespace overlap::detail {
+
+/// Templates stop here: behind this is the kernel for one dimension, group and pack width.
+template <class Real>
+class WilsonSweeper {
+ public:
+  virtual ~WilsonSweeper() = default;
+  virtual double run(const Sweep<Real>& sweep) = 0;
+};
+
+template <class Real>
+struct SweeperParts {
+  const Layout& layout;
+  BasicField<Real> links;
+  int rows;  ///< stored of each link
+  WilsonParameters parameters;
+};
+
+/// Each pair of dimensions and colours is compiled on its own, from wilson_sweeper.cpp.
+template <int D, int N, class Real>
+std::shared_ptr<WilsonSweeper<Real>> make_sweeper(const SweeperParts<Real>& parts);
+
+}  // namespace overlap::detail

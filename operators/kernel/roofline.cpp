@@ -1,0 +1,63 @@
+#include <algorithm>
+
+#include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/operators/kernel/roofline.hpp>
+
+namespace overlap {
+
+using detail::full_lanes;
+
+template <class Real>
+void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in,
+                         const BasicField<Real>& links) {
+  constexpr int lanes = detail::site_fastest ? 1 : full_lanes * sizeof(double) / sizeof(Real);
+  using P = detail::Pack<Real, lanes>;
+  const auto packs_of = [](const BasicField<Real>& field) {
+    return detail::Flat<P>(reinterpret_cast<P*>(field.data()), field.reals() / lanes);
+  };
+  const auto target = packs_of(out);
+  const auto source = packs_of(in);
+  const auto extra = packs_of(links);
+  // The streams go in step: an item takes its share of each.
+  constexpr long run = detail::site_fastest ? 1 : 8;
+  const auto items = static_cast<long>(target.size()) / run;
+  const double extra_per_item =
+      static_cast<double>(extra.size()) / static_cast<double>(std::max(items, 1L));
+  detail::for_each(
+      "overlap::roofline::stream", items, 8.0 * run, KOKKOS_LAMBDA(long item) {
+        P sum{};
+        const auto end = static_cast<long>(static_cast<double>(item + 1) * extra_per_item - 1e-3);
+        for (auto i = static_cast<long>(static_cast<double>(item) * extra_per_item); i <= end; ++i)
+          sum += extra(i);
+        for (long i = item * run; i < (item + 1) * run; ++i)
+          target(i) = source(i) - target(i) + sum;
+      });
+}
+
+template void stream_like_a_sweep(const Field&, const Field&, const Field&);
+template void stream_like_a_sweep(const SingleField&, const SingleField&, const SingleField&);
+
+double run_multiply_adds(double flop) {
+  using P = detail::Pack<double, full_lanes>;
+  constexpr int chains = 12;
+  constexpr int steps = 1000;
+  constexpr double flop_per_item = 2.0 * chains * steps * full_lanes;
+  const auto items = static_cast<long>(flop / flop_per_item) + 1;
+  const double result = detail::sum_over(
+      "overlap::roofline::multiply_add", items, 1.0 * chains * steps,
+      KOKKOS_LAMBDA(long item, double& sum) {
+        P x[chains]{};
+        for (int k = 0; k < chains; ++k) {
+          for (int lane = 0; lane < full_lanes; ++lane)
+            detail::set_lane(x[k], lane, static_cast<double>(item + k + lane));
+        }
+        for (int step = 0; step < steps; ++step) {
+          OVERLAP_UNROLL
+          for (P& chain : x) chain = chain * 0.999 + 1.0;
+        }
+        for (const P& chain : x) sum += detail::sum_of_lanes(chain);
+      });
+  return result > 0 ? static_cast<double>(items) * flop_per_item : 0;
+}
+
+}  // namespace overlap

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <overlap/core/fields/field.hpp>
+
+// The two loops whose speeds bound a sweep's.
+namespace overlap {
+
+/// Reads `links` and `in` and updates `out`, in one stream each and with hardly any arithmetic.
+template <class Real>
+void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in,
+                         const BasicField<Real>& links);
+
+/// Independent multiply-adds in registers, in double precision. Returns the flop done.
+double run_multiply_adds(double flop);
+
+}  // namespace overlap

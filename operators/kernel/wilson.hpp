@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include <overlap/core/fields/gauge_field.hpp>
+#include <overlap/solvers/hermitian_operator.hpp>
+
+namespace overlap {
+
+struct WilsonParameters {
+  double kappa;
+  std::array<bool, 4> antiperiodic;
+
+  /// Kappa 1/2, 1/3 or 3/16 in 2, 3 or 4 dimensions; antiperiodic in the last direction only.
+  static WilsonParameters defaults(int dimensions);
+};
+
+/// Whether 1/(2d) < kappa < 1/(2d - 4), where the overlap operator describes one massless fermion.
+bool describes_one_fermion(double kappa, int dimensions);
+
+namespace detail {
+template <class Real>
+class WilsonSweeper;
+}
+
+/// H = gamma5 D_W. It shares the gauge field's links, which must not change while it is in use.
+class WilsonOperator : public HermitianOperator {
+ public:
+  explicit WilsonOperator(const GaugeField& gauge)
+      : WilsonOperator(gauge, WilsonParameters::defaults(gauge.lattice().dimensions())) {}
+  WilsonOperator(GaugeField gauge, const WilsonParameters& parameters);
+
+  const GaugeField& gauge() const { return gauge_; }
+  const WilsonParameters& parameters() const { return parameters_; }
+  SpinorSpace spinors() const { return gauge_.spinors(); }
+  /// By the usual count, which leaves out the diagonal term: 1320 in 4D SU(3).
+  double flop_per_site() const;
+
+  VectorSpace space() const override { return spinors().space(); }
+  /// The first call rounds a copy of the links. Null if the extents do not fill half a pack.
+  const SinglePrecision* single_precision() const override;
+  void randomize(const Field& x, std::uint64_t seed) const override {
+    spinors().fill_start_vector(x, seed);
+  }
+  double traffic_per_sweep() const override;
+
+ private:
+  double run(const Sweep<double>& sweep) const override;
+
+  GaugeField gauge_;
+  WilsonParameters parameters_;
+  std::shared_ptr<detail::WilsonSweeper<double>> sweeper_;
+  mutable std::shared_ptr<SinglePrecision> single_;
+};
+
+}  // namespace overlap

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include <overlap/solvers/eigen/low_modes.hpp>
+#include <overlap/solvers/inexact_operator.hpp>
+
+namespace overlap {
+
+/// The lowest modes of an operator so costly that each product is kept. A block of k random vectors
+/// finds eigenvalues that are repeated up to k times.
+struct BlockDavidson {
+  InexactOperator a;
+  /// Fills a vector with new random numbers, within the space that `a` acts on.
+  std::function<void(const Field&)> randomize;
+  VectorSpace space;
+  double dimension;  ///< of the space that `a` acts on
+  double tolerance;  ///< on |A v - lambda v|
+
+  /// The lowest `count` modes, from the columns of `guesses` and random vectors for the rest.
+  /// The last is also accepted at a residual of `last_relative` x its eigenvalue.
+  /// Throws AccuracyError if they do not converge.
+  Modes lowest(int count, const Field& guesses = {}, double last_relative = 0) const;
+};
+
+}  // namespace overlap

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <overlap/solvers/approximation/rational.hpp>
+#include <overlap/solvers/eigen/low_modes.hpp>
+
+namespace overlap {
+
+/// What a sign function must know of H. Finding it is the set-up; plans on one H can share it.
+struct KernelSpectrum {
+  /// The range of |H|, before deflation.
+  Interval found{};
+  /// Holds the part of the spectrum that is left to the approximation.
+  Interval remaining{};
+  Modes deflated;
+  /// What the residuals of the deflated modes may add to the error.
+  double deflation_error = 0;
+};
+
+/// The modes are made accurate enough for a sign function of this tolerance.
+KernelSpectrum analyse_kernel(const HermitianOperator& h, int deflate, double tolerance);
+
+}  // namespace overlap

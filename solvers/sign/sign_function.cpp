@@ -1,0 +1,149 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/solvers/sign/detail/conjugate_gradient.hpp>
+#include <overlap/solvers/sign/detail/dense_sign.hpp>
+#include <overlap/solvers/sign/sign_function.hpp>
+#include <overlap/solvers/sign/single_pass.hpp>
+#include <overlap/solvers/sign/two_pass.hpp>
+
+namespace overlap {
+namespace {
+
+KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings) {
+  detail::check_sign_settings(settings, h.rows());
+  return analyse_kernel(h, settings.deflate, settings.tolerance);
+}
+
+SignSettings deflating(SignSettings settings, const KernelSpectrum& spectrum) {
+  settings.deflate = spectrum.deflated.vectors.columns();
+  return settings;
+}
+
+/// A power of two that brings the source near 1, so that no square overflows and no float
+/// underflows.
+double normalising_factor(double largest) {
+  if (!std::isfinite(largest)) throw InputError("the source holds NaN or infinity");
+  if (largest < 1e-300 || largest > 1e300) {
+    throw InputError(fmt::format(
+        "the source's largest entry is {:.1e}; it must be 0 or from 1e-300 to 1e300", largest));
+  }
+  const int exponent = std::ilogb(largest);
+  return std::abs(exponent) <= 8 ? 1 : std::ldexp(1.0, -exponent);
+}
+
+}  // namespace
+
+SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings)
+    : SignFunction(h, settings, checked_spectrum(h, settings)) {}
+
+SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings,
+                           KernelSpectrum spectrum)
+    : h_(h),
+      spectrum_(std::move(spectrum)),
+      choice_(detail::choose_method(h, deflating(settings, spectrum_), spectrum_)) {
+  const detail::SignRecipe& recipe = choice_.recipe;
+  if (recipe.settings.method == Method::dense) matrix_ = detail::sign_by_diagonalisation(h);
+  if (recipe.settings.method == Method::newton) matrix_ = detail::sign_by_newton(h, recipe.range);
+  work_ =
+      detail::WorkSpace(h, recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
+}
+
+SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance) const {
+  if (y.columns() != b.columns() || y.space().size != h_.space().size ||
+      b.space().size != h_.space().size) {
+    throw InputError("the source and the result must both be vectors of H, and equally many");
+  }
+  SignReport worst;
+  for (int column = 0; column < b.columns(); ++column) {
+    const SignReport report =
+        apply_to_one(y[column], b[column], std::clamp(tolerance, settings().tolerance, 1.0));
+    worst = {std::max(worst.iterations, report.iterations),
+             std::max(worst.single_iterations, report.single_iterations),
+             std::max(worst.error_bound, report.error_bound)};
+  }
+  return worst;
+}
+
+/// The source is in the first work vector; `load_source` puts it there again.
+template <class Load>
+detail::History SignFunction::iterate(const Field& y, const Load& load_source, double norm_b,
+                                      detail::Goal& goal) const {
+  const detail::SignRecipe& recipe = choice_.recipe;
+  const Method method = recipe.settings.method;
+  const detail::ShiftFactors shifts(recipe.rational, recipe.range);
+  // What rounding leaves of deflated modes shows up as Ritz values, and does no harm.
+  const Interval expected{recipe.settings.deflate > 0 ? 0 : recipe.range.low, recipe.range.high};
+  detail::History history;
+  if (method == Method::single_pass || method == Method::single_pass_lean) {
+    history = detail::single_pass(h_, work_, norm_b, recipe.rational, shifts, goal,
+                                  recipe.settings.drop_converged, y);
+  } else {
+    if (method == Method::chebyshev) {
+      history = detail::chebyshev_history(recipe.range, shifts, goal);
+    } else {
+      history = detail::record(h_, work_, norm_b, shifts, goal);
+      load_source();
+    }
+    detail::replay(h_, work_, history, detail::step_weights(history, recipe.rational), y);
+  }
+  if (method != Method::chebyshev) detail::check_ritz_values(history, expected);
+  return history;
+}
+
+SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tolerance) const {
+  const double largest = largest_magnitude(b);
+  if (largest == 0) {
+    set_zero(y);
+    return {};
+  }
+  const detail::SignRecipe& recipe = choice_.recipe;
+  const double factor = normalising_factor(largest);
+  const Field r = work_.doubles[0];
+  axpby(r, factor, b, 0);
+  const double norm_b = norm(r);
+
+  SignReport report{0, 0, recipe.floor + recipe.rational.error};
+  if (recipe.is_dense()) {
+    detail::multiply_dense(y, matrix_, r);
+  } else {
+    const Modes& modes = spectrum_.deflated;
+    Matrix low_part = modes.values.empty() ? Matrix() : inner_products(modes.vectors, r);
+    add_combinations(r, modes.vectors, low_part, -1);
+    const auto load_source = [&] {
+      axpby(r, factor, b, 0);
+      add_combinations(r, modes.vectors, low_part, -1);
+    };
+    // The goal is relative to what is left, which can only make it stricter.
+    const double norm_rest = modes.values.empty() ? norm_b : norm(r);
+    if (norm_rest > 0.5 * (tolerance - recipe.floor) * norm_b) {
+      detail::Goal goal = recipe.goal(tolerance);
+      const detail::History history = iterate(y, load_source, norm_rest, goal);
+      report.iterations = history.iterations();
+      report.single_iterations = std::max(0, history.iterations() - history.single_from);
+      report.error_bound += goal.error_left() * norm_rest / norm_b;
+    } else {
+      set_zero(y);
+      report.error_bound = recipe.floor + norm_rest / norm_b;
+    }
+    for (int i = 0; i < low_part.rows(); ++i) low_part(i, 0) *= std::copysign(1.0, modes.values[i]);
+    add_combinations(y, modes.vectors, low_part);
+  }
+
+  // sign(H) is unitary, which gives a cheap and independent check.
+  const double lost = std::abs(norm(y) / norm_b - 1);
+  if (!(lost <= report.error_bound + 1e-12)) {
+    throw AccuracyError(fmt::format(
+        "sign(H) changed the source's norm by {:.1e}, more than its error bound of {:.1e}; "
+        "is H Hermitian, and unchanged since the plan was made?",
+        lost, report.error_bound));
+  }
+  if (factor != 1) scale(y, 1 / factor);
+  return report;
+}
+
+}  // namespace overlap
