@@ -99,7 +99,8 @@ TEST_CASE_METHOD(ReleasedFiles, "Released results are reported and their inputs 
         overlap({"report", name + ".json", "--output", "page.html", "--csv", "rows.csv"}).status ==
         0);
     const std::string rows = read("rows.csv");
-    CHECK(std::count(rows.begin(), rows.end(), '\n') == 1 + json(name + ".json")["results"].size());
+    const std::size_t lines = std::count(rows.begin(), rows.end(), '\n');
+    CHECK(lines == 1 + json(name + ".json")["results"].size());
     CHECK_THAT(read("page.html"), says("<title>Time</title>") && says("<td>1.0.0</td>"));
     if (name.rfind("spectrum", 0) == 0) CHECK_THAT(read("page.html"), says("Lowest eigenvalues"));
     if (name.rfind("propagator", 0) == 0) CHECK_THAT(read("page.html"), says("Pion correlator"));
