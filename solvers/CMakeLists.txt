@@ -1,9 +1,13 @@
+# A new method needs a row in the table, and editing that makes CMake look for its file.
+file(GLOB sign_sources sign/*.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sign/methods.hpp)
+
 target_sources(overlap_kernels PRIVATE linear/detail/shift_update.cpp)
 target_sources(overlap_host PRIVATE
   hermitian_operator.cpp
   approximation/chebyshev_scalars.cpp approximation/rational.cpp
   eigen/block_davidson.cpp eigen/low_modes.cpp eigen/spectral_range.cpp eigen/detail/tridiagonal.cpp
-  linear/linear_solvers.cpp linear/detail/recurrence.cpp
-  sign/kernel_spectrum.cpp sign/sign_function.cpp sign/single_pass.cpp sign/two_pass.cpp
-  sign/detail/conjugate_gradient.cpp sign/detail/dense_sign.cpp sign/detail/goal.cpp
-  sign/detail/method_choice.cpp sign/detail/sign_recipe.cpp)
+  linear/linear_solvers.cpp linear/detail/shift_factors.cpp
+  ${sign_sources}
+  sign/detail/cg_coefficients.cpp sign/detail/dense_matrix.cpp sign/detail/method_choice.cpp
+  sign/detail/sign_recipe.cpp sign/detail/stopping_rule.cpp)

@@ -3,22 +3,9 @@
 #include <cstdint>
 
 #include <overlap/core/fields/field.hpp>
+#include <overlap/solvers/sweep.hpp>
 
 namespace overlap {
-
-/// out <- a H in + b out, which every method is made of. With b = 0, `out` may hold anything.
-template <class Real>
-struct Sweep {
-  const BasicField<Real>& out;
-  double a;
-  const BasicField<Real>& in;
-  double b;
-  /// Whether the sweep returns |out|^2, summed over all ranks.
-  bool with_norm2 = false;
-  /// If set, *sum += of_new out + of_old (out before the sweep).
-  const BasicField<Real>* sum = nullptr;
-  double of_new = 0, of_old = 0;
-};
 
 /// An operator's twin in single precision. Its vectors may be laid out differently.
 class SinglePrecision {
@@ -53,7 +40,7 @@ class HermitianOperator {
     return single_precision()->sweep(sweep);
   }
   /// out = H in.
-  void apply(const Field& out, const Field& in) const { sweep(Sweep<double>{out, 1, in, 0}); }
+  void apply(const Field& out, const Field& in) const { sweep(sweep_into(out).h_times(in)); }
 
   /// How many vectors H has been applied to.
   long applications() const { return applications_; }

@@ -43,8 +43,8 @@ void require_memory(const Settings& s, const std::string& origin, const std::vec
   const double vectors = vectors_needed(s, entries, sources);
   const double needed = sites * (sizeof(Complex) * (links + vectors * entries) + 32);
   if (needed <= available) return;
-  const bool many_poles =
-      s.uses_sign_function() && s.sign.poles > 0 && s.sign.method <= Method::single_pass_lean;
+  const bool many_poles = s.uses_sign_function() && s.sign.poles > 0 &&
+                          detail::traits_of(s.sign.method).vectors.for_each_pole > 0;
   throw InputError(fmt::format(
       "{}: the {} lattice is too large: links and {} vectors need {} of memory on each rank, and "
       "{} is available; {}",
@@ -100,7 +100,7 @@ void check_against_shape(const Settings& s, const Document& document,
   refuse_if(s.sign.deflate >= rows, "sign.deflate",
             fmt::format("must be below {}, the rows of H", rows));
   try {
-    detail::check_sign_settings(s.sign, static_cast<double>(rows));
+    check_sign_settings(s.sign, static_cast<double>(rows));
   } catch (const InputError& error) {
     throw InputError(document.origin_of("sign.method") + ": " + error.what());
   }

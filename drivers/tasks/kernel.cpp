@@ -38,7 +38,9 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   };
   for (int round = 0; round < rounds; ++round) {
     sweeping.push_back(seconds_each([&](int i) {
-      h.sweep(Sweep<Real>{fields[i], step, fields[1 - i], -1});
+      const BasicField<Real> out = fields[i];
+      const BasicField<Real> in = fields[1 - i];
+      h.sweep(sweep_into(out).h_times(in, step).plus_old(-1));
     }));
     streaming.push_back(
         seconds_each([&](int i) { stream_like_a_sweep(streamed[i], streamed[1 - i], links); }));

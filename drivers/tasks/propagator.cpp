@@ -12,7 +12,7 @@ void run_propagator(Bench& bench, const Settings& settings, const std::string& o
   // Too few poles must not be the judge of their own residual.
   std::optional<SignFunction> exact_sign;
   std::optional<OverlapOperator> exact;
-  if (!sign.warnings().empty()) {
+  if (!sign.has_enough_poles()) {
     SignSettings accurate;
     accurate.tolerance = settings.sign.tolerance;
     exact.emplace(exact_sign.emplace(h, accurate, sign.spectrum()), h.spinors());

@@ -21,7 +21,7 @@ Field make_sources(const SourceSettings& source, const SpinorSpace& spinors) {
 
 void note_error_bound(Measurement& measurement, const SignFunction& sign, double error_bound) {
   measurement.columns["error_bound"] = error_bound;
-  if (error_bound <= sign.settings().tolerance || !sign.warnings().empty()) return;
+  if (error_bound <= sign.settings().tolerance || !sign.has_enough_poles()) return;
   measurement.warnings.push_back(
       fmt::format("with sign.stop: residual, the error bound of {:.1e} is above the tolerance of "
                   "{:.1e}; sign.stop: error keeps it",

@@ -44,8 +44,8 @@ class SubspaceIteration {
     for (int i = 0; i < v_.columns(); ++i) {
       const Field r = v_[i];
       for (int k = 0; k < degree; ++k) {
-        h_.sweep(Sweep<double>{w, 1, r, scalars.alpha(k)});
-        h_.sweep(Sweep<double>{r, scalars.beta(k), w, 1});
+        h_.sweep(sweep_into(w).h_times(r).plus_old(scalars.alpha(k)));
+        h_.sweep(sweep_into(r).h_times(w, scalars.beta(k)).plus_old(1));
         report_progress("low modes of H", i, v_.columns());
       }
     }
@@ -103,7 +103,9 @@ class SubspaceIteration {
     copy(pure, v);
     const double size = std::copysign(std::hypot(mixed.value, mixed.residual), mixed.value);
     if (size == 0) return;
-    scale(pure, 1 / std::sqrt(h_.sweep(Sweep<double>{pure, 1 / size, v, 1, true})));
+    const double length2 =
+        h_.sweep(sweep_into(pure).h_times(v, 1 / size).plus_old(1).returning_norm2());
+    scale(pure, 1 / std::sqrt(length2));
     if (quality_of(pure).residual < mixed.residual / 2) copy(v, pure);
   }
 

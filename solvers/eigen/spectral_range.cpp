@@ -48,8 +48,8 @@ SpectralRange find_spectral_range(const HermitianOperator& h, Ends ends) {
   double length = norm(current);
   double of_previous = 0;
   const auto advance = [&] {
-    const double entry =
-        std::sqrt(h.sweep(Sweep<double>{previous, 1 / length, current, of_previous, true}));
+    const double entry = std::sqrt(h.sweep(
+        sweep_into(previous).h_times(current, 1 / length).plus_old(of_previous).returning_norm2()));
     if (!std::isfinite(entry))
       throw InputError("H gives NaN or infinity; check the links and kappa");
     of_previous = -entry / length;

@@ -3,7 +3,7 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
-#include <overlap/solvers/linear/detail/recurrence.hpp>
+#include <overlap/solvers/linear/detail/shift_factors.hpp>
 #include <overlap/solvers/linear/detail/shift_update.hpp>
 #include <overlap/solvers/linear/linear_solvers.hpp>
 
@@ -131,7 +131,7 @@ int multi_shift_cg(const InexactOperator& a, const std::vector<double>& shifts, 
     alpha = next_rho / rho;
     rho = next_rho;
     axpby(p, 1, r, alpha);
-    for (int s = 0; s < count; ++s) steps[s] = {-beta * factors.zeta(s), alpha * factors.ratio(s)};
+    for (int s = 0; s < count; ++s) steps[s] = {-beta * factors.zeta(s), alpha * factors.q(s)};
     detail::update_shifts(x, work.slice(3, count), r, steps);
   }
   return iteration;

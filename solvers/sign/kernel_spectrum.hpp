@@ -5,6 +5,11 @@
 
 namespace overlap {
 
+namespace detail {
+/// A range starts this far below a computed eigenvalue, which is much more than its residual.
+constexpr double below_a_mode = 0.999;
+}  // namespace detail
+
 /// What a sign function must know of H. Finding it is the set-up; plans on one H can share it.
 struct KernelSpectrum {
   /// The range of |H|, before deflation.

@@ -5,17 +5,15 @@
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/solvers/sign/detail/conjugate_gradient.hpp>
-#include <overlap/solvers/sign/detail/dense_sign.hpp>
+#include <overlap/solvers/sign/detail/dense_matrix.hpp>
+#include <overlap/solvers/sign/detail/sign_problem.hpp>
 #include <overlap/solvers/sign/sign_function.hpp>
-#include <overlap/solvers/sign/single_pass.hpp>
-#include <overlap/solvers/sign/two_pass.hpp>
 
 namespace overlap {
 namespace {
 
 KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings) {
-  detail::check_sign_settings(settings, h.rows());
+  check_sign_settings(settings, h.rows());
   return analyse_kernel(h, settings.deflate, settings.tolerance);
 }
 
@@ -28,11 +26,13 @@ SignSettings deflating(SignSettings settings, const KernelSpectrum& spectrum) {
 /// underflows.
 double normalising_factor(double largest) {
   if (!std::isfinite(largest)) throw InputError("the source holds NaN or infinity");
+  // Beyond these, the factor or its inverse would leave the normal doubles.
   if (largest < 1e-300 || largest > 1e300) {
     throw InputError(fmt::format(
         "the source's largest entry is {:.1e}; it must be 0 or from 1e-300 to 1e300", largest));
   }
   const int exponent = std::ilogb(largest);
+  // A source that is near 1 already is spared the pass that scales the result back.
   return std::abs(exponent) <= 8 ? 1 : std::ldexp(1.0, -exponent);
 }
 
@@ -47,8 +47,8 @@ SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& setti
       spectrum_(std::move(spectrum)),
       choice_(detail::choose_method(h, deflating(settings, spectrum_), spectrum_)) {
   const detail::SignRecipe& recipe = choice_.recipe;
-  if (recipe.settings.method == Method::dense) matrix_ = detail::sign_by_diagonalisation(h);
-  if (recipe.settings.method == Method::newton) matrix_ = detail::sign_by_newton(h, recipe.range);
+  if (detail::DenseSign* const dense = recipe.method().dense)
+    matrix_ = detail::columns_of(dense(detail::matrix_of(h), recipe.range), h.space());
   work_ =
       detail::WorkSpace(h, recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
 }
@@ -69,32 +69,6 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
   return worst;
 }
 
-/// The source is in the first work vector; `load_source` puts it there again.
-template <class Load>
-detail::History SignFunction::iterate(const Field& y, const Load& load_source, double norm_b,
-                                      detail::Goal& goal) const {
-  const detail::SignRecipe& recipe = choice_.recipe;
-  const Method method = recipe.settings.method;
-  const detail::ShiftFactors shifts(recipe.rational, recipe.range);
-  // What rounding leaves of deflated modes shows up as Ritz values, and does no harm.
-  const Interval expected{recipe.settings.deflate > 0 ? 0 : recipe.range.low, recipe.range.high};
-  detail::History history;
-  if (method == Method::single_pass || method == Method::single_pass_lean) {
-    history = detail::single_pass(h_, work_, norm_b, recipe.rational, shifts, goal,
-                                  recipe.settings.drop_converged, y);
-  } else {
-    if (method == Method::chebyshev) {
-      history = detail::chebyshev_history(recipe.range, shifts, goal);
-    } else {
-      history = detail::record(h_, work_, norm_b, shifts, goal);
-      load_source();
-    }
-    detail::replay(h_, work_, history, detail::step_weights(history, recipe.rational), y);
-  }
-  if (method != Method::chebyshev) detail::check_ritz_values(history, expected);
-  return history;
-}
-
 SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tolerance) const {
   const double largest = largest_magnitude(b);
   if (largest == 0) {
@@ -108,7 +82,7 @@ SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tol
   const double norm_b = norm(r);
 
   SignReport report{0, 0, recipe.floor + recipe.rational.error};
-  if (recipe.is_dense()) {
+  if (recipe.method().dense != nullptr) {
     detail::multiply_dense(y, matrix_, r);
   } else {
     const Modes& modes = spectrum_.deflated;
@@ -118,14 +92,15 @@ SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tol
       axpby(r, factor, b, 0);
       add_combinations(r, modes.vectors, low_part, -1);
     };
-    // The goal is relative to what is left, which can only make it stricter.
+    // The rule is relative to what is left, which can only make it stricter. A rest that is within
+    // half the tolerance needs no iteration at all.
     const double norm_rest = modes.values.empty() ? norm_b : norm(r);
     if (norm_rest > 0.5 * (tolerance - recipe.floor) * norm_b) {
-      detail::Goal goal = recipe.goal(tolerance);
-      const detail::History history = iterate(y, load_source, norm_rest, goal);
-      report.iterations = history.iterations();
-      report.single_iterations = std::max(0, history.iterations() - history.single_from);
-      report.error_bound += goal.error_left() * norm_rest / norm_b;
+      detail::StoppingRule stop = recipe.stopping_rule(tolerance);
+      recipe.method().iterative(y, {h_, recipe, work_, norm_rest, load_source}, stop);
+      report.iterations = stop.iterations();
+      report.single_iterations = stop.single_iterations();
+      report.error_bound += stop.error_left() * norm_rest / norm_b;
     } else {
       set_zero(y);
       report.error_bound = recipe.floor + norm_rest / norm_b;
@@ -134,7 +109,7 @@ SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tol
     add_combinations(y, modes.vectors, low_part);
   }
 
-  // sign(H) is unitary, which gives a cheap and independent check.
+  // sign(H) is unitary, which gives a cheap and independent check. The norms round too.
   const double lost = std::abs(norm(y) / norm_b - 1);
   if (!(lost <= report.error_bound + 1e-12)) {
     throw AccuracyError(fmt::format(

@@ -3,7 +3,6 @@
 #include <string>
 #include <vector>
 
-#include <overlap/solvers/linear/detail/recurrence.hpp>
 #include <overlap/solvers/sign/detail/method_choice.hpp>
 #include <overlap/solvers/sign/detail/work_space.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
@@ -35,16 +34,15 @@ class SignFunction {
   /// Why `automatic` took this method; else empty.
   const std::string& reason() const { return choice_.reason; }
   int poles() const { return choice_.recipe.poles(); }
-  /// Not empty if the poles are too few for the tolerance.
+  /// False if settings.poles are too few for the tolerance. The error bound then exceeds it.
+  bool has_enough_poles() const { return choice_.recipe.enough_poles; }
+  /// What a user should be told of this plan, such as that its poles are too few.
   const std::vector<std::string>& warnings() const { return choice_.recipe.warnings; }
   /// The error of the approximation alone.
   double approximation_error() const { return choice_.recipe.rational.error; }
 
  private:
   SignReport apply_to_one(const Field& y, const Field& b, double tolerance) const;
-  template <class Load>
-  detail::History iterate(const Field& y, const Load& load_source, double norm_b,
-                          detail::Goal& goal) const;
 
   const HermitianOperator& h_;
   KernelSpectrum spectrum_;

@@ -1,34 +1,21 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <cstdint>
 
-namespace overlap {
+#include <overlap/solvers/sign/methods.hpp>
 
-enum class Method : std::uint8_t {
-  single_pass,
-  single_pass_lean,
-  two_pass,
-  lanczos,
-  chebyshev,
-  newton,
-  dense,
-  automatic
-};
-inline constexpr std::array method_names{"single-pass", "single-pass-lean", "two-pass", "lanczos",
-                                         "chebyshev",   "newton",           "dense",    "auto"};
-inline const char* name_of(Method method) {
-  return method_names.at(static_cast<std::size_t>(method));
-}
+namespace overlap {
 
 enum class Approximation : std::uint8_t { polar, zolotarev, zolotarev_inside };
 enum class Stop : std::uint8_t { error, residual };
 enum class Precision : std::uint8_t { full, mixed };
 
-/// The most rows that `newton` and `dense` take on.
+/// The most rows that a dense method takes on. Its matrices then fill 2.4 GB of the host's memory.
 constexpr int dense_row_limit = 6144;
+/// Enough for the scaled polar approximation to reach 1e-10 at lambda_max / lambda_min = 1e8.
 constexpr int pole_limit = 100000;
+/// Far more than rounding makes useful; the time to find the weights grows as its square.
 constexpr int zolotarev_pole_limit = 4096;
 
 /// The keys under `sign` in an input file; docs/input.md explains them.
@@ -45,5 +32,14 @@ struct SignSettings {
   Precision precision = Precision::full;
   double memory = HUGE_VAL;  ///< bytes on each rank for work space, one result and deflated modes
 };
+
+/// The memory that a plan takes on an H of `rows` rows, in double-precision vectors: its work
+/// space, one result and the deflated modes. What is still left to choose counts as the least that
+/// it can be. Allocates nothing. Throws InputError for a number that is no Method.
+double sign_vectors(const SignSettings& settings, double rows);
+
+/// Refuses settings that cannot work on an H of `rows` rows over all ranks, whatever its spectrum.
+/// Allocates nothing. Throws InputError.
+void check_sign_settings(const SignSettings& settings, double rows);
 
 }  // namespace overlap

@@ -1,21 +1,28 @@
 #pragma once
 
-#include <overlap/solvers/linear/detail/recurrence.hpp>
-#include <overlap/solvers/sign/detail/goal.hpp>
-#include <overlap/solvers/sign/detail/work_space.hpp>
+#include <overlap/solvers/sign/detail/cg_coefficients.hpp>
+#include <overlap/solvers/sign/detail/sign_problem.hpp>
 
+// The steps of two_pass(), which other methods and the tests take one at a time.
 // Both passes start from the source in work.doubles[0], and use two work vectors.
 namespace overlap::detail {
 
-/// Pass 1: conjugate gradient, of which only the scalars are kept.
-History record(const HermitianOperator& h, const WorkSpace& work, double norm_b,
-               ShiftFactors shifts, Goal& goal);
+/// One iteration of the core conjugate gradient.
+template <class Real>
+void cg_iteration(const HermitianOperator& h, const BasicField<Real>& r, const BasicField<Real>& w,
+                  CgState& cg);
 
-/// In place of pass 1: scalars that are known beforehand.
-History chebyshev_history(Interval range, ShiftFactors shifts, Goal& goal);
+/// Conjugate gradient, of which only the scalars are kept.
+CgCoefficients first_pass(const HermitianOperator& h, const WorkSpace& work, double norm_b,
+                          ShiftFactors shifts, StoppingRule& stop);
 
-/// Pass 2: repeats the iteration and gathers y = sum_k weights[k] w_k. It takes no inner product.
-void replay(const HermitianOperator& h, const WorkSpace& work, const History& history,
-            const std::vector<double>& weights, const Field& y);
+/// R_k of eq. (5), with a last entry R_N = 0 after N iterations.
+std::vector<double> residual_weights(const CgCoefficients& cg, const Rational& f);
+/// c_k with f(H) b = sum_k c_k w_k.
+std::vector<double> step_weights(const CgCoefficients& cg, const Rational& f);
+
+/// Repeats the iteration and gathers y = sum_k c[k] w_k. It takes no inner product.
+void second_pass(const Field& y, const HermitianOperator& h, const WorkSpace& work,
+                 const CgCoefficients& cg, const std::vector<double>& c);
 
 }  // namespace overlap::detail

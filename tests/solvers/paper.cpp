@@ -110,10 +110,13 @@ TEST_CASE("The fast code follows the paper's pseudocode and pass 2 makes no redu
 
   const detail::WorkSpace work(h, 2, false);
   copy(work.doubles[0], b);
-  detail::Goal goal(range, 0, 1e-12, 0, 1000);
+  detail::StoppingRule::Limits limits;
+  limits.residual = 1e-12;
+  limits.iterations = 1000;
+  detail::StoppingRule stop(range, limits);
   const double norm_b = norm(b);
   const long before = ranks::traffic().reductions;
-  const detail::History history = detail::record(h, work, norm_b, {f, range}, goal);
+  const detail::CgCoefficients history = detail::first_pass(h, work, norm_b, {f, range}, stop);
   for (int k = 0; k < 20; ++k) {
     CHECK(history.alpha.at(k) == Approx(paper.alpha[k]).epsilon(1e-9));
     CHECK(history.beta.at(k) == Approx(paper.beta[k]).epsilon(1e-9));
@@ -126,7 +129,7 @@ TEST_CASE("The fast code follows the paper's pseudocode and pass 2 makes no redu
 
   const Field y = spinors.make("test");
   copy(work.doubles[0], b);
-  detail::replay(h, work, history, detail::step_weights(history, f), y);
+  detail::second_pass(y, h, work, history, detail::step_weights(history, f));
   CHECK(ranks::traffic().reductions - before == 2L * history.iterations());
   CHECK(relative_distance(spinors.to_array(y), paper.y) < 1e-10);
   CHECK(relative_distance(spinors.to_array(y), second_pass(matrix, spinors.to_array(b), paper.alpha,

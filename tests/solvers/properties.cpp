@@ -33,9 +33,9 @@ class RandomCases {
   }
 
   SignSettings next_settings() {
-    SignSettings settings =
-        settings_for(static_cast<Method>(below(8)), std::pow(10, between(-12, -4)),
-                     below(2) == 0 ? Precision::mixed : Precision::full);
+    SignSettings settings = settings_for(static_cast<Method>(below(method_names.size())),
+                                         std::pow(10, between(-12, -4)),
+                                         below(2) == 0 ? Precision::mixed : Precision::full);
     settings.approximation = static_cast<Approximation>(below(3));
     settings.drop_converged = below(4) > 0;
     settings.deflate = below(4) == 0 ? 1 + below(6) : 0;

@@ -10,7 +10,7 @@ namespace {
 /// Each method, in both precisions and with deflation.
 std::vector<SignSettings> all_ways() {
   std::vector<SignSettings> ways;
-  for (int method = 0; method <= static_cast<int>(Method::automatic); ++method) {
+  for (int method = 0; method < static_cast<int>(method_names.size()); ++method) {
     ways.push_back(settings_for(static_cast<Method>(method)));
     ways.push_back(settings_for(static_cast<Method>(method), 1e-10, Precision::mixed));
     ways.back().deflate = method % 2 * 3;

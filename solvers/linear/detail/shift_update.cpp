@@ -8,6 +8,7 @@ namespace overlap::detail {
 /// The factors travel with the launch, so a GPU needs no copy for them.
 template <class Real>
 struct ShiftUpdate {
+  /// Shifts in one launch. Their factors must fit in the 4 kB of a GPU kernel's arguments.
   static constexpr int batch = 32;
   /// Long enough for the hardware prefetcher, short enough that r and a shared x stay in L1.
   static constexpr long run = site_fastest ? 1 : 8192 / sizeof(Real);

@@ -7,9 +7,8 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
-#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/text.hpp>
-#include <overlap/solvers/sign/detail/conjugate_gradient.hpp>
+#include <overlap/solvers/sign/chebyshev.hpp>
 #include <overlap/solvers/sign/detail/method_choice.hpp>
 #include <overlap/solvers/sign/two_pass.hpp>
 
@@ -23,9 +22,9 @@ SignRecipe recipe_with(Method method, SignSettings settings, const KernelSpectru
 
 /// None if it would pass max_iterations.
 std::optional<int> chebyshev_degree(const SignRecipe& recipe) {
-  Goal goal = recipe.goal(recipe.settings.tolerance);
+  StoppingRule stop = recipe.stopping_rule(recipe.settings.tolerance);
   try {
-    return chebyshev_history(recipe.range, {recipe.rational, recipe.range}, goal).iterations();
+    return chebyshev_coefficients(recipe, stop).iterations();
   } catch (const AccuracyError&) {
     return std::nullopt;
   }
@@ -43,17 +42,16 @@ Trial try_conjugate_gradient(const HermitianOperator& h, const SignRecipe& recip
   const Field work("overlap::sign::trial", h.space(), 2);
   h.randomize(work[0], 0);
   if (modes.columns() > 0) add_combinations(work[0], modes, inner_products(modes, work[0]), -1);
-  ConjugateGradient cg(norm(work[0]));
+  CgState cg(norm(work[0]));
   ShiftFactors shifts(recipe.rational, recipe.range);
-  const double error = recipe.settings.tolerance / 2;
+  const StoppingRule stop = recipe.stopping_rule(recipe.settings.tolerance);
   Trial trial;
   for (; trial.iterations < limit && !trial.converged; ++trial.iterations) {
-    cg.step(h, work[0], work[1]);
-    shifts.advance(cg.history.alpha.back(), cg.history.beta.back());
+    cg_iteration(h, work[0], work[1], cg);
+    shifts.advance(cg.past.alpha.back(), cg.past.beta.back());
     trial.shift_updates += shifts.live();
-    if (recipe.settings.drop_converged)
-      shifts.drop_converged(cg.residual(), error / (2 * recipe.poles()), 0);
-    trial.converged = shifts.error_bound(cg.residual()) <= error;
+    if (recipe.settings.drop_converged) stop.drop_converged(shifts, recipe.poles(), cg.residual());
+    trial.converged = stop.is_met_by(cg.residual(), shifts.error_bound(cg.residual()));
     report_progress("choosing a method", trial.iterations);
   }
   return trial;
@@ -68,16 +66,25 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   const bool lean_fits = lean.bytes(h.space()) <= settings.memory;
   const std::optional<int> degree = chebyshev_degree(chebyshev);
 
-  // Costs are vectors moved through memory. Conjugate gradient is given up once it cannot win.
+  // Costs are vectors moved through memory in an iteration. A second pass reads and writes y every
+  // other time. A single pass reads r, reads and writes x, and does the same to each live p^s.
   const double sweeps = 2 * h.traffic_per_sweep();
-  const double of_chebyshev = degree ? *degree * (sweeps + 1) : HUGE_VAL;
-  const double least_per_iteration = lean_fits ? sweeps + 3 + 0.4 * lean.poles() : 2 * sweeps + 1;
-  const auto limit = static_cast<int>(std::min<double>(
-      of_chebyshev / std::min(least_per_iteration, 2 * sweeps + 1), settings.max_iterations));
+  const double chebyshev_step = sweeps + 1;
+  const double two_pass_step = sweeps + chebyshev_step;
+  const double lean_step = sweeps + 3;
+  constexpr double shift_update = 2;
+  const double of_chebyshev = degree ? *degree * chebyshev_step : HUGE_VAL;
+
+  // The trial ends once it could not win even if four fifths of the shifts were dropped at once.
+  const double least_step =
+      lean_fits ? std::min(lean_step + shift_update * 0.2 * lean.poles(), two_pass_step)
+                : two_pass_step;
+  const auto limit =
+      static_cast<int>(std::min<double>(of_chebyshev / least_step, settings.max_iterations));
   const Trial trial = try_conjugate_gradient(h, lean, spectrum.deflated.vectors, limit);
-  const double of_two_pass = trial.iterations * (2 * sweeps + 1);
+  const double of_two_pass = trial.iterations * two_pass_step;
   const double of_lean =
-      lean_fits ? trial.iterations * (sweeps + 3) + 2 * trial.shift_updates : HUGE_VAL;
+      lean_fits ? trial.iterations * lean_step + shift_update * trial.shift_updates : HUGE_VAL;
 
   std::string reason = fmt::format("a polynomial needs {} iterations and conjugate gradient {}{}",
                                    degree ? std::to_string(*degree) : "too many",
@@ -109,36 +116,6 @@ void require_fit(const SignRecipe& recipe, VectorSpace space, const KernelSpectr
 }
 
 }  // namespace
-
-void check_sign_settings(const SignSettings& settings, double rows) {
-  if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
-    throw InputError(fmt::format("the sign function's tolerance must lie between 0 and 1; it is {}",
-                                 settings.tolerance));
-  }
-  const int most_poles =
-      settings.approximation == Approximation::polar ? pole_limit : zolotarev_pole_limit;
-  if (settings.poles < 0 || settings.poles > most_poles) {
-    throw InputError(fmt::format("this approximation takes at most {} poles, not {}", most_poles,
-                                 settings.poles));
-  }
-  const double least = (3.0 + settings.deflate) * rows / ranks::count() * sizeof(Complex);
-  if (least > settings.memory) {
-    throw InputError(
-        fmt::format("no method fits: the memory allowed is {}, and even two-pass needs {}{}",
-                    format_bytes(settings.memory), format_bytes(least),
-                    settings.deflate > 0 ? " with these deflated modes" : ""));
-  }
-  if (settings.method != Method::newton && settings.method != Method::dense) return;
-  if (ranks::count() > 1)
-    throw InputError(fmt::format("{} runs on one rank only; two-pass runs on any number",
-                                 name_of(settings.method)));
-  if (rows > dense_row_limit) {
-    throw InputError(fmt::format(
-        "{} takes at most {} rows, and H has {}, which would need {}; two-pass would fit, in {}",
-        name_of(settings.method), dense_row_limit, rows,
-        format_bytes(4 * rows * rows * sizeof(Complex)), format_bytes(least)));
-  }
-}
 
 MethodChoice choose_method(const HermitianOperator& h, SignSettings settings,
                            const KernelSpectrum& spectrum) {

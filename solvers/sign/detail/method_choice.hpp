@@ -11,9 +11,6 @@ struct MethodChoice {
   std::string reason;  ///< empty unless the method was `automatic`
 };
 
-/// Throws InputError for settings that cannot work on an H of so many rows, whatever its spectrum.
-void check_sign_settings(const SignSettings& settings, double rows);
-
 /// Settles `automatic`, and refuses a method that does not fit in settings.memory.
 /// The choice rests on counted work, not on timings, so it is the same in every run and on all
 /// ranks.

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/solvers/sign/detail/goal.hpp>
+#include <overlap/solvers/sign/detail/stopping_rule.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
 
@@ -19,14 +19,17 @@ struct SignRecipe {
   Rational rational;
   /// Rounding and deflation, which no iteration reduces.
   double floor;
+  /// Whether the approximation leaves the iteration a share of the tolerance.
+  bool enough_poles = true;
   std::vector<std::string> warnings;
 
-  Goal goal(double tolerance) const;
-  bool is_dense() const;
-  /// 0 for a method that has none.
+  const MethodTraits& method() const { return traits_of(settings.method); }
+  StoppingRule stopping_rule(double tolerance) const;
+  /// 0 for a method whose poles are not the user's to choose.
   int poles() const;
   /// Without the result.
   int work_vectors() const;
+  /// What settings.memory limits.
   double bytes(VectorSpace space) const;
 };
 

@@ -4,15 +4,17 @@
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/eigen/detail/tridiagonal.hpp>
-#include <overlap/solvers/sign/detail/conjugate_gradient.hpp>
+#include <overlap/solvers/sign/detail/cg_coefficients.hpp>
 
 namespace overlap::detail {
 
-void check_ritz_values(const History& history, Interval range) {
+void check_ritz_values(const CgCoefficients& cg, const SignRecipe& recipe) {
+  // What rounding leaves of deflated modes shows up as Ritz values, and does no harm.
+  const Interval range{recipe.settings.deflate > 0 ? 0 : recipe.range.low, recipe.range.high};
   ZeroDiagonal t;
-  for (int k = 0; k < std::min(history.iterations(), history.single_from); ++k) {
-    if (k > 0) t.beside.push_back(std::sqrt(-history.alpha[k] / history.beta[k - 1]));
-    t.beside.push_back(std::sqrt(-1 / history.beta[k]));
+  for (int k = 0; k < std::min(cg.iterations(), cg.single_from); ++k) {
+    if (k > 0) t.beside.push_back(std::sqrt(-cg.alpha[k] / cg.beta[k - 1]));
+    t.beside.push_back(std::sqrt(-1 / cg.beta[k]));
   }
   if (t.beside.empty()) return;
   if ((range.low > 0 && t.count_below(range.low) > 0) || t.count_below(range.high) < t.count()) {

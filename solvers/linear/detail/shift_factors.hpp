@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include <overlap/solvers/approximation/rational.hpp>
+
+// Conjugate gradient on A also solves each A + sigma^s, whose residual is zeta^s times its own.
+// The names are those of Neuberger's paper, in which beta is negative.
+namespace overlap::detail {
+
+/// Below this a shift's residual no longer matters, and following it would end in slow denormals.
+constexpr double negligible_zeta = 1e-30;
+
+/// Line (A) of the paper, divided by zeta_i so that nothing underflows. From q_{i-1} it gives
+/// q_i = zeta_{i+1} / zeta_i. The start is q_{-1} = beta_{-1} = 1.
+inline double line_a(double last_q, double sigma, double alpha, double beta, double last_beta) {
+  return last_beta / (beta * alpha * (1 - last_q) + last_beta * (1 - beta * sigma));
+}
+
+/// Follows zeta^s for each pole of a rational function f, and the error that they leave in f(H) b.
+class ShiftFactors {
+ public:
+  ShiftFactors(const Rational& f, Interval range);
+
+  /// Line (A) for each live shift, with alpha_i and beta_i.
+  void advance(double alpha, double beta);
+  /// Stops following the largest shifts once each leaves at most `error`, or has a residual below
+  /// `residual`. With both at 0, it drops only those whose zeta is negligible.
+  void drop_converged(double norm_r, double error = 0, double residual = 0);
+  /// Bounds |y - f(H) b|.
+  double error_bound(double norm_r) const;
+
+  /// The shifts from 0 up to this are still followed.
+  int live() const { return live_; }
+  double zeta(int s) const { return zeta_[s]; }
+  /// zeta over the one before.
+  double q(int s) const { return q_[s]; }
+
+ private:
+  std::vector<double> sigma_, zeta_, q_, error_per_residual_;
+  int live_;
+  double last_beta_ = 1;
+  double dropped_error_ = 0;
+};
+
+}  // namespace overlap::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <overlap/solvers/linear/detail/shift_factors.hpp>
+#include <overlap/solvers/sign/methods.hpp>
+
+namespace overlap::detail {
+
+// Rounding can only be estimated. It grows as the condition number, and the constants here and in
+// stopping_rule.cpp are set so that no error in tests/solvers/properties.cpp exceeds its bound.
+
+/// The error of sign(H) b, relative to |b|, from rounding in double precision.
+inline double double_rounding(Interval range) { return 0x1p-53 * (64 + 2 * range.condition()); }
+/// The same in single precision, relative to the error that was left when it took over.
+inline double single_rounding(Interval range) { return 0x1p-24 * (8 + 0.5 * range.condition()); }
+
+/// When an iteration may stop, change precision or drop a shift. Errors are relative to |b|.
+class StoppingRule {
+ public:
+  struct Limits {
+    /// Exactly one of these two is positive. `residual` is the paper's rule.
+    double error = 0, residual = 0;
+    /// What single precision may add to the error; 0 keeps to double precision.
+    double single_error = 0;
+    int iterations = 0;
+  };
+
+  StoppingRule(Interval range, const Limits& limits, Gathers gathers = Gathers::result)
+      : range_(range), limits_(limits), gathers_(gathers) {}
+
+  /// Records the state after `iterations`. Throws AccuracyError if the iteration must be given up.
+  bool reached(int iterations, double norm_r, double error_bound);
+  /// The same question, without recording anything or giving up.
+  bool is_met_by(double norm_r, double error_bound) const;
+  /// Whether the rest can be done in single precision; a true answer commits to that.
+  bool switch_to_single();
+  /// Drops the shifts that have converged, of so many `poles` in all.
+  void drop_converged(ShiftFactors& shifts, int poles, double norm_r) const;
+
+  int iterations() const { return iterations_; }
+  int single_iterations() const { return left_to_single_ > 0 ? iterations_ - single_from_ : 0; }
+  /// What is left of the error, with the rounding that depends on the course of the iteration.
+  double error_left() const { return error_left_ + rounding(); }
+
+ private:
+  double rounding() const;
+  /// In units of roundoff.
+  double of_summing(double additions) const;
+
+  Interval range_;
+  Limits limits_;
+  Gathers gathers_;
+  int iterations_ = 0, single_from_ = 0;
+  double error_left_ = 1, left_to_single_ = 0;
+};
+
+}  // namespace overlap::detail

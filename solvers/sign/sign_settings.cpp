@@ -1,0 +1,62 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/text.hpp>
+#include <overlap/solvers/sign/sign_settings.hpp>
+
+namespace overlap {
+
+const detail::MethodTraits& detail::traits_of(Method method) {
+  for (const MethodTraits& row : sign_methods) {
+    if (row.method == method) return row;
+  }
+  throw InputError(fmt::format("there is no sign method number {}", static_cast<int>(method)));
+}
+
+double sign_vectors(const SignSettings& settings, double rows) {
+  const detail::MethodTraits& method = detail::traits_of(settings.method);
+  const double vectors = method.vectors.with(std::max(settings.poles, 1)) + 1.0 + settings.deflate;
+  // While a dense sign is worked out, the host holds up to four matrices.
+  if (method.dense != nullptr) return vectors + 4 * rows;
+  // WorkSpace says why single precision takes half a vector.
+  return vectors + (settings.precision == Precision::mixed ? 0.5 : 0);
+}
+
+void check_sign_settings(const SignSettings& settings, double rows) {
+  if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
+    throw InputError(fmt::format("the sign function's tolerance must lie between 0 and 1; it is {}",
+                                 settings.tolerance));
+  }
+  const int most_poles =
+      settings.approximation == Approximation::polar ? pole_limit : zolotarev_pole_limit;
+  if (settings.poles < 0 || settings.poles > most_poles) {
+    throw InputError(fmt::format("this approximation takes at most {} poles, not {}", most_poles,
+                                 settings.poles));
+  }
+  const double vector_bytes = rows / ranks::count() * sizeof(Complex);
+  SignSettings leanest = settings;
+  leanest.method = Method::two_pass;
+  leanest.precision = Precision::full;
+  const double least = sign_vectors(leanest, rows) * vector_bytes;
+  if (least > settings.memory) {
+    throw InputError(
+        fmt::format("no method fits: the memory allowed is {}, and even two-pass needs {}{}",
+                    format_bytes(settings.memory), format_bytes(least),
+                    settings.deflate > 0 ? " with these deflated modes" : ""));
+  }
+  if (detail::traits_of(settings.method).dense == nullptr) return;
+  if (ranks::count() > 1)
+    throw InputError(fmt::format("{} runs on one rank only; two-pass runs on any number",
+                                 name_of(settings.method)));
+  if (rows > dense_row_limit) {
+    throw InputError(fmt::format(
+        "{} takes at most {} rows, and H has {}, which would need {}; two-pass would fit, in {}",
+        name_of(settings.method), dense_row_limit, rows,
+        format_bytes(sign_vectors(settings, rows) * vector_bytes), format_bytes(least)));
+  }
+}
+
+}  // namespace overlap
