@@ -4,6 +4,7 @@ target_sources(overlap_kernels PRIVATE
   fields/detail/padded_block.cpp
   runtime/memory.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
+  fields/field.cpp fields/detail/shape_check.cpp
   io/binary_headers.cpp io/checksum.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
   io/input_file.cpp io/lime.cpp io/link_survey.cpp io/nersc.cpp io/npy.cpp io/output_file.cpp
   io/site_stream.cpp io/spinor_file.cpp

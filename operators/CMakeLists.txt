@@ -1,6 +1,7 @@
 target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/stout.cpp kernel/roofline.cpp)
 target_sources(overlap_host PRIVATE
   kernel/wilson.cpp kernel/detail/stencil.cpp
+  observables/pion.cpp
   overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/propagator.cpp)
 
 foreach(dimensions 4 3 2)

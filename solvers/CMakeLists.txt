@@ -7,7 +7,7 @@ target_sources(overlap_host PRIVATE
   hermitian_operator.cpp
   approximation/chebyshev_scalars.cpp approximation/rational.cpp
   eigen/block_davidson.cpp eigen/low_modes.cpp eigen/spectral_range.cpp eigen/detail/tridiagonal.cpp
-  linear/linear_solvers.cpp linear/detail/shift_factors.cpp
+  linear/block_cg.cpp linear/multi_shift_cg.cpp linear/detail/shift_factors.cpp
   ${sign_sources}
   sign/detail/cg_coefficients.cpp sign/detail/dense_matrix.cpp sign/detail/method_choice.cpp
   sign/detail/sign_recipe.cpp sign/detail/stopping_rule.cpp)

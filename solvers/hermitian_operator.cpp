@@ -1,10 +1,30 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/solvers/detail/sweep_columns.hpp>
 #include <overlap/solvers/hermitian_operator.hpp>
 
 namespace overlap {
 
-void HermitianOperator::randomize(const Field& x, std::uint64_t seed) const { fill_noise(x, seed); }
+void HermitianOperator::randomize(const Field& x, std::uint64_t seed) const {
+  detail::ShapeCheck("randomize").in_space({"x", x}, space());
+  fill_noise(x, seed);
+}
+
+double HermitianOperator::sweep(const Sweep<double>& sweep) const {
+  return detail::sweep_columns(sweep, space(), [&](const Sweep<double>& column) {
+    ++applications_;
+    return run(column);
+  });
+}
+
+double HermitianOperator::sweep(const Sweep<float>& sweep) const {
+  const SinglePrecision* const single = single_precision();
+  if (single == nullptr) throw InputError("this operator cannot sweep in single precision");
+  return detail::sweep_columns(sweep, single->space(), [&](const Sweep<float>& column) {
+    ++applications_;
+    return single->sweep(column);
+  });
+}
 
 double HermitianOperator::rows() const { return ranks::sum(static_cast<double>(space().size)); }
 

@@ -3,22 +3,25 @@
 #include <cstdint>
 
 #include <overlap/core/fields/field.hpp>
+#include <overlap/solvers/detail/held.hpp>
 #include <overlap/solvers/sweep.hpp>
 
 namespace overlap {
 
 /// An operator's twin in single precision. Its vectors may be laid out differently.
+/// The solvers hand it one column at a time, and expect it to allocate no vector.
 class SinglePrecision {
  public:
   virtual ~SinglePrecision() = default;
   virtual VectorSpace space() const = 0;
   virtual double sweep(const Sweep<float>& sweep) const = 0;
+  /// to = from, rounded.
   virtual void narrow(const SingleField& to, const Field& from) const = 0;
   /// to += from.
   virtual void add_widened(const Field& to, const SingleField& from) const = 0;
 };
 
-/// All that the solvers know of H.
+/// All that the solvers know of H. A subclass gives space() and run().
 class HermitianOperator {
  public:
   virtual ~HermitianOperator() = default;
@@ -26,20 +29,19 @@ class HermitianOperator {
   virtual VectorSpace space() const = 0;
   /// Null if there is none; mixed precision is then double precision.
   virtual const SinglePrecision* single_precision() const { return nullptr; }
-  /// A start vector for eigensolvers.
+  /// Fills x with start vectors for eigensolvers. Throws InputError if it is not in space().
   virtual void randomize(const Field& x, std::uint64_t seed) const;
-  /// What a sweep moves through memory, in vectors. It guides the choice of a method.
+  /// What a sweep moves through memory, in vectors. It guides the choice of a method. The default
+  /// is that of 4D SU(3): in, out twice, and links that weigh two vectors.
   virtual double traffic_per_sweep() const { return 5; }
 
-  double sweep(const Sweep<double>& sweep) const {
-    ++applications_;
-    return run(sweep);
-  }
-  double sweep(const Sweep<float>& sweep) const {
-    ++applications_;
-    return single_precision()->sweep(sweep);
-  }
-  /// out = H in.
+  /// Sweeps every column, and returns the sum of their |out|^2 if that is asked for. Allocates
+  /// nothing. Throws InputError if the fields are not in space(), differ in columns or overlap,
+  /// except that an operator may allow `out` to be `in`.
+  double sweep(const Sweep<double>& sweep) const;
+  /// The same on single_precision(). Throws InputError if there is none.
+  double sweep(const Sweep<float>& sweep) const;
+  /// out = H in for every column, under the same conditions.
   void apply(const Field& out, const Field& in) const { sweep(sweep_into(out).h_times(in)); }
 
   /// How many vectors H has been applied to.
@@ -48,20 +50,24 @@ class HermitianOperator {
   double rows() const;
 
  private:
+  /// Gets one column, whose shape has been checked.
   virtual double run(const Sweep<double>& sweep) const = 0;
 
+  friend class detail::Held<HermitianOperator>;
+  detail::Lifetime lifetime_;
   mutable long applications_ = 0;
 };
 
-/// The base for an operator that offers only a product. It costs one more vector and unfused
-/// sweeps.
+/// The base for an operator that offers only a product. Its sweeps are not fused, and work in
+/// place.
 class PlainOperator : public HermitianOperator {
  public:
+  /// Allocates one vector. Throws InputError if the lanes do not divide the size, and MemoryError.
   explicit PlainOperator(VectorSpace space) : product_("overlap::plain_operator::product", space) {}
   VectorSpace space() const final { return product_.space(); }
 
  private:
-  /// out = H in.
+  /// out = H in, for one column. The two never share memory.
   virtual void multiply(const Field& out, const Field& in) const = 0;
   double run(const Sweep<double>& sweep) const final;
 

@@ -11,6 +11,7 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
@@ -59,6 +60,8 @@ KOKKOS_INLINE_FUNCTION void add_gemm(const Team& team, double factor, const Stri
   team.team_barrier();
 }
 
+/// On a CPU, a band of a few dozen vectors stays in cache for its four real products. On a GPU it
+/// gives each thread of a team a row.
 constexpr long band_rows = site_fastest ? 256 : 32;
 
 /// Where a part of an entry lies in a small SplitMatrix, in SIMD values.
@@ -72,6 +75,7 @@ Matrix local_inner_products(const Field& a_field, const Field& b_field) {
   using Block = SplitMatrix<Value>;
   const Block a = Block::of(a_field);
   const Block b = Block::of(b_field);
+  // Each team has partial sums of its own, which the host adds up, so there must not be too many.
   const long teams = std::min<long>(
       {Kokkos::DefaultExecutionSpace().concurrency(), 256, (a.rows + band_rows - 1) / band_rows});
   const long entries = 2 * a.columns * b.columns;
@@ -148,16 +152,38 @@ auto with_lanes_of(const Field& field, const Action& action) {
   return action(std::integral_constant<int, (full_lanes + 1) / 2>());
 }
 
-/// Kokkos Kernels' GEMM indexes with int.
+/// Kokkos Kernels' GEMM indexes with int. The upper limit keeps the small matrices small.
 inline int columns_per_product(const Field& field) {
   return static_cast<int>(std::clamp<std::size_t>(
-      (std::size_t{1} << 30U) * field.space().lanes / field.reals(), 1, 4096));
+      (std::size_t{1} << 30U) * field.space().lanes / std::max<std::size_t>(field.reals(), 1), 1,
+      4096));
+}
+
+inline void check_block_lanes(const ShapeCheck& check, const Argument& x) {
+  const int lanes = x.space.lanes;
+  if (site_fastest || lanes == 1 || lanes == full_lanes || 2 * lanes == full_lanes) return;
+  check.refuse(std::string(x.name) + " has " + std::to_string(lanes) +
+               " lanes, for which this build has no kernel; 1 always works");
+}
+
+inline void check_combination(const ShapeCheck& check, const Field& out, const Field& basis,
+                              const Matrix& coefficients) {
+  if (basis.columns() == 0 || out.columns() == 0) return;
+  check.in_space({"out", out}, basis.space()).apart({"out", out}, {"basis", basis});
+  check_block_lanes(check, {"out", out});
+  if (coefficients.rows() == basis.columns() && coefficients.columns() >= out.columns()) return;
+  check.refuse("coefficients must be " + std::to_string(basis.columns()) + " x " +
+               std::to_string(out.columns()) + ", but is " + std::to_string(coefficients.rows()) +
+               " x " + std::to_string(coefficients.columns()));
 }
 
 }  // namespace detail
 
 Matrix inner_products(const Field& a, const Field& b) {
   Matrix result(a.columns(), b.columns());
+  if (a.columns() == 0 || b.columns() == 0) return result;
+  detail::check_block_lanes(detail::ShapeCheck("inner_products").in_space({"b", b}, a.space()),
+                            {"a", a});
   const int most = detail::columns_per_product(a);
   const int group = std::min(most, 8);  // keeps the partial sums in cache
   for (int i = 0; i < a.columns(); i += most) {
@@ -171,17 +197,15 @@ Matrix inner_products(const Field& a, const Field& b) {
         std::copy_n(&part(0, k), part.rows(), &result(i, j + k));
     }
   }
-  if (a.columns() > 0 && b.columns() > 0) {
-    ranks::sum(reinterpret_cast<double*>(&result(0, 0)),
-               std::size_t{2} * a.columns() * b.columns());
-  }
+  ranks::sum(reinterpret_cast<double*>(&result(0, 0)), std::size_t{2} * a.columns() * b.columns());
   return result;
 }
 
 void add_combinations(const Field& out, const Field& basis, const Matrix& coefficients,
                       double factor) {
+  detail::check_combination(detail::ShapeCheck("add_combinations"), out, basis, coefficients);
   const int most = detail::columns_per_product(out);
-  const int group = std::min(most, 16);
+  const int group = std::min(most, 16);  // keeps the coefficients, spread over all lanes, in cache
   for (int i = 0; i < basis.columns(); i += most) {
     for (int j = 0; j < out.columns(); j += group) {
       Matrix part(std::min(most, basis.columns() - i), std::min(group, out.columns() - j));
@@ -196,15 +220,21 @@ void add_combinations(const Field& out, const Field& basis, const Matrix& coeffi
 }
 
 void combine(const Field& out, const Field& basis, const Matrix& coefficients) {
+  detail::check_combination(detail::ShapeCheck("combine"), out, basis, coefficients);
   set_zero(out);
   add_combinations(out, basis, coefficients);
 }
 
 bool orthonormalise(const Field& v, const Field& basis) {
+  detail::ShapeCheck("orthonormalise")
+      .has_columns({"v", v}, 1)
+      .in_space({"basis", basis}, v.space())
+      .apart({"v", v}, {"basis", basis});
   const auto length = [&] { return std::sqrt(inner_products(v, v)(0, 0).real()); };
   const double original = length();
   double before = original;
-  // Gram-Schmidt is repeated until a round no longer cancels much.
+  // Gram-Schmidt is repeated until a round keeps about 1 / sqrt 2 of the length, which is the usual
+  // test that it has cancelled little. At 1e-14, some tens of roundoffs, nothing of v is left.
   while (before > 1e-14 * original) {
     add_combinations(v, basis, inner_products(basis, v), -1);
     const double after = length();

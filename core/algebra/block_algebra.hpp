@@ -3,20 +3,25 @@
 #include <overlap/core/algebra/matrix.hpp>
 #include <overlap/core/fields/field.hpp>
 
-// Products of tall, thin blocks of vectors.
+// Products of tall, thin blocks of vectors. Their work space is a few small matrices, and no
+// vector. Each throws InputError if its fields differ in space, or have lanes that no lattice gives
+// them.
 namespace overlap {
 
 /// a^dagger b, summed over all ranks.
 Matrix inner_products(const Field& a, const Field& b);
 
-/// out += factor basis coefficients. `out` must not overlap `basis`.
+/// out += factor basis coefficients. The coefficients have a row for each column of `basis`, and
+/// their first columns are used, one for each of `out`. Throws InputError if they are too few, or
+/// if `out` overlaps `basis`.
 void add_combinations(const Field& out, const Field& basis, const Matrix& coefficients,
                       double factor = 1);
 
-/// out = basis coefficients.
+/// out = basis coefficients, under the same conditions.
 void combine(const Field& out, const Field& basis, const Matrix& coefficients);
 
 /// Makes v a unit vector orthogonal to an orthonormal basis. False if only rounding was left of it.
+/// Throws InputError unless v has one column and lies outside `basis`.
 bool orthonormalise(const Field& v, const Field& basis);
 
 }  // namespace overlap

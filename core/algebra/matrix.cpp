@@ -18,8 +18,23 @@ namespace {
 
 using Dense = Eigen::MatrixXcd;
 
-Eigen::Map<const Dense> mapped(const Matrix& a) { return {&a(0, 0), a.rows(), a.columns()}; }
-Eigen::Map<Dense> mapped(Matrix& a) { return {&a(0, 0), a.rows(), a.columns()}; }
+bool is_empty(const Matrix& a) { return a.rows() == 0 || a.columns() == 0; }
+
+Eigen::Map<const Dense> mapped(const Matrix& a) {
+  return {is_empty(a) ? nullptr : &a(0, 0), a.rows(), a.columns()};
+}
+Eigen::Map<Dense> mapped(Matrix& a) {
+  return {is_empty(a) ? nullptr : &a(0, 0), a.rows(), a.columns()};
+}
+
+std::string size_text(const Matrix& a) {
+  return std::to_string(a.rows()) + " x " + std::to_string(a.columns());
+}
+
+void require_square(const std::string& function, const Matrix& a) {
+  if (a.rows() != a.columns())
+    throw InputError(function + ": the matrix must be square, but is " + size_text(a));
+}
 
 Matrix from_eigen(const Dense& a) {
   Matrix result(static_cast<int>(a.rows()), static_cast<int>(a.cols()));
@@ -28,6 +43,11 @@ Matrix from_eigen(const Dense& a) {
 }
 
 }  // namespace
+
+Matrix::Matrix(int rows, int columns) : rows_(rows), columns_(columns) {
+  if (rows < 0 || columns < 0) throw InputError("a matrix cannot be " + size_text(*this));
+  entries_.resize(static_cast<std::size_t>(rows) * columns);
+}
 
 Matrix Matrix::corner(int rows, int columns) const {
   Matrix result(rows, columns);
@@ -38,6 +58,8 @@ Matrix Matrix::corner(int rows, int columns) const {
 }
 
 Matrix operator*(const Matrix& a, const Matrix& b) {
+  if (a.columns() != b.rows())
+    throw InputError("cannot multiply matrices of " + size_text(a) + " and " + size_text(b));
   Matrix result(a.rows(), b.columns());
   mapped(result).noalias() = mapped(a) * mapped(b);
   return result;
@@ -50,6 +72,8 @@ Matrix adjoint(const Matrix& a) {
 }
 
 Matrix inverse(const Matrix& a) {
+  require_square("inverse", a);
+  if (is_empty(a)) return a;
   Matrix result(a.rows(), a.rows());
   mapped(result) = Eigen::PartialPivLU<Dense>(mapped(a)).inverse();
   return result;
@@ -58,15 +82,21 @@ Matrix inverse(const Matrix& a) {
 double frobenius_norm(const Matrix& a) { return mapped(a).norm(); }
 
 Matrix joint_basis(const Matrix& a, const Matrix& b) {
+  if ((b.columns() > 0 && a.rows() != b.rows()) || a.columns() > a.rows())
+    throw InputError("joint_basis: cannot join the columns of " + size_text(a) + " and " +
+                     size_text(b));
   const int columns = std::min(a.rows(), a.columns() + b.columns());
   Matrix basis = a.corner(a.rows(), columns);
   // Householder reflections give orthonormal columns even where a and b nearly coincide.
-  mapped(basis).rightCols(columns - a.columns()) = mapped(b).leftCols(columns - a.columns());
+  if (columns > a.columns())
+    mapped(basis).rightCols(columns - a.columns()) = mapped(b).leftCols(columns - a.columns());
   const Eigen::HouseholderQR<Dense> factors(mapped(basis));
   return from_eigen(Dense(factors.householderQ()).leftCols(columns));
 }
 
 Eigensystem diagonalise(const Matrix& hermitian) {
+  require_square("diagonalise", hermitian);
+  if (is_empty(hermitian)) return {};
   const Eigen::Tridiagonalization<Dense> reduced(mapped(hermitian));
   // Rotating real vectors and transforming them back at the end takes a third of the time.
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;

@@ -6,21 +6,24 @@
 
 namespace overlap {
 
-/// A complex matrix on the host, stored column after column.
+/// A complex matrix on the host, stored column after column. Unlike a Field, it owns its entries.
+/// The functions below work on the host, in a few matrices of the size of their arguments.
 class Matrix {
  public:
   using Entry = std::complex<double>;
 
   Matrix() = default;
-  Matrix(int rows, int columns)
-      : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+  /// All zero. Throws InputError for a negative size.
+  Matrix(int rows, int columns);
 
   int rows() const { return rows_; }
   int columns() const { return columns_; }
+  /// Like a std::vector, this does not check its indices.
   Entry& operator()(int row, int column) { return entries_[position(row, column)]; }
   const Entry& operator()(int row, int column) const { return entries_[position(row, column)]; }
 
   /// The top left corner, filled up with zeros if it is larger than this matrix.
+  /// Throws InputError for a negative size.
   Matrix corner(int rows, int columns) const;
 
  private:
@@ -33,18 +36,22 @@ class Matrix {
   std::vector<Entry> entries_;
 };
 
+/// Throws InputError unless a has as many columns as b has rows.
 Matrix operator*(const Matrix& a, const Matrix& b);
 Matrix adjoint(const Matrix& a);
+/// A singular matrix gives infinities or NaN. Throws InputError unless it is square.
 Matrix inverse(const Matrix& a);
 double frobenius_norm(const Matrix& a);
 /// Orthonormal columns that span the columns of a and b; the first ones span those of a.
+/// Throws InputError if the two differ in rows, or a has more columns than rows.
 Matrix joint_basis(const Matrix& a, const Matrix& b);
 
 struct Eigensystem {
   std::vector<double> values;  ///< ascending
   Matrix vectors;
 };
-/// Reads the lower triangle of a Hermitian matrix.
+/// Reads the lower triangle of a Hermitian matrix. Throws InputError unless it is square, and
+/// AccuracyError if the iteration does not converge.
 Eigensystem diagonalise(const Matrix& hermitian);
 
 }  // namespace overlap

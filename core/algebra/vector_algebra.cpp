@@ -2,6 +2,7 @@
 #include <KokkosBlas1_dot.hpp>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/field_view.hpp>
 #include <overlap/core/kokkos/random.hpp>
@@ -10,6 +11,7 @@
 namespace overlap {
 
 using detail::flat;
+using detail::ShapeCheck;
 
 namespace {
 template <class Real>
@@ -24,14 +26,17 @@ void set_zero(const Field& x) { zero_all(x); }
 void set_zero(const SingleField& x) { zero_all(x); }
 
 void copy(const Field& to, const Field& from) {
+  ShapeCheck("copy").alike({"to", to}, {"from", from});
   if (to.data() != from.data()) axpby(to, 1, from, 0);
 }
 
 void axpby(const Field& y, double a, const Field& x, double b) {
+  ShapeCheck("axpby").alike({"y", y}, {"x", x}).same_or_apart({"y", y}, {"x", x});
   KokkosBlas::axpby(a, flat(x), b, flat(y));
 }
 
 double real_dot(const Field& x, const Field& y) {
+  ShapeCheck("real_dot").alike({"y", y}, {"x", x});
   return ranks::sum(KokkosBlas::dot(flat(x), flat(y)));
 }
 
@@ -48,31 +53,39 @@ double largest_magnitude(const Field& x) {
 }
 
 void fill_noise(const Field& x, std::uint64_t seed) {
-  const FieldView values(x);
   const auto rank = static_cast<std::uint32_t>(ranks::index());
-  detail::for_each(
-      "overlap::fill_noise", x.space().size, 60, KOKKOS_LAMBDA(long i) {
-        const auto u = detail::RandomStream(seed, detail::Purpose::start_vector, i, rank).uniform();
-        values.re(i) = u.first - 0.5;
-        values.im(i) = u.second - 0.5;
-      });
+  for (int column = 0; column < x.columns(); ++column) {
+    const FieldView values(x[column]);
+    const std::uint64_t first = column * x.space().size;
+    detail::for_each(
+        "overlap::fill_noise", x.space().size, 60, KOKKOS_LAMBDA(long i) {
+          const auto u =
+              detail::RandomStream(seed, detail::Purpose::start_vector, first + i, rank).uniform();
+          values.re(i) = u.first - 0.5;
+          values.im(i) = u.second - 0.5;
+        });
+  }
 }
 
 std::vector<Complex> to_host(const Field& x) {
   const memory::Buffer<double> staged("overlap::staging", x.reals());
   const auto pairs = flat(staged);
-  const FieldView values(x);
-  detail::for_each(
-      "overlap::to_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
-        pairs(2 * i) = values.re(i);
-        pairs(2 * i + 1) = values.im(i);
-      });
-  std::vector<Complex> result(x.space().size);
-  memory::download(result.data(), staged.data(), x.reals() * sizeof(double));
+  std::vector<Complex> result(x.space().size * x.columns());
+  for (int column = 0; column < x.columns(); ++column) {
+    const FieldView values(x[column]);
+    detail::for_each(
+        "overlap::to_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
+          pairs(2 * i) = values.re(i);
+          pairs(2 * i + 1) = values.im(i);
+        });
+    memory::download(result.data() + column * x.space().size, staged.data(),
+                     x.reals() * sizeof(double));
+  }
   return result;
 }
 
 void from_host(const Field& x, const Complex* values) {
+  ShapeCheck("from_host").has_columns({"x", x}, 1);
   const memory::Buffer<double> staged("overlap::staging", x.reals());
   memory::upload(staged.data(), values, x.reals() * sizeof(double));
   const auto pairs = flat(staged);

@@ -5,7 +5,9 @@
 
 #include <overlap/core/fields/field.hpp>
 
-// Results come first among the arguments. Norms and products are summed over all ranks.
+// Results come first among the arguments. Unless it says otherwise, each function takes all columns
+// as one long vector and allocates nothing. Those with two fields throw InputError if the two
+// differ in space or columns, or if a result overlaps its source without being the same.
 namespace overlap {
 
 void set_zero(const Field& x);
@@ -15,18 +17,20 @@ void copy(const Field& to, const Field& from);
 void axpby(const Field& y, double a, const Field& x, double b);
 inline void scale(const Field& x, double a) { axpby(x, a, x, 0); }
 
+/// |x|^2, |x| and Re (x, y), over all ranks.
 double norm2(const Field& x);
 double norm(const Field& x);
-/// Re (x, y).
 double real_dot(const Field& x, const Field& y);
-/// The largest real or imaginary part in magnitude; infinite if there is a NaN.
+/// The largest real or imaginary part in magnitude, over all ranks; infinite if there is a NaN.
 double largest_magnitude(const Field& x);
 
-/// Uniform noise, keyed by position in storage.
+/// Uniform noise, keyed by rank and by position in storage.
 void fill_noise(const Field& x, std::uint64_t seed);
 
-/// This rank's part of a column, in storage order.
+/// This rank's numbers in storage order, column after column. Takes one vector of work space.
 std::vector<Complex> to_host(const Field& x);
+/// The reverse, from x.space().size values. Takes one vector of work space. Throws InputError
+/// unless x has one column, since a pointer does not tell how many there are.
 void from_host(const Field& x, const Complex* values);
 
 }  // namespace overlap

@@ -12,29 +12,44 @@ namespace overlap {
 
 using Complex = std::complex<double>;
 
+namespace detail {
+/// Throws InputError unless there can be such a field.
+std::size_t field_bytes(VectorSpace space, int columns, std::size_t real_bytes);
+[[noreturn]] void refuse_slice(int first, int count, int columns);
+}  // namespace detail
+
 /// One or more vectors ("columns"). Like a Kokkos View, a copy shares the data.
+/// Only the constructor allocates, and the accessors throw nothing.
 template <class Real>
 class BasicField {
  public:
   BasicField() = default;
+  /// All zero. Throws InputError if `columns` is negative or the lanes do not divide the size, and
+  /// MemoryError.
   BasicField(const std::string& label, VectorSpace space, int columns = 1)
-      : storage_(memory::allocate(label, 2 * space.size * columns * sizeof(Real), columns)),
+      : storage_(
+            memory::allocate(label, detail::field_bytes(space, columns, sizeof(Real)), columns)),
         data_(static_cast<Real*>(storage_.get())),
         space_(space),
         columns_(columns) {}
 
-  /// Reuses the storage of a field of any precision, whose values are then lost.
+  /// As many columns as fit in the storage of a field of any precision, whose values are then lost.
+  /// Throws InputError if the lanes do not divide the size.
   template <class Other>
   static BasicField inside(const BasicField<Other>& host, VectorSpace space) {
+    const std::size_t column_bytes = detail::field_bytes(space, 1, sizeof(Real));
     BasicField guest;
     guest.storage_ = host.storage_;
     guest.data_ = reinterpret_cast<Real*>(host.data_);
     guest.space_ = space;
-    guest.columns_ = static_cast<int>(host.bytes() / (2 * space.size * sizeof(Real)));
+    guest.columns_ = column_bytes > 0 ? static_cast<int>(host.bytes() / column_bytes) : 0;
     return guest;
   }
 
+  /// Some columns, which share this field's data. Throws InputError if it does not have them.
   BasicField slice(int first, int count) const {
+    if (first < 0 || count < 0 || first > columns_ - count)
+      detail::refuse_slice(first, count, columns_);
     BasicField part = *this;
     part.data_ += reals() * first;
     part.columns_ = count;

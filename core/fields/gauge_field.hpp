@@ -14,16 +14,19 @@ namespace overlap {
 std::string group_name(int colours);
 
 /// Links U_mu(x) of U(1), SU(2) or SU(3) (1, 2 or 3 colours). A copy shares the links.
+/// Whatever makes new links may throw MemoryError. The accessors allocate and throw nothing.
 class GaugeField {
  public:
   /// Compact storage leaves out the last row of an SU(N) matrix, which the others determine.
   enum class Storage { compact, full };
 
-  /// All links are 1.
+  /// All links are 1. Throws InputError for any other number of colours.
   GaugeField(const Lattice& lattice, int colours, Storage storage = Storage::compact);
-  /// Takes this rank's block as [t, z, y, x, mu, N, N]; the links are used as they are.
+  /// Takes this rank's block as [t, z, y, x, mu, N, N]; the links are used as they are. It holds
+  /// two copies of them for a while. Throws InputError if they are too many or too few.
   static GaugeField from_array(const Lattice& lattice, int colours,
                                const std::vector<Complex>& links);
+  /// The reverse. The work space is one copy of the links.
   std::vector<Complex> to_array() const;
 
   const Lattice& lattice() const { return layout_->lattice(); }
@@ -38,15 +41,18 @@ class GaugeField {
   /// What one sweep of the Wilson operator touches per site, in double precision.
   std::size_t sweep_bytes_per_site() const;
 
-  /// Whole matrices, [slot][mu][N][N], whatever the storage.
+  /// Whole matrices, [slot][mu][N][N], whatever the storage. The work space is one copy of them.
+  /// Throws InputError for a slot that this rank lacks.
   std::vector<Complex> read(const std::vector<int>& slots) const;
+  /// The reverse, under the same conditions. Compact storage drops the last rows unseen.
   void write(const std::vector<int>& slots, const Complex* matrices) const;
 
-  /// A copy with links of its own.
+  /// A copy with links of its own. Compact storage drops the last rows unseen.
   GaugeField stored_as(Storage storage) const;
-  /// Compact if that changes no link by more than double-precision rounding; else this field.
+  /// A compact copy if that changes no link by more than double-precision rounding; else this
+  /// field.
   GaugeField compacted() const;
-  /// By how much leaving out the last rows would change an entry, at most.
+  /// By how much leaving out the last rows would change an entry, at most, over all ranks.
   double last_row_defect() const;
 
  private:

@@ -1,3 +1,4 @@
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/site_map.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/site_data.hpp>
@@ -50,32 +51,45 @@ inline void chiral_axpby(const Field& y, SpinorSpace::Chiral a, const Field& x,
       });
 }
 
-inline memory::Buffer<double> site_norms(const Field& x, int entries) {
-  memory::Buffer<double> result("overlap::spinors::site_norms", x.space().size / entries);
+inline memory::Buffer<double> site_norms(const SpinorSpace& spinors, const Field& x) {
+  memory::Buffer<double> result("overlap::spinors::site_norms", spinors.lattice().local_volume());
   const auto norms = flat(result);
-  const auto values = by_site(x, entries);
+  const int entries = spinors.entries();
   const int lanes = x.space().lanes;
-  for_each(
-      "overlap::spinors::site_norms", norms.size(), 4.0 * entries, KOKKOS_LAMBDA(long slot) {
-        for (int k = 0; k < 2 * entries; ++k) {
-          const double value = values(slot / lanes, k / 2, k % 2, slot % lanes);
-          norms(slot) += value * value;
-        }
-      });
+  for (int column = 0; column < x.columns(); ++column) {
+    const auto values = by_site(x[column], entries);
+    for_each(
+        "overlap::spinors::site_norms", norms.size(), 4.0 * entries, KOKKOS_LAMBDA(long slot) {
+          for (int k = 0; k < 2 * entries; ++k) {
+            const double value = values(slot / lanes, k / 2, k % 2, slot % lanes);
+            norms(slot) += value * value;
+          }
+        });
+  }
   return result;
 }
 
 }  // namespace detail
 
+SpinorSpace::SpinorSpace(std::shared_ptr<const Layout> layout, int colours)
+    : layout_(std::move(layout)), colours_(colours) {
+  if (!layout_ || colours < 1) throw InputError("spinors need a layout and one colour or more");
+}
+
 void SpinorSpace::fill_random(const Field& x, std::uint64_t seed, int number) const {
-  detail::fill_by_site(*this, x, seed, detail::Purpose::source, number);
+  detail::ShapeCheck("fill_random").in_space({"x", x}, space());
+  for (int i = 0; i < x.columns(); ++i)
+    detail::fill_by_site(*this, x[i], seed, detail::Purpose::source, number + i);
 }
 
 void SpinorSpace::fill_start_vector(const Field& x, std::uint64_t seed) const {
-  detail::fill_by_site(*this, x, seed, detail::Purpose::start_vector, 0);
+  detail::ShapeCheck("fill_start_vector").in_space({"x", x}, space());
+  for (int i = 0; i < x.columns(); ++i)
+    detail::fill_by_site(*this, x[i], seed, detail::Purpose::start_vector, i);
 }
 
 void SpinorSpace::fill_point(const Field& x, const Coordinates& site, int spin, int colour) const {
+  detail::ShapeCheck("fill_point").is_vector({"x", x}, space());
   bool valid = spin >= 0 && spin < lattice().spins() && colour >= 0 && colour < colours_;
   bool here = true;
   Coordinates local{};
@@ -92,12 +106,17 @@ void SpinorSpace::fill_point(const Field& x, const Coordinates& site, int spin, 
 }
 
 void SpinorSpace::chiral_axpby(const Field& y, Chiral a, const Field& x, Chiral b) const {
+  detail::ShapeCheck("chiral_axpby")
+      .in_space({"x", x}, space())
+      .alike({"y", y}, {"x", x})
+      .same_or_apart({"y", y}, {"x", x});
   detail::chiral_axpby(y, a, x, b, entries());
 }
 
 std::vector<double> SpinorSpace::slice_norms(const Field& x) const {
+  detail::ShapeCheck("slice_norms").in_space({"x", x}, space());
   const int time = lattice().dimensions() - 1;
-  const std::vector<double> norms = detail::site_norms(x, entries()).on_host();
+  const std::vector<double> norms = detail::site_norms(*this, x).on_host();
   std::vector<double> sums(lattice().global()[time]);
   for (std::size_t slot = 0; slot < norms.size(); ++slot) {
     sums[lattice().origin()[time] + layout_->site_in(static_cast<int>(slot))[time]] += norms[slot];
@@ -107,15 +126,28 @@ std::vector<double> SpinorSpace::slice_norms(const Field& x) const {
 }
 
 std::vector<Complex> SpinorSpace::to_array(const Field& x) const {
-  return read_slots(x, entries(), layout_->slots_in_array_order());
+  detail::ShapeCheck("to_array").in_space({"x", x}, space());
+  const std::vector<int> slots = layout_->slots_in_array_order();
+  if (x.columns() == 1) return read_slots(x, entries(), slots);
+  std::vector<Complex> values;
+  values.reserve(space().size * x.columns());
+  for (int i = 0; i < x.columns(); ++i) {
+    const std::vector<Complex> column = read_slots(x[i], entries(), slots);
+    values.insert(values.end(), column.begin(), column.end());
+  }
+  return values;
 }
 
 void SpinorSpace::from_array(const Field& x, const std::vector<Complex>& values) const {
-  if (values.size() != space().size) {
-    throw InputError("a spinor has " + std::to_string(space().size) + " entries here, not " +
-                     std::to_string(values.size()));
+  const detail::ShapeCheck check("from_array");
+  check.in_space({"x", x}, space());
+  if (values.size() != space().size * x.columns()) {
+    check.refuse("x has " + std::to_string(space().size * x.columns()) +
+                 " entries on this rank, but values has " + std::to_string(values.size()));
   }
-  write_slots(x, entries(), layout_->slots_in_array_order(), values.data());
+  const std::vector<int> slots = layout_->slots_in_array_order();
+  for (int i = 0; i < x.columns(); ++i)
+    write_slots(x[i], entries(), slots, &values[i * space().size]);
 }
 
 }  // namespace overlap

@@ -12,6 +12,7 @@
 
 namespace overlap::io {
 namespace {
+/// Large enough that system calls cost little, and small enough for formats that jump about.
 constexpr std::uint64_t block_bytes = 1U << 15U;
 /// A gauge field in Fortran order is read at 36 places at once.
 constexpr std::size_t cached_blocks = 80;

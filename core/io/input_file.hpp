@@ -6,7 +6,8 @@
 
 namespace overlap::io {
 
-/// A file read at any offset through a small cache. Failures are InputErrors that name it.
+/// A file read at any offset through a cache of at most 2.6 MB. Failures are InputErrors that name
+/// it.
 class InputFile {
  public:
   explicit InputFile(std::string path);
@@ -17,6 +18,7 @@ class InputFile {
   const std::string& path() const { return path_; }
   std::uint64_t size() const { return size_; }
 
+  /// Refuses a file that ends before.
   void read(std::uint64_t offset, std::size_t bytes, char* into);
   /// Fewer bytes if the file ends before.
   std::string text(std::uint64_t offset, std::size_t bytes);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <overlap/core/io/link_survey.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
@@ -32,9 +33,17 @@ bool is_unitary(const Complex* u, int n) {
 
 }  // namespace
 
+LinkSurvey::LinkSurvey(Layout layout, int colours, int stored_rows)
+    : layout_(std::move(layout)), colours_(colours), rows_(stored_rows) {
+  if (colours > 3 || stored_rows < std::max(1, colours - 1) || stored_rows > colours)
+    throw InputError("LinkSurvey: a link has 1 to 3 colours, and lacks at most its last row");
+}
+
 std::vector<Complex> LinkSurvey::complete(const std::vector<int>& slots,
                                           const std::vector<Complex>& stored) {
   const Lattice& lattice = layout_.lattice();
+  if (stored.size() != slots.size() * lattice.dimensions() * rows_ * colours_)
+    throw InputError("LinkSurvey::complete: stored does not hold the links of these slots");
   const int time = lattice.dimensions() - 1;
   const std::ptrdiff_t colours = colours_;
   std::vector<Complex> matrices(stored.size() / rows_ * colours_);
@@ -57,7 +66,7 @@ void LinkSurvey::look_at(Complex* link, bool crosses_time_boundary) {
   double norm2 = 0;
   for (int k = 0; k < n * n; ++k) norm2 += std::norm(link[k]);
   for (int k = 0; k < n * n; k += n + 1) trace_sum += link[k].real() / n;
-  if (!(norm2 < 1e30)) {
+  if (!(norm2 < 1e30)) {  // below this, a plaquette of four such links stays finite
     ++not_finite;
     return;
   }

@@ -10,11 +10,14 @@ namespace overlap::io {
 /// Looks at each link on its way from a file into a field.
 class LinkSurvey {
  public:
-  LinkSurvey(const Layout& layout, int colours, int stored_rows)
-      : layout_(layout), colours_(colours), rows_(stored_rows) {}
+  /// Keeps a copy of the layout. Throws InputError unless these are 1 to 3 colours, with all rows
+  /// stored or all but the last.
+  LinkSurvey(Layout layout, int colours, int stored_rows);
 
-  /// Returns whole matrices, with an antiperiodic sign taken out.
+  /// Returns whole matrices, with an antiperiodic sign taken out. Throws InputError unless `stored`
+  /// has the links of these slots.
   std::vector<Complex> complete(const std::vector<int>& slots, const std::vector<Complex>& stored);
+  /// Collective: makes the counts those of the whole lattice.
   void gather_from_all_ranks();
 
   // Counts of links.
@@ -26,7 +29,7 @@ class LinkSurvey {
  private:
   void look_at(Complex* link, bool crosses_time_boundary);
 
-  const Layout& layout_;
+  Layout layout_;
   int colours_, rows_;
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <overlap/core/io/npy.hpp>
+#include <overlap/core/runtime/errors.hpp>
 
 namespace overlap::io {
 namespace {
@@ -87,6 +88,12 @@ NpyHeader read_npy_header(InputFile& file) {
 
 StoredSites NpyHeader::sites(int leading, int dimensions, int column) const {
   const auto axes = static_cast<int>(shape.size());
+  if (leading < 0 || leading > 1 || dimensions < 0 || dimensions > 4 ||
+      leading + dimensions > axes ||
+      (leading > 0 && static_cast<std::uint64_t>(column) >= shape[0])) {
+    throw InputError(fmt::format("an array of shape {} has no column {} of {} dimensions",
+                                 format_shape(shape), column, dimensions));
+  }
   Shape strides(axes);
   std::uint64_t stride = number.bytes * (real ? 1 : 2);
   for (int i = 0; i < axes; ++i) {

@@ -6,7 +6,7 @@
 
 #include <overlap/core/io/site_stream.hpp>
 
-// NumPy's .npy format.
+// NumPy's .npy format. Nothing here allocates more than a header.
 namespace overlap::io {
 
 using Shape = std::vector<std::uint64_t>;
@@ -23,11 +23,13 @@ struct NpyHeader {
   std::uint64_t offset = 0;
 
   /// For a shape of `leading` (0 or 1) axes, the lattice's, and the rest; at `column` of the first.
+  /// Throws InputError if the array has no such axes or column.
   StoredSites sites(int leading, int dimensions, int column = 0) const;
 };
 
 bool is_npy(InputFile& file);
-/// Takes real and complex numbers of either precision and byte order. Checks the file's size.
+/// Takes real and complex numbers of either precision and byte order. Throws InputError for any
+/// other type, a damaged header or a file of the wrong size.
 NpyHeader read_npy_header(InputFile& file);
 /// For complex128 in C order.
 std::string npy_header(const Shape& shape);

@@ -10,6 +10,7 @@ namespace overlap::io {
 
 constexpr bool host_is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
+/// Reads sizeof(T) bytes, which the caller must have.
 template <class T>
 T decode(const char* bytes, bool big_endian) {
   std::array<char, sizeof(T)> ordered{};
@@ -20,6 +21,7 @@ T decode(const char* bytes, bool big_endian) {
   return value;
 }
 
+/// Appends sizeof(T) bytes.
 template <class T>
 void append_encoded(std::string& bytes, T value, bool big_endian) {
   std::array<char, sizeof(T)> ordered{};

@@ -6,9 +6,10 @@
 namespace overlap::io {
 
 /// A file that all ranks write together, under a temporary name until commit(). Whatever goes
-/// wrong, an earlier file of that name stays whole.
+/// wrong, an earlier file of that name stays whole. It buffers nothing.
 class OutputFile {
  public:
+  /// Collective.
   explicit OutputFile(const std::string& path);
   ~OutputFile();
   OutputFile(const OutputFile&) = delete;
@@ -16,6 +17,7 @@ class OutputFile {
 
   /// Not collective; a failure is thrown by commit(), on all ranks.
   void write(std::uint64_t offset, const std::string& bytes);
+  /// Collective. Throws std::runtime_error if anything could not be written.
   void commit();
 
  private:
@@ -24,7 +26,7 @@ class OutputFile {
   int error_ = 0;
 };
 
-/// Writes a whole file in the same way, from the calling rank alone.
+/// Writes a whole file in the same way, from the calling rank alone. Throws std::runtime_error.
 void write_text_file(const std::string& path, const std::string& text);
 
 /// A device or a pipe, which is written in place and cannot be rewritten.

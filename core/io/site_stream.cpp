@@ -3,6 +3,7 @@
 namespace overlap::io {
 namespace {
 
+/// Enough to spread the cost of a kernel launch, and at most 300 kB.
 constexpr std::size_t sites_per_batch = 512;
 
 struct SiteBatch {

@@ -9,7 +9,8 @@
 #include <overlap/core/io/output_file.hpp>
 #include <overlap/core/lattice/layout.hpp>
 
-// Each rank moves its own sites between a file and a field, a small batch at a time.
+// Each rank moves its own sites between a file and a field, and holds a batch of a few hundred
+// at a time.
 namespace overlap::io {
 
 /// Where a file keeps the complex numbers of each site.
@@ -28,11 +29,13 @@ struct StoredSites {
 using ByteWatcher = std::function<void(std::uint64_t position, std::string_view bytes)>;
 
 /// Not collective. `take` gets slots and their values, and returns whether to go on.
+/// Throws InputError if the file cannot be read.
 void read_sites(
     InputFile& file, const StoredSites& stored, const Layout& layout, const ByteWatcher& watch,
     const std::function<bool(const std::vector<int>& slots, std::vector<Complex>& values)>& take);
 
 /// Writes double precision, x fastest, from `offset` on. `give` returns the values at some slots.
+/// Not collective; the file keeps any failure for its commit().
 void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout,
                  const ByteWatcher& watch,
                  const std::function<std::vector<Complex>(const std::vector<int>& slots)>& give);

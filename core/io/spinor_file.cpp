@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -56,6 +57,11 @@ Field read_spinors(const std::string& path, const SpinorSpace& spinors) {
 
 void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
                    const Shape& leading) {
+  std::uint64_t columns = 1;
+  for (const std::uint64_t extent : leading) columns *= extent;
+  detail::ShapeCheck("write_spinors")
+      .in_space({"field", field}, spinors.space())
+      .has_columns({"field", field}, static_cast<long>(columns));
   OutputFile file(path);
   const std::string header =
       npy_header(spinor_shape(leading, spinors.lattice(), spinors.colours()));

@@ -5,15 +5,19 @@
 #include <overlap/core/fields/spinors.hpp>
 #include <overlap/core/io/npy.hpp>
 
-// Spinors as .npy arrays [..., t, z, y, x, spin, colour]. All calls are collective.
+// Spinors as .npy arrays [..., t, z, y, x, spin, colour]. All calls are collective, and their work
+// space is a batch of a few hundred sites.
 namespace overlap::io {
 
 /// The axes before the lattice's: none, or one for a stack. Throws InputError for any other shape.
 Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int colours);
 
-/// One column for each spinor in the file.
+/// A new field, with one column for each spinor in the file. Throws InputError if the file is
+/// unreadable or of another shape, or holds NaN or infinity.
 Field read_spinors(const std::string& path, const SpinorSpace& spinors);
-/// The product of `leading` must be the number of columns.
+/// Throws InputError unless the field holds spinors of this space, as many as the product of
+/// `leading`. Throws std::runtime_error if the file cannot be written; an earlier one then stays
+/// whole.
 void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
                    const Shape& leading);
 

@@ -20,9 +20,11 @@ Flat<T> flat(const memory::Buffer<T>& buffer) {
   return Flat<T>(buffer.data(), buffer.size());
 }
 
+/// Few threads in a block let a GPU compiler give each all the registers that a site needs.
 using Range = Kokkos::RangePolicy<Kokkos::LaunchBounds<128, 1>, Kokkos::IndexType<long>>;
 
-/// Calls `launch(policy)` with the policy for `size` items of about `cycles` each.
+/// Calls `launch(policy)` with the policy for `size` items of about `cycles` each. Callers guess
+/// that figure from their arithmetic; it decides only whether a short loop is shared among threads.
 template <class Launch>
 void with_policy(std::size_t size, [[maybe_unused]] double cycles, const Launch& launch) {
   const auto end = static_cast<long>(size);

@@ -19,12 +19,16 @@ class FaceExchange {
   };
 
   FaceExchange() = default;
+  /// Allocates both buffers, and two more on the host if MPI cannot read them. A copy shares the
+  /// first two. Throws InputError for a face without a neighbour, and MemoryError.
   FaceExchange(const Lattice& lattice, const std::vector<Face>& faces);
 
   char* outgoing() const { return outgoing_.data(); }
   char* incoming() const { return incoming_.data(); }
 
+  /// Waits for the kernels, and sends the faces. Throws InputError for a face of over 2 GB.
   void start();
+  /// Waits until incoming() is whole.
   void finish();
 
  private:

@@ -9,9 +9,10 @@
 namespace overlap {
 namespace {
 
+/// The bytes of a larger gauge file could not be counted exactly in a double.
 constexpr double most_sites = 1e13;
-constexpr std::size_t most_local_sites = std::size_t{1}
-                                         << 28U;  // tables keep flags in the top bits
+/// Tables hold slots as int, and need room for ghosts and for a flag in the sign.
+constexpr std::size_t most_local_sites = std::size_t{1} << 28U;
 
 Coordinates padded(const std::vector<int>& values) {
   Coordinates result{1, 1, 1, 1};
@@ -79,6 +80,7 @@ std::string format_extents(const std::vector<int>& extents) {
 }
 
 std::vector<Coordinates> possible_splits(const Coordinates& extents, int count) {
+  if (count < 1) throw InputError(fmt::format("a lattice cannot be cut in {} blocks", count));
   std::vector<Coordinates> splits{{1, 1, 1, 1}};
   for (int mu = 0; mu < 4; ++mu) {
     std::vector<Coordinates> longer;
@@ -126,6 +128,9 @@ Lattice::Lattice(const std::vector<int>& extents, const std::vector<int>& blocks
 }
 
 int Lattice::neighbour_rank(int mu, int step) const {
+  if (mu < 0 || mu > 3 || step < -1 || step > 1)
+    throw InputError(
+        fmt::format("a block has no neighbour {} step(s) along direction {}", step, mu));
   Coordinates block = site_at(ranks::index(), blocks_);
   block[mu] = (block[mu] + step + blocks_[mu]) % blocks_[mu];
   return static_cast<int>(position_of(block, blocks_));

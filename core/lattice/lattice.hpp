@@ -10,6 +10,8 @@ namespace overlap {
 /// x, y, z, t. Directions that a lattice lacks have extent 1 and coordinate 0.
 using Coordinates = std::array<int, 4>;
 
+// These four take their arguments on trust, and throw nothing.
+
 std::size_t volume_of(const Coordinates& extents);
 /// Positions count with x fastest.
 std::size_t position_of(const Coordinates& site, const Coordinates& extents);
@@ -17,10 +19,12 @@ Coordinates site_at(std::size_t position, const Coordinates& extents);
 /// Such as "8x8x8".
 std::string format_extents(const std::vector<int>& extents);
 
-/// A periodic lattice, and the block of it that this rank holds.
+/// A periodic lattice, and the block of it that this rank holds. It owns no memory, and a direction
+/// mu is from 0 to 3.
 class Lattice {
  public:
   /// 2 to 4 extents of 2 or more. `blocks` along each direction are chosen if left out.
+  /// Throws InputError if the lattice is too large or cannot be cut so for the ranks there are.
   explicit Lattice(const std::vector<int>& extents, const std::vector<int>& blocks = {});
 
   int dimensions() const { return dimensions_; }
@@ -36,6 +40,7 @@ class Lattice {
   bool is_split(int mu) const { return blocks_[mu] > 1; }
   bool is_split() const { return volume_of(blocks_) > 1; }
   /// The rank that holds the next block (step 1) or the previous one (step -1).
+  /// Throws InputError for any other step or direction.
   int neighbour_rank(int mu, int step) const;
 
  private:
@@ -44,6 +49,7 @@ class Lattice {
 };
 
 /// The ways to cut a lattice in `count` equal blocks, those with the least surface first.
+/// Throws InputError unless `count` is positive.
 std::vector<Coordinates> possible_splits(const Coordinates& extents, int count);
 
 }  // namespace overlap

@@ -5,6 +5,7 @@
 
 #include <overlap/core/lattice/layout.hpp>
 #include <overlap/core/runtime/caches.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 
 namespace overlap {
@@ -14,6 +15,7 @@ namespace {
 /// whole for the threads. Directions that ranks split come last, as only one lane of a face has to
 /// travel.
 Coordinates place_lanes(const Lattice& lattice, int lanes) {
+  if (lanes < 1) throw InputError("a layout needs one lane or more");
   Coordinates grid{1, 1, 1, 1};
   for (const bool split : {false, true}) {
     for (int mu = 0; mu < lattice.dimensions(); ++mu) {
@@ -27,6 +29,7 @@ Coordinates place_lanes(const Lattice& lattice, int lanes) {
 
 /// The tile with the least surface among those whose time slice has at most `budget` packs.
 Coordinates choose_tile(const Coordinates& cells, int time, std::size_t budget) {
+  // No cache holds a longer tile, and the limit keeps this search short.
   Coordinates limits = cells;
   for (int mu = 0; mu < 4; ++mu) limits[mu] = mu == time ? 1 : std::min(cells[mu], 64);
   Coordinates best{1, 1, 1, 1};
@@ -37,6 +40,7 @@ Coordinates choose_tile(const Coordinates& cells, int time, std::size_t budget) 
     for (int mu = 0; mu < 4; ++mu) {
       ++tile[mu];
       const int cuts = (cells[mu] + tile[mu] - 1) / tile[mu];
+      // Among equals, later directions are cut first, which keeps runs in memory long.
       if (mu != time && cuts > 1) surface += (1 - 0.01 * mu) * cuts / cells[mu];
     }
     if (volume_of(tile) <= budget && surface < least) {
@@ -48,10 +52,20 @@ Coordinates choose_tile(const Coordinates& cells, int time, std::size_t budget) 
   return best;
 }
 
+void require_within(const Coordinates& place, const Coordinates& extents) {
+  for (int mu = 0; mu < 4; ++mu) {
+    if (place[mu] >= 0 && place[mu] < extents[mu]) continue;
+    throw InputError("coordinate " + std::to_string(mu) + " must be from 0 to " +
+                     std::to_string(extents[mu] - 1) + " on this rank, but is " +
+                     std::to_string(place[mu]));
+  }
+}
+
 }  // namespace
 
 Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes)
     : lattice_(lattice), lane_grid_(place_lanes(lattice, lanes)) {
+  if (site_bytes == 0) throw InputError("a layout needs site_bytes above 0");
   for (int mu = 0; mu < 4; ++mu) cells_[mu] = lattice.local()[mu] / lane_grid_[mu];
   // A neighbour in time is needed again after two slices and their surfaces have gone by.
   const std::size_t budget = std::max<std::size_t>(1, level2_bytes() / 4 / (site_bytes * lanes));
@@ -78,7 +92,19 @@ Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes)
   cell_table_ = memory::Buffer<int>("overlap::layout::cells", cell_of_pack_);
 }
 
+int Layout::pack_at(const Coordinates& cell) const {
+  require_within(cell, cells_);
+  return pack_of_cell_[position_of(cell, cells_)];
+}
+
+Coordinates Layout::cell_of(int pack) const {
+  if (pack < 0 || pack >= packs())
+    throw InputError("this slot or pack lies outside the rank's block");
+  return site_at(cell_of_pack_[pack], cells_);
+}
+
 int Layout::slot_at(const Coordinates& site) const {
+  require_within(site, lattice_.local());
   Coordinates cell{};
   Coordinates lane{};
   for (int mu = 0; mu < 4; ++mu) {
@@ -89,7 +115,7 @@ int Layout::slot_at(const Coordinates& site) const {
 }
 
 Coordinates Layout::site_in(int slot) const {
-  Coordinates site = cell_of(slot / lanes());
+  Coordinates site = cell_of(slot < 0 ? -1 : slot / lanes());
   const Coordinates lane = site_at(slot % lanes(), lane_grid_);
   for (int mu = 0; mu < 4; ++mu) site[mu] += lane[mu] * cells_[mu];
   return site;

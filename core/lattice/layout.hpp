@@ -18,6 +18,8 @@ namespace overlap {
 class Layout {
  public:
   /// `site_bytes`, the data that a sweep touches per site, sets the size of the tiles.
+  /// It takes as many of the `lanes` as divide the block, and keeps three int for each pack.
+  /// Throws InputError unless both numbers are positive.
   Layout(const Lattice& lattice, int lanes, std::size_t site_bytes);
 
   const Lattice& lattice() const { return lattice_; }
@@ -30,12 +32,15 @@ class Layout {
   const Coordinates& cells() const { return cells_; }
   const Coordinates& tile() const { return tile_; }
 
-  int pack_at(const Coordinates& cell) const { return pack_of_cell_[position_of(cell, cells_)]; }
-  Coordinates cell_of(int pack) const { return site_at(cell_of_pack_[pack], cells_); }
+  // These four throw InputError for what lies outside this rank's block.
+
+  int pack_at(const Coordinates& cell) const;
+  Coordinates cell_of(int pack) const;
   /// Coordinates within this rank's block.
   int slot_at(const Coordinates& site) const;
   Coordinates site_in(int slot) const;
-  /// The slots of all sites, x fastest.
+
+  /// The slots of all sites, x fastest, in host memory.
   std::vector<int> slots_in_array_order() const;
 
   /// For kernels: the position of each pack's cell.
@@ -49,7 +54,7 @@ class Layout {
 };
 
 /// The lanes that kernels are compiled for and that divide the lattice: a full pack, half of one,
-/// or else 1 for double precision and 0 (none) for single.
+/// or else 1 for double precision and 0 (none) for single. They allocate and throw nothing.
 int double_lanes_for(const Lattice& lattice);
 int single_lanes_for(const Lattice& lattice);
 

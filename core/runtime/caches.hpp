@@ -10,10 +10,10 @@ struct CacheLevel {
   int processors;     ///< that share it
 };
 
-/// The processor's data caches from L1 up, as far as the system tells.
+/// The processor's data caches from L1 up, as far as the system tells; none if it does not.
 const std::vector<CacheLevel>& caches();
 
-/// 1 MiB if unknown.
+/// If unknown it is 1 MiB, which is typical of a server's core.
 std::size_t level2_bytes();
 
 }  // namespace overlap

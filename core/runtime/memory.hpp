@@ -10,19 +10,21 @@
 namespace overlap::memory {
 
 /// Zeroed, on huge pages where the system has them, and first touched in `pieces` equal parts, each
-/// shared among the threads as a kernel would share it.
+/// shared among the threads as a kernel would share it. Throws MemoryError.
 std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes, std::size_t pieces = 1);
+/// These two wait for all kernels, and take both pointers on trust.
 void upload(void* device, const void* host, std::size_t bytes);
 void download(void* host, const void* device, std::size_t bytes);
 
 /// Counts all of Kokkos' allocations from now on. A loaded Kokkos tool still hears of them.
+/// A Runtime calls this. None of these four allocates or throws.
 void start_metering();
 std::size_t bytes_held();
 /// The most held at once since the last restart_peak().
 std::size_t peak_bytes();
 void restart_peak();
 
-/// A shared array in that memory.
+/// A shared array in that memory. The constructors throw MemoryError.
 template <class T>
 class Buffer {
  public:

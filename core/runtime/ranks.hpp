@@ -6,17 +6,28 @@
 #include <string>
 #include <vector>
 
-/// All that the project asks of MPI, on MPI_COMM_WORLD. Without MPI there is one rank.
+namespace overlap {
+struct Communicator;
+}
+
+/// All that the project asks of MPI, on the library's own communicator. Without MPI there is one
+/// rank. Nothing here allocates a field, or throws unless it says so. An error within MPI ends the
+/// program.
 namespace overlap::ranks {
 
-/// Starts MPI unless the caller has; stop() ends it only in that case.
+/// Duplicates MPI_COMM_WORLD, and first starts MPI unless the caller has. Collective.
 void start(int& argc, char**& argv);
+/// Duplicates the caller's communicator. Collective. Throws InputError if it cannot be used.
+void start(const Communicator& communicator);
+/// Undoes the latest start(). Collective.
 void stop();
 
 int count();
 int index();
 /// How many ranks share this rank's memory. Collective.
 int count_on_this_machine();
+
+// These are collective, and give all ranks the result.
 
 void sum(double* values, std::size_t size);
 double sum(double value);
@@ -43,9 +54,11 @@ struct Message {
   std::size_t bytes;
   int to, from;
 };
+/// Throws InputError for a message of over 2 GB.
 void start_messages(const std::vector<Message>& messages);
-
+/// Waits for all that have been started.
 void finish_messages();
+/// Whether MPI can read and write the memory of fields.
 bool accepts_device_buffers();
 
 /// Ends a failed run: exactly one of the failing ranks calls `explain`. Returns if every rank has

@@ -9,20 +9,47 @@
 #include <mpi-ext.h>
 #endif
 
+#include <overlap/core/runtime/communicator.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::ranks {
 namespace {
 
+/// What one start() has made.
+struct Context {
+  MPI_Comm work;
+  MPI_Comm failures;  ///< apart from the work, which may be stuck in a collective
+  bool started_mpi = false;
+};
+
+std::vector<Context> contexts;
 Traffic counted;
-bool started_here = false;
-MPI_Comm failures = MPI_COMM_NULL;  // apart from the work, which may be stuck in a collective
 std::vector<MPI_Request> in_flight;
+
+/// A program that runs MPI itself may ask about ranks before it has a Runtime.
+MPI_Comm work() { return contexts.empty() ? MPI_COMM_WORLD : contexts.back().work; }
+MPI_Comm failures() { return contexts.empty() ? MPI_COMM_WORLD : contexts.back().failures; }
+
+bool is_running() {
+  int started = 0;
+  int ended = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  return started != 0 && ended == 0;
+}
+
+MPI_Comm duplicate(MPI_Comm original) {
+  MPI_Comm own = MPI_COMM_NULL;
+  MPI_Comm_dup(original, &own);
+  // We look at no return code, so the caller's handler must not be inherited.
+  MPI_Comm_set_errhandler(own, MPI_ERRORS_ARE_FATAL);
+  return own;
+}
 
 template <class T>
 T reduce(T value, MPI_Datatype type, MPI_Op operation) {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, work());
   return value;
 }
 
@@ -30,19 +57,20 @@ T reduce(T value, MPI_Datatype type, MPI_Op operation) {
 std::vector<int> failed_ranks() {
   std::vector<MPI_Request> notices(count());
   for (int rank = 0; rank < count(); ++rank) {
-    MPI_Isend(nullptr, 0, MPI_BYTE, rank, 0, failures, &notices[rank]);
+    MPI_Isend(nullptr, 0, MPI_BYTE, rank, 0, failures(), &notices[rank]);
   }
   std::vector<int> failed;
+  // Ranks that fail together do so within moments; the wait only delays an abort.
   const double deadline = MPI_Wtime() + 3;
   while (static_cast<int>(failed.size()) < count() && MPI_Wtime() < deadline) {
     int found = 0;
     MPI_Status status;
-    MPI_Iprobe(MPI_ANY_SOURCE, 0, failures, &found, &status);
+    MPI_Iprobe(MPI_ANY_SOURCE, 0, failures(), &found, &status);
     if (found == 0) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
       continue;
     }
-    MPI_Recv(nullptr, 0, MPI_BYTE, status.MPI_SOURCE, 0, failures, MPI_STATUS_IGNORE);
+    MPI_Recv(nullptr, 0, MPI_BYTE, status.MPI_SOURCE, 0, failures(), MPI_STATUS_IGNORE);
     failed.push_back(status.MPI_SOURCE);
   }
   for (MPI_Request& notice : notices) MPI_Request_free(&notice);
@@ -52,34 +80,49 @@ std::vector<int> failed_ranks() {
 }  // namespace
 
 void start(int& argc, char**& argv) {
-  int running = 0;
-  MPI_Initialized(&running);
-  started_here = running == 0;
+  const bool starts_mpi = !is_running();
   int provided = 0;
-  if (started_here) MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
-  MPI_Comm_dup(MPI_COMM_WORLD, &failures);
+  if (starts_mpi) MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  start(MPI_COMM_WORLD);
+  contexts.back().started_mpi = starts_mpi;
+}
+
+void start(const Communicator& communicator) {
+  if (!is_running()) throw InputError("MPI must be running before its communicator is handed over");
+  int joins_two_groups = 0;
+  if (communicator.ranks != MPI_COMM_NULL)
+    MPI_Comm_test_inter(communicator.ranks, &joins_two_groups);
+  if (communicator.ranks == MPI_COMM_NULL || joins_two_groups != 0)
+    throw InputError("communicator must be one group of ranks that this rank belongs to");
+  contexts.push_back({duplicate(communicator.ranks), duplicate(communicator.ranks)});
 }
 
 void stop() {
-  MPI_Comm_free(&failures);
-  if (started_here) MPI_Finalize();
+  if (contexts.empty()) return;
+  Context ended = contexts.back();
+  contexts.pop_back();
+  // A host program may end MPI while its Runtime is still in scope.
+  if (!is_running()) return;
+  MPI_Comm_free(&ended.work);
+  MPI_Comm_free(&ended.failures);
+  if (ended.started_mpi) MPI_Finalize();
 }
 
 int count() {
   int size = 1;
-  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  MPI_Comm_size(work(), &size);
   return size;
 }
 
 int index() {
   int rank = 0;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_rank(work(), &rank);
   return rank;
 }
 
 int count_on_this_machine() {
   MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  MPI_Comm_split_type(work(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   int size = 1;
   MPI_Comm_size(machine, &size);
   MPI_Comm_free(&machine);
@@ -88,7 +131,7 @@ int count_on_this_machine() {
 
 void sum(double* values, std::size_t size) {
   ++counted.reductions;
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), MPI_DOUBLE, MPI_SUM, work());
 }
 
 double sum(double value) {
@@ -106,9 +149,9 @@ std::uint32_t wrapping_sum(std::uint32_t value) { return reduce(value, MPI_UINT3
 
 std::string broadcast(std::string text, int root) {
   int size = static_cast<int>(text.size());
-  MPI_Bcast(&size, 1, MPI_INT, root, MPI_COMM_WORLD);
+  MPI_Bcast(&size, 1, MPI_INT, root, work());
   text.resize(size);
-  MPI_Bcast(text.data(), size, MPI_CHAR, root, MPI_COMM_WORLD);
+  MPI_Bcast(text.data(), size, MPI_CHAR, root, work());
   return text;
 }
 
@@ -140,9 +183,9 @@ void start_messages(const std::vector<Message>& messages) {
     if (message.bytes > INT_MAX)
       throw InputError("a face of over 2 GB is too large: use more ranks");
     const int bytes = static_cast<int>(message.bytes);
-    MPI_Irecv(message.incoming, bytes, MPI_BYTE, message.from, tag, MPI_COMM_WORLD,
+    MPI_Irecv(message.incoming, bytes, MPI_BYTE, message.from, tag, work(),
               &in_flight.emplace_back());
-    MPI_Isend(message.outgoing, bytes, MPI_BYTE, message.to, tag++, MPI_COMM_WORLD,
+    MPI_Isend(message.outgoing, bytes, MPI_BYTE, message.to, tag++, work(),
               &in_flight.emplace_back());
     ++counted.messages;
     counted.message_bytes += bytes;
@@ -169,7 +212,7 @@ void fail(int status, const std::function<void()>& explain) {
   if (speaks) explain();
   if (static_cast<int>(failed.size()) == count()) return;
   if (!speaks) std::this_thread::sleep_for(std::chrono::seconds(5));  // let the speaker finish
-  MPI_Abort(MPI_COMM_WORLD, status);
+  MPI_Abort(work(), status);
 }
 
 }  // namespace overlap::ranks

@@ -1,4 +1,5 @@
 // The ranks interface of a build without MPI.
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::ranks {
@@ -7,6 +8,10 @@ Traffic counted;
 }
 
 void start(int& /*argc*/, char**& /*argv*/) {}
+void start(const Communicator& /*communicator*/) {
+  throw InputError(
+      "this build of overlap has no MPI, so it cannot take a communicator; use the mpi preset");
+}
 void stop() {}
 int count() { return 1; }
 int index() { return 0; }

@@ -84,8 +84,18 @@ Backend describe_backend() {
 
 }  // namespace
 
-Runtime::Runtime(int& argc, char**& argv) : owns_kokkos_(!Kokkos::is_initialized()) {
+Runtime::Runtime(int& argc, char**& argv) {
   ranks::start(argc, argv);
+  start_kokkos(argc, argv);
+}
+
+Runtime::Runtime(int& argc, char**& argv, const Communicator& communicator) {
+  ranks::start(communicator);
+  start_kokkos(argc, argv);
+}
+
+void Runtime::start_kokkos(int& argc, char**& argv) {
+  owns_kokkos_ = !Kokkos::is_initialized();
   try {
     ranks::together(require_device);
   } catch (const std::exception&) {

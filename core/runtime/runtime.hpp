@@ -4,16 +4,27 @@
 
 namespace overlap {
 
+struct Communicator;
+
 /// Starts MPI (if built in) and Kokkos, unless the caller has, and ends what it started.
-/// Make one first in main(); it takes the --kokkos-* options out of the arguments.
+/// Make one first in main(); it takes the --kokkos-* options out of the arguments. The library
+/// talks on a duplicate of its communicator, so its messages never meet the caller's.
 class Runtime {
  public:
+  /// On all ranks of MPI_COMM_WORLD. Allocates only Kokkos' scratch for reductions.
+  /// Throws std::runtime_error if a GPU build finds no device.
   Runtime(int& argc, char**& argv);
+  /// The same on the ranks of an MPI_Comm; include communicator.hpp for this. The caller has
+  /// started MPI. Also throws InputError for a null or inter-communicator, or in a build without
+  /// MPI.
+  Runtime(int& argc, char**& argv, const Communicator& communicator);
   ~Runtime();
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
 
  private:
+  void start_kokkos(int& argc, char**& argv);
+
   bool owns_kokkos_ = false;
 };
 
@@ -28,6 +39,7 @@ struct Backend {
   double device_bytes;  ///< the GPU's memory; 0 without one
   std::string device;   ///< the GPU's name
 };
+/// Needs a Runtime. Allocates and throws nothing.
 const Backend& backend();
 
 /// Waits for all kernels, as a timer must.

@@ -1,5 +1,6 @@
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/drivers/tasks/tasks.hpp>
+#include <overlap/operators/observables/pion.hpp>
 
 namespace overlap::drivers {
 

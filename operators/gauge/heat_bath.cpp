@@ -11,6 +11,7 @@
 namespace overlap {
 namespace detail {
 
+/// They draw no random numbers, so they decorrelate cheaply. Changing this changes every chain.
 constexpr int over_relaxations = 4;
 
 template <int N>

@@ -7,11 +7,13 @@
 // Within one build, the same seed gives the same field on any number of threads and ranks.
 namespace overlap {
 
-/// Draws every link from the Haar measure.
+/// Draws every link from the Haar measure. Allocates and throws nothing.
 void hot_start(const GaugeField& gauge, std::uint64_t seed);
 
 /// Updates with Wilson's action. A sweep is one heat bath and four over-relaxations of every link.
-/// `first_sweep` numbers the sweeps of a chain, so that it can be continued.
+/// `first_sweep` numbers the sweeps of a chain, so that it can be continued. The work space is
+/// three int a site and the links of neighbouring ranks. Throws InputError unless beta is from 0 to
+/// 1e9 and the links are finite.
 void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                long first_sweep = 0);
 

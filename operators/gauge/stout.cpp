@@ -53,6 +53,7 @@ struct StoutStep {
 template <int N>
 GaugeField smear(const GaugeField& gauge, int steps, double rho) {
   const int dimensions = gauge.lattice().dimensions();
+  // Q has a norm of at most 4/3 rho for each staple, and is halved until the series is exact.
   int squarings = 0;
   while (std::ldexp(rho * 2 * (dimensions - 1) * 4 / 3, -squarings) > 0.5) ++squarings;
   PaddedBlock block(gauge);

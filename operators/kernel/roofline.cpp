@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/operators/kernel/roofline.hpp>
 
@@ -10,6 +11,8 @@ using detail::full_lanes;
 template <class Real>
 void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in,
                          const BasicField<Real>& links) {
+  const detail::ShapeCheck check("stream_like_a_sweep");
+  check.alike({"out", out}, {"in", in});
   constexpr int lanes = detail::site_fastest ? 1 : full_lanes * sizeof(double) / sizeof(Real);
   using P = detail::Pack<Real, lanes>;
   const auto packs_of = [](const BasicField<Real>& field) {
@@ -18,7 +21,8 @@ void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in
   const auto target = packs_of(out);
   const auto source = packs_of(in);
   const auto extra = packs_of(links);
-  // The streams go in step: an item takes its share of each.
+  if (extra.size() == 0 && target.size() > 0) check.refuse("links must fill a pack");
+  // The streams go in step: an item takes its share of each, a few cache lines on a CPU.
   constexpr long run = detail::site_fastest ? 1 : 8;
   const auto items = static_cast<long>(target.size()) / run;
   const double extra_per_item =
@@ -39,8 +43,9 @@ template void stream_like_a_sweep(const SingleField&, const SingleField&, const 
 
 double run_multiply_adds(double flop) {
   using P = detail::Pack<double, full_lanes>;
+  // Enough chains to hide the latency of two units, and few enough for 16 registers.
   constexpr int chains = 12;
-  constexpr int steps = 1000;
+  constexpr int steps = 1000;  // so that starting and summing them costs nothing
   constexpr double flop_per_item = 2.0 * chains * steps * full_lanes;
   const auto items = static_cast<long>(flop / flop_per_item) + 1;
   const double result = detail::sum_over(

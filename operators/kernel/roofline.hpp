@@ -2,10 +2,11 @@
 
 #include <overlap/core/fields/field.hpp>
 
-// The two loops whose speeds bound a sweep's.
+// The two loops whose speeds bound a sweep's. Neither allocates.
 namespace overlap {
 
 /// Reads `links` and `in` and updates `out`, in one stream each and with hardly any arithmetic.
+/// Throws InputError if `out` and `in` differ in shape, or `links` does not fill a pack.
 template <class Real>
 void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in,
                          const BasicField<Real>& links);

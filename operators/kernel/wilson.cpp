@@ -2,6 +2,7 @@
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
+#include <overlap/solvers/detail/sweep_columns.hpp>
 
 namespace overlap {
 namespace {
@@ -21,13 +22,24 @@ auto sweeper_for(int colours, const detail::SweeperParts<Real>& parts) {
   return sweeper_in<Real, 4>(colours, parts);
 }
 
+/// A site reads its neighbours in `in` while others are being written.
+template <class Real>
+double sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Sweep<Real>& sweep) {
+  const detail::ShapeCheck check("the Wilson operator");
+  check.apart({"out", sweep.out}, {"in", sweep.in});
+  if (sweep.sum != nullptr) check.apart({"sum", *sweep.sum}, {"in", sweep.in});
+  return sweeper.run(sweep);
+}
+
 class SingleWilson : public SinglePrecision {
  public:
   SingleWilson(const GaugeField& gauge, const WilsonParameters& parameters, int lanes) {
     const Layout layout(gauge.lattice(), lanes, gauge.sweep_bytes_per_site() / 2);
     const int colours = gauge.colours();
+    full_space_ = gauge.spinors().space();
     space_ = layout.space(gauge.spinors().entries());
     slots_ = matching_slots(layout, gauge.layout());
+    // A last row that is implied to the rounding of a float need not be stored.
     const int rows = colours > 1 && gauge.last_row_defect() < 1e-7 ? colours - 1 : colours;
     const SingleField links("overlap::wilson::single_links",
                             layout.space(gauge.lattice().dimensions() * rows * colours));
@@ -36,16 +48,23 @@ class SingleWilson : public SinglePrecision {
   }
 
   VectorSpace space() const override { return space_; }
-  double sweep(const Sweep<float>& sweep) const override { return sweeper_->run(sweep); }
+  double sweep(const Sweep<float>& sweep) const override {
+    return detail::sweep_columns(
+        sweep, space_, [&](const Sweep<float>& column) { return sweep_apart(*sweeper_, column); });
+  }
   void narrow(const SingleField& to, const Field& from) const override {
+    detail::ShapeCheck("narrow").in_space({"to", to}, space_).in_space({"from", from}, full_space_);
     overlap::narrow(to, from, slots_);
   }
   void add_widened(const Field& to, const SingleField& from) const override {
+    detail::ShapeCheck("add_widened")
+        .in_space({"to", to}, full_space_)
+        .in_space({"from", from}, space_);
     overlap::add_widened(to, from, slots_);
   }
 
  private:
-  VectorSpace space_;
+  VectorSpace space_, full_space_;
   memory::Buffer<int> slots_;
   std::shared_ptr<detail::WilsonSweeper<float>> sweeper_;
 };
@@ -53,6 +72,8 @@ class SingleWilson : public SinglePrecision {
 }  // namespace
 
 WilsonParameters WilsonParameters::defaults(int dimensions) {
+  if (dimensions < 2 || dimensions > 4)
+    throw InputError("a lattice has 2 to 4 dimensions, not " + std::to_string(dimensions));
   WilsonParameters parameters{dimensions == 2 ? 0.5 : dimensions == 3 ? 1.0 / 3 : 3.0 / 16, {}};
   parameters.antiperiodic.at(dimensions - 1) = true;
   return parameters;
@@ -67,6 +88,7 @@ WilsonOperator::WilsonOperator(GaugeField gauge, const WilsonParameters& paramet
       parameters_(parameters),
       sweeper_(sweeper_for<double>(gauge_.colours(),
                                    {gauge_.layout(), gauge_.links(), gauge_.rows(), parameters})) {
+  // The kernel scales by kappa and by its inverse, and their squares must fit in a float.
   if (!(std::abs(parameters.kappa) >= 1e-7 && std::abs(parameters.kappa) <= 1e7)) {
     throw InputError("the size of kappa must be from 1e-7 to 1e7; it is " +
                      std::to_string(parameters.kappa));
@@ -93,14 +115,7 @@ double WilsonOperator::traffic_per_sweep() const {
 }
 
 double WilsonOperator::run(const Sweep<double>& sweep) const {
-  const std::size_t size =
-      gauge_.lattice().local_volume() * gauge_.lattice().spins() * gauge_.colours();
-  if (sweep.in.space().size != size || sweep.out.space().size != size) {
-    throw InputError("the Wilson operator was given a vector of another lattice or group");
-  }
-  if (sweep.in.data() == sweep.out.data())
-    throw InputError("the Wilson operator cannot be applied in place");
-  return sweeper_->run(sweep);
+  return sweep_apart(*sweeper_, sweep);
 }
 
 }  // namespace overlap

@@ -13,6 +13,7 @@ struct WilsonParameters {
   std::array<bool, 4> antiperiodic;
 
   /// Kappa 1/2, 1/3 or 3/16 in 2, 3 or 4 dimensions; antiperiodic in the last direction only.
+  /// Throws InputError for other dimensions.
   static WilsonParameters defaults(int dimensions);
 };
 
@@ -25,8 +26,11 @@ class WilsonSweeper;
 }
 
 /// H = gamma5 D_W. It shares the gauge field's links, which must not change while it is in use.
+/// It cannot be applied in place.
 class WilsonOperator : public HermitianOperator {
  public:
+  /// Allocates tables of 2d int for each pack, and buffers for the faces between ranks.
+  /// Throws InputError unless the size of kappa is from 1e-7 to 1e7, and MemoryError.
   explicit WilsonOperator(const GaugeField& gauge)
       : WilsonOperator(gauge, WilsonParameters::defaults(gauge.lattice().dimensions())) {}
   WilsonOperator(GaugeField gauge, const WilsonParameters& parameters);
@@ -38,7 +42,8 @@ class WilsonOperator : public HermitianOperator {
   double flop_per_site() const;
 
   VectorSpace space() const override { return spinors().space(); }
-  /// The first call rounds a copy of the links. Null if the extents do not fill half a pack.
+  /// The first call allocates a rounded copy of the links, and may throw MemoryError.
+  /// Null if the extents do not fill half a pack.
   const SinglePrecision* single_precision() const override;
   void randomize(const Field& x, std::uint64_t seed) const override {
     spinors().fill_start_vector(x, seed);

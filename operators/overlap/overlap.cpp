@@ -1,29 +1,37 @@
 #include <algorithm>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/operators/overlap/overlap.hpp>
 
 namespace overlap {
-namespace {
 
-void require_distinct(const Field& out, const Field& in) {
-  if (out.data() == in.data() || out.columns() != in.columns()) {
-    throw InputError("the overlap operator needs a result of its own for each source");
-  }
+OverlapOperator::OverlapOperator(SpinorSpace spinors, HeldSign sign)
+    : sign_(std::move(sign)), spinors_(std::move(spinors)) {
+  const VectorSpace of_h = sign_.get().space();
+  if (of_h.size != spinors_.space().size || of_h.lanes != spinors_.space().lanes)
+    throw InputError(
+        "OverlapOperator: sign does not act on these spinors; are they of another lattice or "
+        "group?");
 }
 
-}  // namespace
+void OverlapOperator::check_product(const Field& out, const Field& in) const {
+  detail::ShapeCheck("the overlap operator")
+      .in_space({"in", in}, spinors_.space())
+      .alike({"out", out}, {"in", in})
+      .apart({"out", out}, {"in", in});
+}
 
 void OverlapOperator::apply_sign(const Field& out, const Field& in, double tolerance) const {
-  const SignReport report = sign_.apply(out, in, tolerance);
+  const SignReport report = sign().apply(out, in, tolerance);
   if (tolerance == 0) error_bound_ = std::max(error_bound_, report.error_bound);
   report_progress("overlap operator, sign functions", ++sign_calls_);
 }
 
 void OverlapOperator::apply(const Field& out, const Field& in, double mass) const {
-  require_distinct(out, in);
+  check_product(out, in);
   for (int i = 0; i < in.columns(); ++i) {
     apply_sign(out[i], in[i]);
     spinors_.chiral_axpby(out[i], {(1 + mass) / 2, (1 + mass) / 2}, in[i],
@@ -32,7 +40,7 @@ void OverlapOperator::apply(const Field& out, const Field& in, double mass) cons
 }
 
 void OverlapOperator::apply_adjoint(const Field& out, const Field& in, double mass) const {
-  require_distinct(out, in);
+  check_product(out, in);
   for (int i = 0; i < in.columns(); ++i) {
     spinors_.chiral_axpby(out[i], {1, -1}, in[i], {0, 0});
     apply_sign(out[i], out[i]);
@@ -41,7 +49,7 @@ void OverlapOperator::apply_adjoint(const Field& out, const Field& in, double ma
 }
 
 void OverlapOperator::apply_normal(const Field& out, const Field& in, double mass) const {
-  require_distinct(out, in);
+  check_product(out, in);
   if (between_.columns() == 0) between_ = spinors_.make("overlap::normal::between");
   for (int i = 0; i < in.columns(); ++i) {
     apply_adjoint(between_, in[i], mass);
@@ -51,7 +59,9 @@ void OverlapOperator::apply_normal(const Field& out, const Field& in, double mas
 
 void OverlapOperator::apply_normal_chiral(const Field& out, const Field& in, int chirality,
                                           double mass, double tolerance) const {
-  require_distinct(out, in);
+  if (chirality != 1 && chirality != -1)
+    throw InputError("chirality must be 1 or -1, but is " + std::to_string(chirality));
+  check_product(out, in);
   for (int i = 0; i < in.columns(); ++i) {
     apply_sign(out[i], in[i], 2 * tolerance);
     spinors_.chiral_axpby(out[i], on_chirality(chirality, (1 + mass * mass) / 2), in[i],

@@ -5,32 +5,49 @@
 
 namespace overlap {
 
-/// D(m) = [(1 + m) + (1 - m) gamma5 sign(H)] / 2, over any sign method. It keeps a reference to the
-/// plan. Each call acts on every column, and `out` must not be `in`.
+/// D(m) = [(1 + m) + (1 - m) gamma5 sign(H)] / 2, over any sign method. It refers to the plan,
+/// which must outlive it; a temporary plan is moved into it instead.
+///
+/// Each product acts on every column and, unless it says otherwise, allocates no vector. It throws
+/// InputError unless `out` and `in` are equally many spinors that share no memory, and whatever
+/// SignFunction::apply() throws.
 class OverlapOperator {
  public:
+  /// Throws InputError unless the plan acts on these spinors.
   OverlapOperator(const SignFunction& sign, SpinorSpace spinors)
-      : sign_(sign), spinors_(std::move(spinors)) {}
+      : OverlapOperator(std::move(spinors), HeldSign(sign, sign_name)) {}
+  template <class Sign, class = detail::IfMovableTemporary<Sign, SignFunction>>
+  OverlapOperator(Sign&& sign, SpinorSpace spinors)
+      : OverlapOperator(std::move(spinors), HeldSign::taking(std::forward<Sign>(sign), sign_name)) {
+  }
 
+  /// out = D(m) in.
   void apply(const Field& out, const Field& in, double mass = 0) const;
+  /// out = D(m)^dagger in.
   void apply_adjoint(const Field& out, const Field& in, double mass = 0) const;
-  /// D(m) D(m)^dagger, with two sign functions. The first call allocates one vector.
+  /// out = D(m) D(m)^dagger in, with two sign functions. The first call allocates one vector.
   void apply_normal(const Field& out, const Field& in, double mass = 0) const;
-  /// The same with one sign function, for vectors of `chirality` +1 or -1.
-  /// A `tolerance` looser than the plan's saves work.
+  /// The same with one sign function, for vectors of `chirality` +1 or -1; any other number is an
+  /// InputError. A `tolerance` looser than the plan's saves work.
   void apply_normal_chiral(const Field& out, const Field& in, int chirality, double mass = 0,
                            double tolerance = 0) const;
 
-  const SignFunction& sign() const { return sign_; }
+  /// Throws InputError if the plan is gone.
+  const SignFunction& sign() const { return sign_.get(); }
   const SpinorSpace& spinors() const { return spinors_; }
   /// The sign functions applied so far, and the largest error bound of those at full accuracy.
   long sign_calls() const { return sign_calls_; }
   double error_bound() const { return error_bound_; }
 
  private:
+  using HeldSign = detail::Held<SignFunction>;
+  static constexpr const char* sign_name = "the SignFunction of this OverlapOperator";
+
+  OverlapOperator(SpinorSpace spinors, HeldSign sign);
+  void check_product(const Field& out, const Field& in) const;
   void apply_sign(const Field& out, const Field& in, double tolerance = 0) const;
 
-  const SignFunction& sign_;
+  HeldSign sign_;
   SpinorSpace spinors_;
   mutable Field between_;
   mutable long sign_calls_ = 0;

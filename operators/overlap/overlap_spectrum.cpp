@@ -58,6 +58,7 @@ class ChiralSector {
   void add_zero_modes() {
     while (!is_complete()) {
       const int known = zeros();
+      // That one is needed only to a few digits, enough that a zero mode could not hide in it.
       modes_ = solver_.lowest(size() + 1, modes_.vectors, 1e-4);
       if (zeros() > known && modes_.residuals.back() <= solver_.tolerance) continue;
       modes_.values.pop_back();
@@ -82,6 +83,7 @@ OverlapSpectrum merged(const ChiralSector& plus, const ChiralSector& minus, int 
   result.zero_threshold = plus.threshold();
   for (const ChiralSector* sector : {&plus, &minus}) {
     for (const double value : sector->modes().values) {
+      // A value within ten times the accuracy may as well be zero.
       // Zeros of both chiralities may as well be a very small pair.
       if (value > result.zero_threshold ? value <= 10 * result.zero_threshold
                                         : plus.zeros() > 0 && minus.zeros() > 0)
@@ -104,6 +106,12 @@ OverlapSpectrum merged(const ChiralSector& plus, const ChiralSector& minus, int 
 }
 
 }  // namespace
+
+int overlap_spectrum_vectors(int count) {
+  // Each chirality keeps half of the modes, while the second is searched for one more.
+  const int half = (count + 1) / 2;
+  return 2 * half + BlockDavidson::work_vectors(half + 1);
+}
 
 OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance) {
   const double rows = static_cast<double>(d.spinors().lattice().volume()) * d.spinors().entries();

@@ -19,7 +19,17 @@ struct OverlapSpectrum {
   std::vector<double> doubtful;
 };
 
-/// The lowest `count` modes. The sign function's tolerance should be at most `tolerance` / 20.
+/// The search leaves a tenth of its tolerance to the products, and the sign function gets half of
+/// that.
+constexpr double spectrum_over_sign_tolerance = 20;
+
+/// The lowest `count` modes. The sign function's tolerance should be at most `tolerance` /
+/// spectrum_over_sign_tolerance. Works in about overlap_spectrum_vectors() vectors, and in more if
+/// there are more zero modes than `count`. Throws InputError if D has too few rows, and
+/// AccuracyError if the modes do not converge.
 OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance);
+
+/// The vectors that it holds at once, with its result and without those of the sign function.
+int overlap_spectrum_vectors(int count);
 
 }  // namespace overlap

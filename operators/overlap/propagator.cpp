@@ -11,8 +11,15 @@
 namespace overlap {
 namespace {
 
-/// From this many masses on, one Krylov space for all beats a nested solve for each.
-constexpr std::size_t masses_worth_sharing = 16;
+/// The solution, its residual, a source and a correction.
+constexpr int vectors_to_finish = 4;
+
+/// A nested solve for each mass was the faster at four or five, and its cost grows with each, so
+/// from about 16 on one Krylov space for all should win. A mass of 1 is no shift of the others.
+bool shares_masses(const PropagatorSettings& settings) {
+  return settings.masses.size() >= 16 &&
+         *std::max_element(settings.masses.begin(), settings.masses.end()) < 1;
+}
 
 void require_invertible(const OverlapOperator& d, const std::vector<double>& masses) {
   if (masses.empty()) throw InputError("a propagator needs at least one mass");
@@ -21,8 +28,9 @@ void require_invertible(const OverlapOperator& d, const std::vector<double>& mas
       throw InputError(fmt::format("a mass must be from 0 to 1; it is {}", mass));
   }
   if (*std::min_element(masses.begin(), masses.end()) > 0) return;
-  const OverlapSpectrum spectrum =
-      find_overlap_spectrum(d, 1, std::max(1e-8, 20 * d.sign().settings().tolerance));
+  // An eigenvalue of D D^dagger below 1e-8 would be beyond the solver too, so it counts as zero.
+  const OverlapSpectrum spectrum = find_overlap_spectrum(
+      d, 1, std::max(1e-8, spectrum_over_sign_tolerance * d.sign().settings().tolerance));
   if (spectrum.zero_modes == 0) return;
   throw AccuracyError(
       fmt::format("the massless overlap operator has no inverse on this field, which has {} zero "
@@ -35,17 +43,13 @@ void require_invertible(const OverlapOperator& d, const std::vector<double>& mas
 class PointSolver {
  public:
   PointSolver(const OverlapOperator& d, const OverlapOperator& exact,
-              const PropagatorSettings& settings)
+              const PropagatorSettings& settings, const SolutionListener& listener)
       : d_(d),
         exact_(exact),
         settings_(settings),
+        listener_(listener),
         entries_(d.spinors().entries()),
-        work_(d.spinors().make("overlap::propagator::work", 4)) {
-    const int time_extent = d.spinors().lattice().extents().back();
-    result.pion.assign(settings.masses.size(), std::vector<double>(time_extent));
-    if (settings.keep_solutions)
-      result.solutions = d.spinors().make("overlap::propagator", masses() * entries_);
-  }
+        work_(d.spinors().make("overlap::propagator::work", vectors_to_finish)) {}
 
   void solve_plainly() {
     for (int source = 0; source < entries_; ++source) {
@@ -62,7 +66,7 @@ class PointSolver {
     for (int i = 0; i < count; ++i) fill_source(b[i], first + i);
     iterations_ = 0;
     for (int m = 0; m < masses(); ++m) {
-      iterations_ += nested_block_cg(chiral_normal(chirality, settings_.masses[m]), z, b, goal());
+      note(solve_block(chiral_normal(chirality, settings_.masses[m]), z, b, solve_settings(true)));
       for (int i = 0; i < count; ++i) {
         const Field column = z[i];
         finish(m, first + i, &column);
@@ -78,12 +82,13 @@ class PointSolver {
     };
     std::vector<double> shifts(masses());
     for (int m = 0; m < masses(); ++m)
-      shifts[m] =
-          std::pow(settings_.masses[m], 2) / multiple(settings_.masses[m]) - lightest * lightest;
+      shifts[m] = std::max(0.0, std::pow(settings_.masses[m], 2) / multiple(settings_.masses[m]) -
+                                    lightest * lightest);
     const Field z = d_.spinors().make("overlap::propagator::normal", masses());
     fill_source(work_[0], source);
-    iterations_ = multi_shift_cg(chiral_normal(2 * source < entries_ ? 1 : -1, lightest), shifts, z,
-                                 work_[0], goal(), true);
+    iterations_ = 0;
+    note(solve_shifted(chiral_normal(2 * source < entries_ ? 1 : -1, lightest), shifts, z, work_[0],
+                       solve_settings(true)));
     for (int m = 0; m < masses(); ++m) {
       const Field column = z[m];
       scale(column, 1 / multiple(settings_.masses[m]));
@@ -91,16 +96,28 @@ class PointSolver {
     }
   }
 
-  Propagator result;
+  PropagatorReport result;
 
  private:
   int masses() const { return static_cast<int>(settings_.masses.size()); }
-  double goal() const { return 0.7 * settings_.tolerance; }
+
+  /// For a source of this norm. Some of the tolerance is left to the errors of the products, and
+  /// finish() recomputes the residual, so the solver need not.
+  SolveSettings solve_settings(bool relaxed, double norm_b = 1) const {
+    SolveSettings solve{0.7 * settings_.tolerance / norm_b, relaxed};
+    solve.verify = false;
+    return solve;
+  }
 
   InexactOperator chiral_normal(int chirality, double mass) const {
     return [this, chirality, mass](const Field& out, const Field& in, double tolerance) {
       d_.apply_normal_chiral(out, in, chirality, mass, tolerance);
     };
+  }
+
+  void note(const SolveReport& report) {
+    iterations_ += report.iterations;
+    stalled_ = !report.converged;
   }
 
   void fill_source(const Field& b, int source) const {
@@ -121,15 +138,15 @@ class PointSolver {
   /// residual.
   void finish(int m, int source, const Field* z) {
     const double mass = settings_.masses[m];
-    const Field s = settings_.keep_solutions ? result.solutions[m * entries_ + source] : work_[0];
+    const Field s = work_[0];
     const Field r = work_[1];
     double residual = 1;
     if (z != nullptr) {
       d_.apply_adjoint(s, *z, mass);
       residual = true_residual(d_, r, s, source, mass);
-      if (residual > settings_.tolerance) ++result.fallbacks;
+      if (!(residual <= settings_.tolerance)) ++result.fallbacks;
     }
-    if (z == nullptr || residual > 1) {
+    if (z == nullptr || !(residual <= 1)) {
       set_zero(s);
       fill_source(r, source);
       residual = 1;
@@ -139,44 +156,63 @@ class PointSolver {
     };
     for (double before = HUGE_VAL; residual > settings_.tolerance && residual < before / 2;) {
       before = residual;
-      iterations_ += multi_shift_cg(normal, {0.0}, work_[2], r, goal() / residual, false);
+      note(solve_shifted(normal, {0.0}, work_[2], r, solve_settings(false, residual)));
       d_.apply_adjoint(work_[3], work_[2], mass);
       axpby(s, 1, work_[3], 1);
       residual = true_residual(d_, r, s, source, mass);
     }
+    const bool solved_on_d = residual <= settings_.tolerance;
     if (&exact_ != &d_) residual = true_residual(exact_, r, s, source, mass);
     if (!(residual <= settings_.tolerance)) {
-      throw AccuracyError(
-          fmt::format("the propagator at mass {} stopped at a true residual of {:.1e}, above the "
-                      "tolerance of {:.1e}; {}",
-                      mass, residual, settings_.tolerance,
-                      &exact_ != &d_ ? "the sign function has too few poles"
-                                     : "tighten sign.tolerance or raise the mass"));
+      throw AccuracyError(fmt::format(
+          "the propagator at mass {} stopped at a true residual of {:.1e}, above the "
+          "tolerance of {:.1e}; {}",
+          mass, residual, settings_.tolerance,
+          solved_on_d ? "the sign function has too few poles"
+          : stalled_
+              ? "the solver stalled, so raise the mass or tighten the sign function's tolerance"
+              : "the sign function's error keeps it there, so tighten its tolerance or raise the "
+                "mass"));
     }
     result.residual = std::max(result.residual, residual);
     result.iterations = std::max(result.iterations, iterations_);
-    const std::vector<double> slices = d_.spinors().slice_norms(s);
-    for (std::size_t t = 0; t < slices.size(); ++t) result.pion[m][t] += slices[t];
+    listener_(m, source, s);
   }
 
   const OverlapOperator& d_;
   const OverlapOperator& exact_;
   const PropagatorSettings& settings_;
+  const SolutionListener& listener_;
   int entries_;
   Field work_;
   int iterations_ = 0;
+  bool stalled_ = false;  ///< in the latest solve
 };
 
 }  // namespace
 
-Propagator compute_propagator(const OverlapOperator& d, const PropagatorSettings& settings,
-                              const OverlapOperator* exact) {
+int point_solver_vectors(const PropagatorSettings& settings, int entries) {
+  const auto masses = static_cast<int>(settings.masses.size());
+  // apply_normal() has one vector of its own.
+  if (settings.solver == PropagatorSolver::plain)
+    return vectors_to_finish + shifted_solver_vectors(1) + 1;
+  // Beside the solver's vectors there are its solutions, and for a block its sources.
+  return vectors_to_finish + (shares_masses(settings)
+                                  ? masses + shifted_solver_vectors(masses)
+                                  : entries + block_solver_vectors(entries / 2));
+}
+
+PropagatorReport solve_point_sources(const OverlapOperator& d, const PropagatorSettings& settings,
+                                     const SolutionListener& listener,
+                                     const OverlapOperator* exact) {
+  if (exact != nullptr && (exact->spinors().lattice().global() != d.spinors().lattice().global() ||
+                           exact->spinors().colours() != d.spinors().colours()))
+    throw InputError("the propagator's operators d and exact are of different lattices or groups");
   require_invertible(d, settings.masses);
-  PointSolver solver(d, exact != nullptr ? *exact : d, settings);
+  PointSolver solver(d, exact != nullptr ? *exact : d, settings, listener);
   if (settings.solver == PropagatorSolver::plain) {
     solver.solve_plainly();
-  } else if (settings.masses.size() >= masses_worth_sharing &&
-             *std::max_element(settings.masses.begin(), settings.masses.end()) < 1) {
+  } else if (shares_masses(settings)) {
     for (int source = 0; source < d.spinors().entries(); ++source)
       solver.solve_masses_together(source);
   } else {

@@ -6,7 +6,7 @@
 namespace overlap::detail {
 
 ChebyshevScalars::ChebyshevScalars(Interval range) {
-  range.high = std::max(range.high, 1.01 * range.low);
+  range.high = std::max(range.high, 1.01 * range.low);  // the scalars divide by its width
   angle_ = 2 * std::atanh(range.low / range.high);
   width_ = (range.high - range.low) * (range.high + range.low);
 }

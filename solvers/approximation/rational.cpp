@@ -5,12 +5,20 @@
 #include <boost/math/special_functions/ellint_rf.hpp>
 #include <boost/math/special_functions/jacobi_elliptic.hpp>
 
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/approximation/rational.hpp>
 
 namespace overlap {
 namespace {
 
 using boost::math::double_constants::pi;
+
+void require_positive(const std::string& what, std::initializer_list<double> values) {
+  for (const double value : values) {
+    if (!(value > 0 && std::isfinite(value)))
+      throw InputError(what + " must be positive and finite");
+  }
+}
 
 /// c_l = (sn/cn)^2(l K' / 2n) for l = 0 to 2n - 1, with k'^2 = 1 - ratio^2.
 std::vector<long double> zolotarev_roots(int poles, long double ratio) {
@@ -33,6 +41,8 @@ std::vector<long double> zolotarev_roots(int poles, long double ratio) {
 }  // namespace
 
 double Rational::operator()(double x) const {
+  if (weights.size() != shifts.size())
+    throw InputError("a Rational needs one weight for each shift");
   double sum = 0;
   for (int s = 0; s < poles(); ++s) sum += weights[s] / (x * x + shifts[s]);
   return x * sum;
@@ -45,6 +55,7 @@ double polar_error(int poles, double scale, Interval range) {
 }
 
 Rational polar(int poles, double scale, Interval range) {
+  require_positive("polar: poles and scale", {1.0 * poles, scale});
   Rational result;
   for (int s = 0; s < poles; ++s) {
     const double sine = std::sin(pi * (s + 0.5) / (2 * poles));
@@ -57,7 +68,9 @@ Rational polar(int poles, double scale, Interval range) {
 }
 
 Rational zolotarev(int poles, Interval range, bool inside) {
+  require_positive("zolotarev: poles and the ends of range", {1.0 * poles, range.low, range.high});
   const long double low = range.low;
+  // A range of no width has no elliptic modulus, and a slightly wider one costs nothing.
   const long double ratio = std::min(low / range.high, 0.99L);
   const std::vector<long double> c = zolotarev_roots(poles, ratio);
   const std::size_t count = c.size();
@@ -87,7 +100,9 @@ Rational zolotarev(int poles, Interval range, bool inside) {
 }
 
 Rational exact_quadrature(Interval range) {
-  // The trapezoidal rule in log s errs by exp(-pi^2 / step). Each geometric tail becomes one pole.
+  require_positive("exact_quadrature: the ends of range", {range.low, range.high});
+  // The trapezoidal rule in log s errs by exp(-pi^2 / step). Each geometric tail becomes one pole,
+  // which errs by about exp(-5 margin). Both are below 1e-17.
   constexpr double step = 0.25;
   constexpr double margin = 8;
   const double first_order = 1 / std::expm1(step);

@@ -5,11 +5,17 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/eigen/block_davidson.hpp>
 
 namespace overlap {
 namespace {
+
+/// A restart keeps as many Ritz vectors again as are wanted, which sets the gap for convergence.
+int ritz_vectors_kept(int count) { return count + std::max(count, 6); }
+/// Room for the step before a restart, and for two or more steps after it.
+int basis_capacity(int count) { return ritz_vectors_kept(count) + 3 * count + 8; }
 
 /// An orthonormal basis, its image under A, and A within it.
 class SearchSpace {
@@ -71,10 +77,18 @@ void compute_residuals(const Field& residuals, const SearchSpace& space, const E
 
 }  // namespace
 
+int BlockDavidson::work_vectors(int count) {
+  // The basis and its images, what a restart keeps, and the result.
+  return 2 * basis_capacity(count) + (ritz_vectors_kept(count) + count) + count;
+}
+
 Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relative) const {
-  const int kept_ritz = count + std::max(count, 6);
-  SearchSpace search(*this,
-                     static_cast<int>(std::min<double>(kept_ritz + 3 * count + 8, dimension)),
+  const detail::ShapeCheck check("BlockDavidson::lowest");
+  check.in_space({"guesses", guesses}, space);
+  if (count < 1 || count > dimension)
+    check.refuse(fmt::format("cannot find {} modes in a space of dimension {}", count, dimension));
+  const int kept_ritz = ritz_vectors_kept(count);
+  SearchSpace search(*this, static_cast<int>(std::min<double>(basis_capacity(count), dimension)),
                      kept_ritz + count);
   for (int i = 0; i < guesses.columns(); ++i) search.add(guesses[i]);
   // The result's storage holds the residuals until the end.
@@ -86,6 +100,8 @@ Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relativ
 
   Matrix previous;
   double best = HUGE_VAL;
+  // Convergence has plateaus, so it is given as long again as it took so far, and more at the
+  // start.
   for (int step = 0, best_step = 0; step < 2 * best_step + 1000; ++step) {
     const Eigensystem ritz = diagonalise(search.projected());
     compute_residuals(modes.vectors, search, ritz);

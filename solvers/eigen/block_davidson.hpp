@@ -20,8 +20,12 @@ struct BlockDavidson {
 
   /// The lowest `count` modes, from the columns of `guesses` and random vectors for the rest.
   /// The last is also accepted at a residual of `last_relative` x its eigenvalue.
-  /// Throws AccuracyError if they do not converge.
+  /// Works in work_vectors() vectors. Throws InputError if `count` is not from 1 to `dimension` or
+  /// the guesses are not in `space`, and AccuracyError if the modes do not converge.
   Modes lowest(int count, const Field& guesses = {}, double last_relative = 0) const;
+
+  /// The most vectors that lowest() holds at once, with its result.
+  static int work_vectors(int count);
 };
 
 }  // namespace overlap

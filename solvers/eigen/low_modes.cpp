@@ -32,11 +32,13 @@ class SubspaceIteration {
   /// Damps everything above the block, by `gain` relative to the last wanted mode if that is safe.
   void filter(double gain) {
     const double wanted = sizes_[count_ - 1];
+    // The cut stays clear of the wanted modes and of both ends, or the degree would have no limit.
     const double cut =
         std::min(std::max({sizes_.back(), 1.1 * wanted, 1e-4 * upper_}), 0.99 * upper_);
     const double growth =
         2 * std::sqrt(std::max(cut * cut - wanted * wanted, 1e-4 * cut * cut)) / upper_;
     // Lower modes outgrow the block's last vector; too much of that would leave it only rounding.
+    // A factor of 1e8 leaves it half its digits.
     const double safe_degree = std::log(1e8) / (2 * std::atanh(cut / upper_));
     const int degree = 1 + static_cast<int>(std::min(safe_degree, std::log(2 * gain) / growth));
     const detail::ChebyshevScalars scalars({cut, upper_});
@@ -142,20 +144,25 @@ Modes find_low_modes(const HermitianOperator& h, int count, double upper, double
   const double rows = h.rows();
   if (count < 1 || count > rows)
     throw InputError(fmt::format("cannot find {} modes of an operator with {} rows", count, rows));
+  if (!(upper > 0 && std::isfinite(upper)))
+    throw InputError(fmt::format("find_low_modes: upper must bound |H|, but is {}", upper));
   SubspaceIteration iteration(h, count, static_cast<int>(std::min<double>(block_for(count), rows)),
                               upper);
   double best = HUGE_VAL;
+  // A round gains orders of magnitude, so hundreds mean a cluster that the block cannot split.
   for (int round = 0, fruitless = 0; round < 500; ++round) {
     iteration.sort_by_size();
     const Modes modes = iteration.resolve_signs();
     const double worst = *std::max_element(modes.residuals.begin(), modes.residuals.end());
     const double goal = std::max(absolute, relative * iteration.last_wanted_size());
+    // Two rounds without a real gain, at a residual that rounding can explain, are the floor.
     fruitless = worst < 0.7 * best ? 0 : fruitless + 1;
     best = std::min(best, worst);
     if (worst <= goal || (fruitless >= 2 && worst < 1e-12 * upper)) {
       iteration.release_block();
       return sorted_copy(modes);
     }
+    // Aim ten times past the goal, and at enough to repay the dense work of a round.
     iteration.filter(std::max(10 * worst / std::max(goal, 1e-16), 1e3));
   }
   throw AccuracyError(fmt::format(

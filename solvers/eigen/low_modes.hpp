@@ -15,11 +15,13 @@ struct Modes {
 
 /// The `count` modes of H nearest zero, by Chebyshev-filtered subspace iteration on H^2, which also
 /// finds repeated eigenvalues. `upper` must bound |H|. Stops when each residual is at most
-/// `absolute` or `relative` x the last eigenvalue, or when rounding keeps them from falling.
+/// `absolute` or `relative` x the last eigenvalue, or when rounding keeps them from falling, which
+/// `residuals` then shows. Works in low_mode_work_vectors() vectors. Throws InputError if H has too
+/// few rows or `upper` is not positive, and AccuracyError if the modes do not converge.
 Modes find_low_modes(const HermitianOperator& h, int count, double upper, double absolute,
                      double relative = 0);
 
-/// The vectors that find_low_modes() works in.
+/// The vectors that find_low_modes() holds at once, with its result.
 int low_mode_work_vectors(int count);
 
 }  // namespace overlap

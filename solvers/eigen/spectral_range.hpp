@@ -16,7 +16,11 @@ struct SpectralRange {
 
 enum class Ends : std::uint8_t { both, upper };
 
-/// Lanczos on H^2 with two vectors. Throws AccuracyError if H is singular.
+/// The work space of find_spectral_range().
+constexpr int spectral_range_vectors = 2;
+
+/// The range of |H|, by Lanczos on H^2. Throws AccuracyError if H is singular or too nearly so, and
+/// InputError if it gives NaN.
 SpectralRange find_spectral_range(const HermitianOperator& h, Ends ends = Ends::both);
 
 /// Throws AccuracyError if an eigenvalue of this size has no trustworthy sign.

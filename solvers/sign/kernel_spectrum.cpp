@@ -9,6 +9,10 @@
 
 namespace overlap {
 
+int analyse_kernel_vectors(int deflate) {
+  return deflate > 0 ? low_mode_work_vectors(deflate + 1) : spectral_range_vectors;
+}
+
 KernelSpectrum analyse_kernel(const HermitianOperator& h, int deflate, double tolerance) {
   if (deflate < 0 || deflate >= h.rows()) {
     throw InputError(

@@ -21,7 +21,12 @@ struct KernelSpectrum {
   double deflation_error = 0;
 };
 
-/// The modes are made accurate enough for a sign function of this tolerance.
+/// Finds the range, and `deflate` modes that are accurate enough for a sign function of this
+/// tolerance. Works in analyse_kernel_vectors() vectors. Throws InputError if H has too few rows or
+/// gives NaN, and AccuracyError if it is singular or the modes do not converge.
 KernelSpectrum analyse_kernel(const HermitianOperator& h, int deflate, double tolerance);
+
+/// The most vectors that analyse_kernel() holds at once.
+int analyse_kernel_vectors(int deflate);
 
 }  // namespace overlap

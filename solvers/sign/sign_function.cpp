@@ -4,6 +4,7 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/sign/detail/dense_matrix.hpp>
 #include <overlap/solvers/sign/detail/sign_problem.hpp>
@@ -12,9 +13,20 @@
 namespace overlap {
 namespace {
 
-KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings) {
-  check_sign_settings(settings, h.rows());
-  return analyse_kernel(h, settings.deflate, settings.tolerance);
+KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings,
+                                std::optional<KernelSpectrum> shared) {
+  if (!shared) {
+    check_sign_settings(settings, h.rows());
+    return analyse_kernel(h, settings.deflate, settings.tolerance);
+  }
+  const detail::ShapeCheck check("SignFunction");
+  const detail::Argument modes{"spectrum.deflated.vectors", shared->deflated.vectors};
+  check.in_space(modes, h.space())
+      .has_columns(modes, static_cast<long>(shared->deflated.values.size()));
+  const Interval range = shared->remaining;
+  if (!(range.low > 0 && range.low <= range.high && std::isfinite(range.high)))
+    check.refuse("spectrum.remaining must be a range above 0, as analyse_kernel() finds it");
+  return std::move(*shared);
 }
 
 SignSettings deflating(SignSettings settings, const KernelSpectrum& spectrum) {
@@ -38,26 +50,24 @@ double normalising_factor(double largest) {
 
 }  // namespace
 
-SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings)
-    : SignFunction(h, settings, checked_spectrum(h, settings)) {}
-
-SignFunction::SignFunction(const HermitianOperator& h, const SignSettings& settings,
-                           KernelSpectrum spectrum)
-    : h_(h),
-      spectrum_(std::move(spectrum)),
-      choice_(detail::choose_method(h, deflating(settings, spectrum_), spectrum_)) {
+SignFunction::SignFunction(const SignSettings& settings, HeldOperator h,
+                           std::optional<KernelSpectrum> shared)
+    : h_(std::move(h)),
+      spectrum_(checked_spectrum(h_.get(), settings, std::move(shared))),
+      choice_(detail::choose_method(h_.get(), deflating(settings, spectrum_), spectrum_)) {
   const detail::SignRecipe& recipe = choice_.recipe;
   if (detail::DenseSign* const dense = recipe.method().dense)
-    matrix_ = detail::columns_of(dense(detail::matrix_of(h), recipe.range), h.space());
-  work_ =
-      detail::WorkSpace(h, recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
+    matrix_ =
+        detail::columns_of(dense(detail::matrix_of(h_.get()), recipe.range), h_.get().space());
+  work_ = detail::WorkSpace(h_.get(), recipe.work_vectors(),
+                            recipe.settings.precision == Precision::mixed);
 }
 
 SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance) const {
-  if (y.columns() != b.columns() || y.space().size != h_.space().size ||
-      b.space().size != h_.space().size) {
-    throw InputError("the source and the result must both be vectors of H, and equally many");
-  }
+  detail::ShapeCheck("SignFunction::apply")
+      .in_space({"b", b}, h_.get().space())
+      .alike({"y", y}, {"b", b})
+      .same_or_apart({"y", y}, {"b", b});
   SignReport worst;
   for (int column = 0; column < b.columns(); ++column) {
     const SignReport report =
@@ -97,7 +107,7 @@ SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tol
     const double norm_rest = modes.values.empty() ? norm_b : norm(r);
     if (norm_rest > 0.5 * (tolerance - recipe.floor) * norm_b) {
       detail::StoppingRule stop = recipe.stopping_rule(tolerance);
-      recipe.method().iterative(y, {h_, recipe, work_, norm_rest, load_source}, stop);
+      recipe.method().iterative(y, {h_.get(), recipe, work_, norm_rest, load_source}, stop);
       report.iterations = stop.iterations();
       report.single_iterations = stop.single_iterations();
       report.error_bound += stop.error_left() * norm_rest / norm_b;

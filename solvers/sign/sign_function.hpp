@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,17 +18,37 @@ struct SignReport {
   double error_bound = 0;     ///< on |y - sign(H) b| / |b|
 };
 
-/// A plan for sign(H): made once, applied often. It keeps a reference to H.
+/// A plan for sign(H): made once, applied often. It refers to H, which must outlive it and must not
+/// change. A temporary H is moved into the plan instead, if its class allows.
 class SignFunction {
  public:
-  explicit SignFunction(const HermitianOperator& h, const SignSettings& settings = {});
-  /// Shares a set-up, which then decides how many modes are deflated.
-  SignFunction(const HermitianOperator& h, const SignSettings& settings, KernelSpectrum spectrum);
+  /// Runs analyse_kernel(), and allocates the work space that sign_vectors() counts. Throws
+  /// InputError for settings that cannot work or do not fit in memory, and AccuracyError if H is
+  /// singular or the tolerance is out of reach.
+  explicit SignFunction(const HermitianOperator& h, const SignSettings& settings = {})
+      : SignFunction(settings, HeldOperator(h, h_name), std::nullopt) {}
+  /// Shares a set-up, which then decides how many modes are deflated. Also throws InputError if
+  /// that cannot be of this H.
+  SignFunction(const HermitianOperator& h, const SignSettings& settings, KernelSpectrum spectrum)
+      : SignFunction(settings, HeldOperator(h, h_name), std::move(spectrum)) {}
 
-  /// y = sign(H) b for each column. y may be b. Allocates no lattice vector.
-  /// A `tolerance` looser than the plan's saves work. Throws InputError or AccuracyError.
+  template <class H, class = detail::IfMovableTemporary<H, HermitianOperator>>
+  explicit SignFunction(H&& h, const SignSettings& settings = {})  // NOLINT(bugprone-forwarding-*)
+      : SignFunction(settings, HeldOperator::taking(std::forward<H>(h), h_name), std::nullopt) {}
+  template <class H, class = detail::IfMovableTemporary<H, HermitianOperator>>
+  SignFunction(H&& h, const SignSettings& settings, KernelSpectrum spectrum)
+      : SignFunction(settings, HeldOperator::taking(std::forward<H>(h), h_name),
+                     std::move(spectrum)) {}
+
+  /// y = sign(H) b for each column. y may be b. A `tolerance` looser than the plan's saves work.
+  /// Allocates no lattice vector. Throws InputError if y and b are not equally many vectors of H,
+  /// if b is not finite or if H is gone, and AccuracyError if the tolerance is not reached.
   SignReport apply(const Field& y, const Field& b, double tolerance = 0) const;
 
+  // The rest allocates and throws nothing.
+
+  /// That of H.
+  VectorSpace space() const { return work_.doubles.space(); }
   const KernelSpectrum& spectrum() const { return spectrum_; }
   /// As settled: `automatic` is replaced, and so is a mixed precision that H cannot serve.
   const SignSettings& settings() const { return choice_.recipe.settings; }
@@ -42,9 +63,15 @@ class SignFunction {
   double approximation_error() const { return choice_.recipe.rational.error; }
 
  private:
+  using HeldOperator = detail::Held<HermitianOperator>;
+  static constexpr const char* h_name = "the operator of this SignFunction";
+
+  SignFunction(const SignSettings& settings, HeldOperator h, std::optional<KernelSpectrum> shared);
   SignReport apply_to_one(const Field& y, const Field& b, double tolerance) const;
 
-  const HermitianOperator& h_;
+  friend class detail::Held<SignFunction>;
+  detail::Lifetime lifetime_;
+  HeldOperator h_;
   KernelSpectrum spectrum_;
   detail::MethodChoice choice_;
   Field matrix_;

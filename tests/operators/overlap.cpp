@@ -1,6 +1,6 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/operators/observables/pion.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
-#include <overlap/operators/overlap/propagator.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

@@ -42,6 +42,7 @@ OVERLAP_KERNEL_BODY void project_on_group(ColourMatrix<P, N>& u) {
 }
 
 /// A phase with density exp(strength cos phi), by rejection from a flat or a Gaussian density.
+/// Here and below, the switch is near the strength at which the second way starts to accept more.
 KOKKOS_INLINE_FUNCTION Quaternion<double> draw_u1(double strength, RandomStream& random) {
   const double curvature = strength < 1 ? 0 : 8 * strength / (two_pi * two_pi);
   while (true) {

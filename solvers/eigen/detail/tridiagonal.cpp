@@ -18,6 +18,7 @@ int ZeroDiagonal::count_below(double x) const {
 
 double ZeroDiagonal::ritz_value(int number) const {
   double high = 2 * *std::max_element(beside.begin(), beside.end());
+  // Sixty halvings of the logarithm narrow twenty decades down to rounding.
   double low = 1e-20 * high;
   for (int i = 0; i < 60 && low > 0; ++i) {
     const double middle = std::sqrt(low * high);
