@@ -28,7 +28,7 @@ include(cmake/MovedHeaders.cmake)
 # Users see one library. Only overlap_kernels reads Kokkos' headers, and so needs a GPU compiler.
 add_library(overlap_kernels OBJECT)
 overlap_compile_as_kernels(overlap_kernels)
-set_target_properties(overlap_kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 7)
+set_target_properties(overlap_kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 add_library(overlap_host OBJECT)
 overlap_compile_for_host(overlap_host)
 target_link_libraries(overlap_host PRIVATE Eigen3::Eigen Boost::boost ZLIB::ZLIB fmt::fmt)
@@ -40,6 +40,15 @@ target_include_directories(overlap PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR
                                           $<BUILD_INTERFACE:${overlap_moved_headers}>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(overlap PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ZLIB::ZLIB fmt::fmt)
+if(OVERLAP_CHECKS)
+  target_link_options(overlap INTERFACE ${overlap_sanitizers})
+endif()
+
+# The same library for users who write kernels of their own.
+add_library(overlap_kokkos INTERFACE)
+add_library(overlap::kokkos ALIAS overlap_kokkos)
+target_link_libraries(overlap_kokkos INTERFACE overlap overlap_kernel_options)
+set_target_properties(overlap_kokkos PROPERTIES EXPORT_NAME kokkos)
 
 add_subdirectory(core)
 add_subdirectory(solvers)

@@ -1,14 +1,14 @@
 target_sources(overlap_kernels PRIVATE
   algebra/block_algebra.cpp algebra/vector_algebra.cpp
-  fields/gauge_field.cpp fields/plaquette.cpp fields/site_data.cpp fields/spinors.cpp
+  fields/gauge_field.cpp fields/plaquette.cpp fields/site_data.cpp fields/spinors.cpp fields/views.cpp
   fields/detail/padded_block.cpp
   runtime/memory.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
-  fields/field.cpp fields/detail/shape_check.cpp
+  fields/field.cpp fields/halo.cpp fields/detail/shape_check.cpp
   io/binary_headers.cpp io/checksum.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
   io/input_file.cpp io/lime.cpp io/link_survey.cpp io/nersc.cpp io/npy.cpp io/output_file.cpp
   io/site_stream.cpp io/spinor_file.cpp
-  lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp
+  lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp
   runtime/caches.cpp runtime/progress.cpp runtime/text.cpp)
 
 # The two files that differ between presets or want the processor's full width stand alone.

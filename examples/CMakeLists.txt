@@ -14,3 +14,7 @@ foreach(example own_links own_operator)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE overlap::overlap)
 endforeach()
+
+# A file with a Kokkos kernel takes the other target.
+add_executable(own_kernel own_kernel.cpp)
+target_link_libraries(own_kernel PRIVATE overlap::kokkos)

@@ -12,7 +12,7 @@ class Chain : public overlap::PlainOperator {
   explicit Chain(std::size_t sites) : PlainOperator({sites, 1}) {}
 
  private:
-  // On the host for brevity. A Kokkos kernel can reach the fields through overlap::FieldView.
+  // On the host, so that this file needs no GPU compiler; own_kernel.cpp shows the fast way.
   void multiply(const overlap::Field& out, const overlap::Field& in) const override {
     const std::vector<overlap::Complex> x = overlap::to_host(in);
     const std::size_t n = x.size();

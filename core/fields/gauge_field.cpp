@@ -51,25 +51,21 @@ double last_row_defect(const GaugeField& gauge) {
   return max_over(
       "overlap::gauge::defect", gauge.lattice().local_volume(),
       KOKKOS_LAMBDA(long slot, double& largest) {
-        for (int mu = 0; mu < dimensions; ++mu) {
-          const auto stored = links.load(slot, mu);
-          auto completed = stored;
-          complete_last_row(completed);
-          for (int j = 0; j < N; ++j) {
-            const auto change = completed.at[N - 1][j] - stored.at[N - 1][j];
-            largest = fmax(largest, fmax(fabs(change.re), fabs(change.im)));
-          }
-        }
+        for (int mu = 0; mu < dimensions; ++mu)
+          largest = fmax(largest, last_row_change(links.load(slot, mu)));
       });
 }
 
-template <int N>
-void append_completed(std::vector<Complex>& matrices, const Complex* rows) {
-  ColourMatrix<double, N> u{};
-  for (int k = 0; k < (N - 1) * N; ++k) u.at[k / N][k % N] = {rows[k].real(), rows[k].imag()};
-  complete_last_row(u);
-  for (int k = 0; k < N * N; ++k)
-    matrices.emplace_back(u.at[k / N][k % N].re, u.at[k / N][k % N].im);
+void complete_last_row(Complex* link, int colours) {
+  with_colours(colours, [&](auto n) {
+    constexpr int size = decltype(n)::value;
+    ColourMatrix<double, size> u{};
+    for (int k = 0; k < (size - 1) * size; ++k)
+      u.at[k / size][k % size] = {link[k].real(), link[k].imag()};
+    complete_last_row(u);
+    for (int j = 0; j < size && size > 1; ++j)
+      link[(size - 1) * size + j] = {u.at[size - 1][j].re, u.at[size - 1][j].im};
+  });
 }
 
 }  // namespace detail
@@ -114,11 +110,11 @@ std::vector<Complex> GaugeField::to_array() const { return read(layout_->slots_i
 std::vector<Complex> GaugeField::read(const std::vector<int>& slots) const {
   std::vector<Complex> stored = read_slots(links_, entries(), slots);
   if (rows_ == colours_) return stored;
-  std::vector<Complex> matrices;
-  matrices.reserve(stored.size() / rows_ * colours_);
-  for (std::size_t first = 0; first < stored.size(); first += std::size_t{1} * rows_ * colours_) {
-    (colours_ == 2 ? detail::append_completed<2> : detail::append_completed<3>)(matrices,
-                                                                                &stored[first]);
+  std::vector<Complex> matrices(stored.size() / rows_ * colours_);
+  for (std::size_t link = 0; link < slots.size() * lattice().dimensions(); ++link) {
+    Complex* const matrix = &matrices[link * colours_ * colours_];
+    std::copy_n(&stored[link * rows_ * colours_], rows_ * colours_, matrix);
+    detail::complete_last_row(matrix, colours_);
   }
   return matrices;
 }
@@ -148,7 +144,8 @@ double GaugeField::last_row_defect() const {
 }
 
 GaugeField GaugeField::compacted() const {
-  if (rows_ < colours_ || colours_ == 1 || last_row_defect() > 2e-15) return *this;
+  if (rows_ < colours_ || colours_ == 1 || last_row_defect() > detail::implied_row_tolerance)
+    return *this;
   return stored_as(Storage::compact);
 }
 

@@ -13,6 +13,13 @@ namespace overlap {
 /// "U(1)", "SU(2)" or "SU(3)".
 std::string group_name(int colours);
 
+namespace detail {
+/// A last row counts as implied if it is this near, which is the rounding of working it out.
+constexpr double implied_row_tolerance = 2e-15;
+/// Overwrites the last row of a link on the host with the one that the others imply.
+void complete_last_row(Complex* link, int colours);
+}  // namespace detail
+
 /// Links U_mu(x) of U(1), SU(2) or SU(3) (1, 2 or 3 colours). A copy shares the links.
 /// Whatever makes new links may throw MemoryError. The accessors allocate and throw nothing.
 class GaugeField {

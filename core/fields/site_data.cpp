@@ -37,17 +37,16 @@ inline int check_twins(const ShapeCheck& check, const Argument& single, const Ar
   return entries;
 }
 
-inline void transfer_slots(const Field& field, int entries, const std::vector<int>& slot_list,
-                           const memory::Buffer<double>& staged, bool into_field) {
-  const memory::Buffer<int> slot_buffer("overlap::staging::slots", slot_list);
-  const auto slots = flat(slot_buffer);
-  const auto pairs = flat(staged);
+void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& slots,
+                    double* staged, bool into_field) {
+  const auto list = flat(slots);
+  const Flat<double> pairs(staged, slots.size() * 2 * entries);
   const auto values = by_site(field, entries);
   const int lanes = field.space().lanes;
   for_each(
-      "overlap::transfer_slots", slot_list.size(), 4.0 * entries, KOKKOS_LAMBDA(long i) {
-        const int pack = slots(i) / lanes;
-        const int lane = slots(i) % lanes;
+      "overlap::transfer_slots", slots.size(), 4.0 * entries, KOKKOS_LAMBDA(long i) {
+        const int pack = list(i) / lanes;
+        const int lane = list(i) % lanes;
         for (int k = 0; k < 2 * entries; ++k) {
           double& stored = values(pack, k / 2, k % 2, lane);
           double& mirrored = pairs(i * 2 * entries + k);
@@ -108,7 +107,7 @@ std::vector<Complex> read_slots(const Field& field, int entries, const std::vect
   detail::check_slots(detail::ShapeCheck("read_slots"), field, entries, slots);
   std::vector<Complex> values(slots.size() * entries);
   const memory::Buffer<double> staged("overlap::staging", 2 * values.size());
-  detail::transfer_slots(field, entries, slots, staged, false);
+  detail::transfer_slots(field, entries, {"overlap::staging::slots", slots}, staged.data(), false);
   memory::download(values.data(), staged.data(), staged.size() * sizeof(double));
   return values;
 }
@@ -118,7 +117,7 @@ void write_slots(const Field& field, int entries, const std::vector<int>& slots,
   detail::check_slots(detail::ShapeCheck("write_slots"), field, entries, slots);
   const memory::Buffer<double> staged("overlap::staging", 2 * slots.size() * entries);
   memory::upload(staged.data(), values, staged.size() * sizeof(double));
-  detail::transfer_slots(field, entries, slots, staged, true);
+  detail::transfer_slots(field, entries, {"overlap::staging::slots", slots}, staged.data(), true);
 }
 
 memory::Buffer<int> matching_slots(const Layout& single, const Layout& other) {

@@ -8,6 +8,13 @@
 // Moving a lattice field's values, `entries` complex numbers a site.
 namespace overlap {
 
+namespace detail {
+/// Between some slots of a field and `staged`, [slot][entry][real or imaginary part], on the
+/// device.
+void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& slots,
+                    double* staged, bool into_field);
+}  // namespace detail
+
 /// The values at some slots, slot after slot. The work space is one copy of those values.
 /// Throws InputError unless the field is one column of whole sites, and has these slots.
 std::vector<Complex> read_slots(const Field& field, int entries, const std::vector<int>& slots);

@@ -1,9 +1,9 @@
 #include <overlap/core/fields/detail/shape_check.hpp>
-#include <overlap/core/fields/detail/site_map.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/fields/spinors.hpp>
 #include <overlap/core/kokkos/random.hpp>
+#include <overlap/core/lattice/site_view.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
@@ -15,12 +15,12 @@ inline void fill_by_site(const SpinorSpace& spinors, const Field& x, std::uint64
   const int entries = spinors.entries();
   const int lanes = x.space().lanes;
   const auto values = by_site(x, entries);
-  const SiteMap map(spinors.layout());
+  const SiteView map(spinors.layout());
   for_each(
       "overlap::spinors::random", spinors.lattice().local_volume(), 100.0 * entries,
       KOKKOS_LAMBDA(long i) {
         const int slot = static_cast<int>(i);
-        RandomStream random(seed, purpose, map.global_position(slot), number);
+        RandomStream random(seed, purpose, map.position(slot), number);
         const double centre = purpose == Purpose::source ? 0 : 0.5;
         for (int k = 0; k < entries; ++k) {
           const auto pair = purpose == Purpose::source ? random.normal() : random.uniform();

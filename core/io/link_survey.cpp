@@ -2,6 +2,7 @@
 #include <array>
 #include <cmath>
 
+#include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/link_survey.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -11,14 +12,6 @@ namespace {
 
 /// Far above single-precision rounding, far below any damage that matters.
 constexpr double off_the_group = 1e-4;
-
-/// The last row that makes the determinant 1.
-std::array<Complex, 3> implied_row(const Complex* u, int colours) {
-  if (colours == 1) return {u[0]};
-  if (colours == 2) return {-std::conj(u[1]), std::conj(u[0])};
-  return {std::conj(u[1] * u[5] - u[2] * u[4]), std::conj(u[2] * u[3] - u[0] * u[5]),
-          std::conj(u[0] * u[4] - u[1] * u[3])};
-}
 
 bool is_unitary(const Complex* u, int n) {
   for (int i = 0; i < n; ++i) {
@@ -53,8 +46,8 @@ std::vector<Complex> LinkSurvey::complete(const std::vector<int>& slots,
     const bool last_slice =
         lattice.origin()[time] + layout_.site_in(slot)[time] + 1 == lattice.global()[time];
     for (int mu = 0; mu <= time; ++mu, rows += rows_ * colours, link += colours * colours) {
-      Complex* const end = std::copy_n(rows, rows_ * colours, link);
-      if (rows_ < colours_) std::copy_n(implied_row(link, colours_).begin(), colours_, end);
+      std::copy_n(rows, rows_ * colours, link);
+      if (rows_ < colours_) detail::complete_last_row(link, colours_);
       look_at(link, last_slice && mu == time);
     }
   }
@@ -71,7 +64,10 @@ void LinkSurvey::look_at(Complex* link, bool crosses_time_boundary) {
     return;
   }
   Complex determinant = 0;
-  std::array<Complex, 3> implied = implied_row(link, n);
+  std::array<Complex, 9> completed{};
+  std::copy_n(link, n * n, completed.begin());
+  detail::complete_last_row(completed.data(), n);
+  const Complex* const implied = &completed[(n - 1) * n];
   for (int j = 0; j < n; ++j) determinant += link[(n - 1) * n + j] * std::conj(implied[j]);
   if (norm2 == 0) {
     ++zero;
@@ -85,7 +81,8 @@ void LinkSurvey::look_at(Complex* link, bool crosses_time_boundary) {
   }
   for (int j = 0; j < n; ++j)
     needs_last_row =
-        needs_last_row || std::norm(link[(n - 1) * n + j] - implied[j]) > 2e-15 * 2e-15;
+        needs_last_row || std::norm(link[(n - 1) * n + j] - implied[j]) >
+                              detail::implied_row_tolerance * detail::implied_row_tolerance;
 }
 
 void LinkSurvey::gather_from_all_ranks() {

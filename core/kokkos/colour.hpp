@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include <overlap/core/kokkos/pack.hpp>
 
 namespace overlap::detail {
@@ -55,23 +57,46 @@ OVERLAP_INLINE ComplexPack<P> times_i(const ComplexPack<P>& z, int power) {
 template <class P, int N>
 struct ColourMatrix {
   ComplexPack<P> at[N][N];
+
+  OVERLAP_INLINE const ComplexPack<P>& operator()(int row, int column) const {
+    return at[row][column];
+  }
 };
+
+/// Entry k of the last row of an SU(N) matrix, from the others, which `u(row, column)` gives.
+template <int N, class Entry>
+OVERLAP_INLINE auto implied_entry(const Entry& u, int k) {
+  if constexpr (N == 2) {
+    return times_i(conjugate(u(0, 1 - k)), k == 0 ? 2 : 0);
+  } else {
+    const int i = (k + 1) % 3;
+    const int j = (k + 2) % 3;
+    return add_product(conjugate(u(0, i)) * conjugate(u(1, j)), times_i(conjugate(u(0, j)), 2),
+                       conjugate(u(1, i)));
+  }
+}
 
 /// Fills in the last row of an SU(N) matrix from the others.
 template <class P, int N>
 OVERLAP_INLINE void complete_last_row([[maybe_unused]] ColourMatrix<P, N>& u) {
-  if constexpr (N == 2) {
-    u.at[1][0] = {-u.at[0][1].re, u.at[0][1].im};
-    u.at[1][1] = conjugate(u.at[0][0]);
-  } else if constexpr (N == 3) {
+  if constexpr (N > 1) {
     OVERLAP_UNROLL
-    for (int k = 0; k < 3; ++k) {
-      const int i = (k + 1) % 3;
-      const int j = (k + 2) % 3;
-      u.at[2][k] = add_product(conjugate(u.at[0][i]) * conjugate(u.at[1][j]),
-                               times_i(conjugate(u.at[0][j]), 2), conjugate(u.at[1][i]));
-    }
+    for (int k = 0; k < N; ++k) u.at[N - 1][k] = implied_entry<N>(u, k);
   }
+}
+
+/// By how much that would change a real or imaginary part, at most; infinite for a NaN.
+template <int N>
+KOKKOS_INLINE_FUNCTION double last_row_change(const ColourMatrix<double, N>& stored) {
+  ColourMatrix<double, N> completed = stored;
+  complete_last_row(completed);
+  double largest = 0;
+  for (int j = 0; j < N; ++j) {
+    const ComplexPack<double> change = completed.at[N - 1][j] - stored.at[N - 1][j];
+    const bool is_number = fabs(change.re) + fabs(change.im) >= 0;
+    largest = is_number ? fmax(largest, fmax(fabs(change.re), fabs(change.im))) : HUGE_VAL;
+  }
+  return largest;
 }
 
 /// a b, with either factor replaced by its adjoint.

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include <overlap/core/fields/detail/link_packs.hpp>
-#include <overlap/core/fields/detail/site_map.hpp>
 #include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/lattice/site_view.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/operators/gauge/detail/group_sampling.hpp>
@@ -17,12 +17,11 @@ constexpr int over_relaxations = 4;
 template <int N>
 void draw_links(const GaugeField& gauge, std::uint64_t seed) {
   const Links<N> links(gauge);
-  const SiteMap map(gauge.layout());
+  const SiteView map(gauge.layout());
   const int dimensions = gauge.lattice().dimensions();
   for_each(
       "overlap::hot_start", gauge.lattice().local_volume(), 2e3, KOKKOS_LAMBDA(long slot) {
-        RandomStream random(seed, Purpose::hot_start, map.global_position(static_cast<int>(slot)),
-                            0);
+        RandomStream random(seed, Purpose::hot_start, map.position(slot), 0);
         for (int mu = 0; mu < dimensions; ++mu) {
           ColourMatrix<double, N> u{};
           for (int k = 0; k < N * (N > 1 ? N - 1 : 1); ++k) {
@@ -42,7 +41,7 @@ struct LinkUpdate {
   using Link = typename LinkPacks<N>::Link;
 
   LinkPacks<N> links;
-  SiteMap map;
+  SiteView map;
   double beta;
   std::uint64_t seed;
   std::uint32_t sweep;
@@ -77,8 +76,7 @@ struct LinkUpdate {
     Quaternion<P> drawn{};
     for (int lane = 0; lane < full_lanes; ++lane) {
       RandomStream random(seed, Purpose::heat_bath,
-                          (map.global_position(links.slot(sites, lane)) * 4 + mu) * 4 + subgroup,
-                          sweep);
+                          (map.position(links.slot(sites, lane)) * 4 + mu) * 4 + subgroup, sweep);
       const double strength = beta / N * lane_of(size, lane);
       const Quaternion<double> q = N == 1 ? draw_u1(strength, random) : draw_su2(strength, random);
       set_lane(drawn.a.re, lane, q.a.re);
@@ -126,7 +124,7 @@ void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t 
       for (int mu = 0; mu < gauge.lattice().dimensions(); ++mu) {
         for (const memory::Buffer<long>& set : sets) {
           const LinkUpdate<N> update{{gauge, block, set},
-                                     SiteMap(gauge.layout()),
+                                     SiteView(gauge.layout()),
                                      beta,
                                      seed,
                                      static_cast<std::uint32_t>(first_sweep + sweep),
