@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-file(STRINGS drivers/version.hpp overlap_version REGEX "version = ")
+file(STRINGS drivers/output/version.hpp overlap_version REGEX "version = ")
 string(REGEX MATCH "[0-9.]+" overlap_version "${overlap_version}")
 project(overlap VERSION ${overlap_version} LANGUAGES CXX DESCRIPTION "The overlap lattice-Dirac operator")
 

@@ -1,3 +1,7 @@
+# A new format needs a row in the table, and editing that makes CMake look for its file.
+file(GLOB format_sources io/formats/*.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS io/gauge_formats.cpp)
+
 target_sources(overlap_kernels PRIVATE
   algebra/block_algebra.cpp algebra/vector_algebra.cpp
   fields/gauge_field.cpp fields/plaquette.cpp fields/site_data.cpp fields/spinors.cpp fields/views.cpp
@@ -5,11 +9,11 @@ target_sources(overlap_kernels PRIVATE
   runtime/memory.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
   fields/field.cpp fields/halo.cpp fields/detail/shape_check.cpp
-  io/binary_headers.cpp io/checksum.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
-  io/input_file.cpp io/lime.cpp io/link_survey.cpp io/nersc.cpp io/npy.cpp io/output_file.cpp
-  io/site_stream.cpp io/spinor_file.cpp
+  io/checksum.cpp io/gauge_formats.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
+  io/input_file.cpp io/link_survey.cpp io/npy.cpp io/output_file.cpp io/site_stream.cpp io/spinor_file.cpp
+  ${format_sources}
   lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp
-  runtime/caches.cpp runtime/progress.cpp runtime/text.cpp)
+  runtime/caches.cpp runtime/machine.cpp runtime/progress.cpp runtime/text.cpp)
 
 # The two files that differ between presets or want the processor's full width stand alone.
 add_library(overlap_matrix OBJECT algebra/matrix.cpp)

@@ -1,14 +1,18 @@
+# A new task needs a row in the table, and editing that makes CMake look for its file.
+file(GLOB task_sources tasks/*.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS tasks/task_table.cpp)
+
 add_library(overlap_drivers STATIC
   commands.cpp
-  input/document.cpp input/experiment.cpp input/file_patterns.cpp input/schema.cpp input/settings.cpp
-  input/values.cpp input/yaml_tree.cpp
-  output/cells.cpp output/csv.cpp output/result_file.cpp output/run_tables.cpp output/summary.cpp
-  report/comparison.cpp report/figures.cpp report/page.cpp report/plot.cpp
-  run/console.cpp run/counters.cpp run/ensemble.cpp run/journal.cpp run/machine.cpp
+  input/document.cpp input/experiment.cpp input/schema.cpp input/settings.cpp
+  run/console.cpp run/ensemble.cpp run/experiment.cpp run/journal.cpp run/machine.cpp
   run/output_paths.cpp run/preflight.cpp run/runner.cpp
-  tasks/bench.cpp tasks/kernel.cpp tasks/propagator.cpp tasks/sign.cpp tasks/spectrum.cpp)
+  ${task_sources}
+  report/comparison.cpp report/figures.cpp report/page.cpp report/plot.cpp report/plot_against.cpp
+  output/cells.cpp output/csv.cpp output/result_file.cpp output/statistics.cpp output/tables.cpp
+  values/file_patterns.cpp values/key.cpp values/readers.cpp values/yaml_tree.cpp)
 overlap_compile_for_host(overlap_drivers)
-set_target_properties(overlap_drivers PROPERTIES UNITY_BUILD_BATCH_SIZE 17)
+set_target_properties(overlap_drivers PROPERTIES UNITY_BUILD_BATCH_SIZE 20)
 find_package(Threads REQUIRED)
 target_link_libraries(overlap_drivers PUBLIC overlap nlohmann_json::nlohmann_json fmt::fmt Threads::Threads
   PRIVATE ZLIB::ZLIB $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)

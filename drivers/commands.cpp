@@ -5,14 +5,15 @@
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/commands.hpp>
-#include <overlap/drivers/input/yaml_tree.hpp>
+#include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/output/csv.hpp>
 #include <overlap/drivers/output/result_file.hpp>
-#include <overlap/drivers/output/run_tables.hpp>
 #include <overlap/drivers/report/page.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/run/runner.hpp>
+#include <overlap/drivers/tasks/presentation.hpp>
+#include <overlap/drivers/values/yaml_tree.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -63,7 +64,7 @@ int run_command(const Options& options) {
     check_experiment_outputs(experiment, {options.json, options.csv, options.report});
   });
   Journal journal(options.json, echo_input(experiment, dimensions));
-  if (options.resume) journal.resume();
+  if (options.resume) journal.resume(default_input());
   {
     ProgressDisplay progress(options.quiet || ranks::index() != 0);
     run_experiment(experiment, journal, progress);
@@ -73,8 +74,11 @@ int run_command(const Options& options) {
     if (journal.is_empty()) return;
     const Json result = journal.results(true);
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(result["results"]));
-    if (!options.report.empty())
-      io::write_text_file(options.report, report_page(make_runs({options.input}, {result})));
+    if (!options.report.empty()) {
+      const std::vector<Run> runs = make_runs({options.input}, {result});
+      io::write_text_file(options.report,
+                          report_page(runs, compared_rows(runs), physics_figures(runs)));
+    }
     print_tables(run_tables(result));
   });
   return journal.status();
@@ -113,8 +117,9 @@ int report_command(const Options& options) {
   for (const std::string& path : options.results) results.push_back(read_result_file(path));
   try {
     const std::vector<Run> runs = make_runs(options.results, results);
-    const std::vector<Table> tables = comparison_tables(runs);
-    io::write_text_file(options.report, report_page(runs));
+    const Json compared = compared_rows(runs);
+    const std::vector<Table> tables = comparison_tables(runs, compared);
+    io::write_text_file(options.report, report_page(runs, compared, physics_figures(runs)));
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(merged_rows(runs)));
     print_tables(tables);
   } catch (const Json::exception& error) {

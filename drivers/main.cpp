@@ -10,8 +10,9 @@
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/drivers/commands.hpp>
+#include <overlap/drivers/output/version.hpp>
 #include <overlap/drivers/run/console.hpp>
-#include <overlap/drivers/version.hpp>
+#include <overlap/drivers/values/key.hpp>
 
 namespace {
 
@@ -59,7 +60,7 @@ int status_for(const std::exception& error) {
 void explain(const std::exception& error) {
   overlap::drivers::tell_user("error", dynamic_cast<const std::bad_alloc*>(&error) != nullptr
                                            ? "out of memory"
-                                           : error.what());
+                                           : overlap::drivers::message_of(error));
 }
 
 /// A bad command line is reported here too, so that only one rank does it.

@@ -8,8 +8,13 @@ namespace overlap::test {
 namespace {
 
 /// From the top down. A room may include itself and those on later lines.
-const std::vector<Words> floors{{"drivers", "drivers/input", "drivers/run", "drivers/tasks",
-                                 "drivers/report", "drivers/output"},
+const std::vector<Words> floors{{"drivers"},
+                                {"drivers/input"},
+                                {"drivers/run"},
+                                {"drivers/tasks"},
+                                {"drivers/report"},
+                                {"drivers/output"},
+                                {"drivers/values"},
                                 {"operators/observables"},
                                 {"operators/overlap"},
                                 {"operators/kernel"},
@@ -29,9 +34,8 @@ const std::vector<Words> floors{{"drivers", "drivers/input", "drivers/run", "dri
 std::string room_of(const std::string& file) {
   const std::size_t first = file.find('/');
   const std::size_t second = file.find('/', first + 1);
-  return file.rfind("drivers", 0) == 0
-             ? "drivers"
-             : file.substr(0, second == std::string::npos ? first : second);
+  const bool is_own_room = second != std::string::npos && file.compare(first, 8, "/detail/") != 0;
+  return file.substr(0, is_own_room ? second : first);
 }
 
 /// Past the last for a room that is not listed.

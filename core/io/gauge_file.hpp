@@ -31,13 +31,17 @@ struct GaugeFile {
   std::vector<std::string> warnings;
 };
 
-/// Reads NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep and .npy. Throws InputError.
+/// Reads NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep and .npy. It holds one field, a
+/// batch of sites and the work space of plaquette(). Throws InputError for a file that is
+/// unreadable, damaged or unlike `expected`, and MemoryError.
 GaugeFile read_gauge(const std::string& path, const ReadOptions& options = {});
 
-/// The readings of the header alone that agree with `expected`.
+/// The readings of the header alone that agree with `expected`. Throws InputError if there is none.
 std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape& expected = {});
 
 /// In double precision with all rows, by the extension: .npy, or for 4D SU(N) also .nersc or .ildg.
+/// Throws InputError for any other name, and std::runtime_error if the file cannot be written; an
+/// earlier one then stays whole.
 void write_gauge(const std::string& path, const GaugeField& gauge, int sequence_number = 0);
 /// Throws InputError if write_gauge() would not know what to write.
 void require_gauge_format(const std::string& path, int dimensions, int colours);

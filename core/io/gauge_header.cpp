@@ -5,29 +5,9 @@
 
 #include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/gauge_header.hpp>
-#include <overlap/core/io/npy.hpp>
 
 namespace overlap::io {
 namespace {
-
-std::vector<GaugeHeader> read_npy_gauge_header(InputFile& file) {
-  if (!is_npy(file)) return {};
-  const NpyHeader array = read_npy_header(file);
-  const Shape& shape = array.shape;
-  const std::size_t d = shape.size() - 3;
-  if (shape.size() < 5 || d > 4 || shape[d] != d || shape[d + 1] != shape[d + 2] ||
-      shape[d + 1] > 64) {
-    file.refuse(
-        "has shape " + format_shape(shape) +
-        ", but a gauge field is [t, z, y, x, mu, N, N], without t in 3D and without t and z in 2D");
-  }
-  GaugeHeader header;
-  header.format = "npy";
-  header.extents.assign(shape.rbegin() + 3, shape.rend());
-  header.rows = header.colours = static_cast<int>(shape.back());
-  header.sites = array.sites(0, static_cast<int>(d));
-  return {header};
-}
 
 template <class T, class... Base>
 bool parse_whole(const std::string& text, T& value, Base... base) {
@@ -58,30 +38,6 @@ void GaugeHeader::set_standard_order(std::uint64_t offset) {
   };
 }
 
-std::vector<GaugeHeader> read_gauge_headers(InputFile& file, const ExpectedShape& expected) {
-  if (file.size() == 0) file.refuse("is empty");
-  std::vector<GaugeHeader> readings = read_lime_header(file, expected);
-  for (const auto reader : {read_npy_gauge_header, read_nersc_header, read_milc_header,
-                            read_openqcd_headers, read_hirep_header}) {
-    if (readings.empty()) readings = reader(file);
-  }
-  if (readings.empty()) {
-    if (file.text(0, 2) == "\x1f\x8b") file.refuse("is compressed with gzip; unpack it first");
-    file.refuse(
-        "is truncated, damaged or no gauge file of a known format (NERSC, ILDG, SciDAC, MILC, "
-        "openQCD, DDalphaAMG, HiRep, .npy)");
-  }
-  const GaugeHeader& header = readings.front();
-  if (header.colours < 1 || header.colours > 3)
-    file.refuse("holds " + group_name(header.colours) +
-                " links; only U(1), SU(2) and SU(3) are supported");
-  if (*std::min_element(header.extents.begin(), header.extents.end()) < 2) {
-    file.refuse("has the lattice " + format_extents(header.extents) +
-                ", but each extent must be 2 or more");
-  }
-  return readings;
-}
-
 void require_link_bytes(const InputFile& file, const GaugeHeader& header, std::uint64_t available) {
   if (*std::min_element(header.extents.begin(), header.extents.end()) < 1 || header.colours < 1 ||
       header.colours > 64) {
@@ -100,6 +56,7 @@ void require_link_bytes(const InputFile& file, const GaugeHeader& header, std::u
 bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& header) {
   const NumberFormat number = header.sites.number;
   const std::size_t row_bytes = 2 * number.bytes * header.colours;
+  // A wrong guess of precision or byte order cannot give so many rows of unit length.
   const std::string bytes = file.text(offset, 64 * row_bytes);
   for (std::size_t row = 0; row + row_bytes <= bytes.size(); row += row_bytes) {
     double norm2 = 0;
@@ -142,6 +99,7 @@ GaugeHeader::Stated header_real(const InputFile& file, const std::string& what,
   const double decimals = std::max(point < end ? static_cast<double>(end - point - 1) : 0.0, 2.0);
   const double exponent =
       end < text.size() ? std::min(std::strtod(&text[end + 1], nullptr), 0.0) : 0;
+  // Beside the digits that are missing, there is the rounding of the links and of the sum.
   return {value, 0.5 * std::pow(10, exponent - decimals) + (number.bytes == 4 ? 1e-6 : 1e-12)};
 }
 

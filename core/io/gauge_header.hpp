@@ -39,7 +39,8 @@ struct GaugeHeader {
 /// the plaquette must choose. Throws InputError for a file that is damaged or not supported.
 std::vector<GaugeHeader> read_gauge_headers(InputFile& file, const ExpectedShape& expected = {});
 
-// For the single formats. Each reader returns nothing for a file of another format.
+// For the single formats. Each reader returns nothing for a file of another format, throws
+// InputError for a damaged one of its own, and allocates no more than the header.
 
 std::vector<GaugeHeader> read_nersc_header(InputFile& file);
 std::vector<GaugeHeader> read_lime_header(InputFile& file, const ExpectedShape& expected);

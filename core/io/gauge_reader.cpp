@@ -68,7 +68,7 @@ void note_oddities(Reading& reading, const LinkSurvey& survey) {
       static_cast<double>(lattice.volume())) {
     warnings.emplace_back(
         "the antiperiodic sign is already in the time links of the last slice (determinant -1); "
-        "it is taken out, so that operator.boundary alone decides");
+        "it is taken out, so that the operator's boundary conditions alone decide");
   } else if (survey.with_boundary_sign > 0) {
     reading.faults.push_back(
         fmt::format("only {} time links of its last slice carry an antiperiodic sign (determinant "
@@ -150,17 +150,20 @@ std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape
     InputFile file(path);
     const std::vector<GaugeHeader> headers = read_gauge_headers(file, expected);
     if (expected.colours > 0 && expected.colours != headers.front().colours) {
-      file.refuse(fmt::format("holds {} links, but gauge.group is {}",
-                              group_name(headers.front().colours), group_name(expected.colours)));
+      throw ArgumentError(
+          "ExpectedShape::colours",
+          fmt::format("{}: holds {} links, but {} is expected", path,
+                      group_name(headers.front().colours), group_name(expected.colours)));
     }
     for (const GaugeHeader& header : headers) {
       if (expected.extents.empty() || expected.extents == header.extents)
         agreeing.push_back(header);
     }
     if (agreeing.empty())
-      file.refuse(fmt::format("holds a {} lattice, but lattice is {}",
-                              format_extents(headers.front().extents),
-                              format_extents(expected.extents)));
+      throw ArgumentError(
+          "ExpectedShape::extents",
+          fmt::format("{}: holds a {} lattice, but {} is expected", path,
+                      format_extents(headers.front().extents), format_extents(expected.extents)));
   });
   return agreeing;
 }
@@ -170,9 +173,10 @@ GaugeFile read_gauge(const std::string& path, const ReadOptions& options) {
   if (options.verify && !reading.faults.empty()) {
     std::string faults;
     for (const std::string& fault : reading.faults) faults += fault + "; ";
-    throw InputError(
+    throw ArgumentError(
+        "ReadOptions::verify",
         path + ": " + faults +
-        "the file may be damaged. To use it anyway, set `verify: false` under `gauge`");
+            "the file may be damaged. To use it anyway, read it with `verify: false`");
   }
   std::vector<std::string>& warnings = reading.file.warnings;
   warnings.insert(warnings.begin(), reading.faults.begin(), reading.faults.end());

@@ -9,6 +9,7 @@
 
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/text.hpp>
 
 namespace overlap::io {
 namespace {
@@ -80,10 +81,7 @@ std::string InputFile::text(std::uint64_t offset, std::size_t bytes) {
 }
 
 std::string printable(const std::string& text) {
-  std::string result = text.size() > 80 ? text.substr(0, 77) + "..." : text;
-  std::replace_if(
-      result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
-  return result;
+  return detail::masked(text.size() > 80 ? text.substr(0, 77) + "..." : text);
 }
 
 }  // namespace overlap::io

@@ -16,10 +16,7 @@ namespace fs = std::filesystem;
 
 /// Renaming must replace a link's target, not the link.
 std::string resolved(const std::string& path) {
-  std::error_code failed;
-  const fs::path target =
-      is_stream(path) ? fs::path(path) : fs::weakly_canonical(fs::absolute(path), failed);
-  return failed ? path : target.string();
+  return is_stream(path) ? path : file_identity(path);
 }
 
 std::string temporary_for(const fs::path& path) {
@@ -56,6 +53,12 @@ void throw_if_failed(int error, const std::string& path) {
 }
 
 }  // namespace
+
+std::string file_identity(const std::string& path) {
+  std::error_code failed;
+  const fs::path canonical = fs::weakly_canonical(fs::absolute(path), failed);
+  return failed ? path : canonical.string();
+}
 
 bool is_stream(const std::string& path) {
   std::error_code ignored;

@@ -29,6 +29,9 @@ class OutputFile {
 /// Writes a whole file in the same way, from the calling rank alone. Throws std::runtime_error.
 void write_text_file(const std::string& path, const std::string& text);
 
+/// The same text for two names of one file, also through links.
+std::string file_identity(const std::string& path);
+
 /// A device or a pipe, which is written in place and cannot be rewritten.
 bool is_stream(const std::string& path);
 

@@ -44,10 +44,11 @@ Coordinates choose_blocks(const std::vector<int>& extents, const std::vector<int
       std::count(splits.begin(), splits.end(), padded(wanted)) > 0) {
     return padded(wanted);
   }
-  throw InputError(fmt::format(
-      "ranks: a {} lattice cannot be cut in {}equal blocks for {} rank(s); {}",
-      format_extents(extents), wanted.empty() ? "" : format_extents(wanted) + " ", ranks::count(),
-      splits_that_fit(padded(extents), static_cast<int>(extents.size()))));
+  throw ArgumentError(
+      "blocks", fmt::format("a {} lattice cannot be cut in {}equal blocks for {} rank(s); {}",
+                            format_extents(extents),
+                            wanted.empty() ? "" : format_extents(wanted) + " ", ranks::count(),
+                            splits_that_fit(padded(extents), static_cast<int>(extents.size()))));
 }
 
 }  // namespace

@@ -162,6 +162,8 @@ void together(const std::function<void()>& local_work) {
   std::string failure;  // a letter for the kind, then the message
   try {
     local_work();
+  } catch (const ArgumentError& error) {
+    failure = std::string("n") + error.argument() + " " + error.what();
   } catch (const InputError& error) {
     failure = std::string("i") + error.what();
   } catch (const AccuracyError& error) {
@@ -172,6 +174,9 @@ void together(const std::function<void()>& local_work) {
   const int first = reduce(failure.empty() ? count() : index(), MPI_INT, MPI_MIN);
   if (first == count()) return;
   failure = broadcast(failure, first);
+  const std::size_t space = failure.find(' ');
+  if (failure[0] == 'n')
+    throw ArgumentError(failure.substr(1, space - 1), failure.substr(space + 1));
   if (failure[0] == 'i') throw InputError(failure.substr(1));
   if (failure[0] == 'a') throw AccuracyError(failure.substr(1));
   throw std::runtime_error(failure.substr(1));

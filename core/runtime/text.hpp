@@ -2,9 +2,15 @@
 
 #include <string>
 
+// Text for people to read. Nothing here throws.
 namespace overlap {
 
-/// A size for people to read, such as "12.6 MB".
+/// A size such as "12.6 MB".
 std::string format_bytes(double bytes);
+
+namespace detail {
+/// With each control character as '?', so that no text can steer a terminal.
+std::string masked(std::string text);
+}  // namespace detail
 
 }  // namespace overlap

@@ -134,15 +134,6 @@ std::vector<std::string> displaced_by(const std::string& key) {
 
 }  // namespace
 
-std::string Document::origin_of(const std::string& key) const {
-  for (const std::string& wanted : {"scan." + key, key}) {
-    for (const Entry& entry : entries) {
-      if (entry.key == wanted) return entry.origin;
-    }
-  }
-  return name;
-}
-
 Document parse_document(const std::string& bytes, const std::string& name,
                         const std::filesystem::path& folder) {
   const YamlNode root = parse_yaml(bytes, name);

@@ -1,10 +1,12 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/input/schema.hpp>
+#include <overlap/drivers/input/settings.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -13,34 +15,11 @@ constexpr std::string_view scan_prefix = "scan.";
 
 bool is_scanned(const Entry& entry) { return entry.key.rfind(scan_prefix, 0) == 0; }
 
-void fill_defaults(Json& values) {
-  const auto fill = [&](const std::string& key, const Json& value) {
-    if (!value.is_null() && !values.contains(key)) values[key] = value;
-  };
-  for (const Key& key : schema()) fill(key.name, key.fallback);
-  if (!values.contains("gauge.file")) {
-    fill("gauge.start", "cold");
-    fill("gauge.sweeps", 200);
-  }
-  fill("sign.precision",
-       member(values, "task") == "propagator" && values["propagator.solver"] == "fast" ? "mixed"
-                                                                                       : "double");
-  const bool names_a_point = values.contains("source.site") || values.contains("source.spin") ||
-                             values.contains("source.colour");
-  fill("source.type", values.contains("source.file") ? "file" : names_a_point ? "point" : "random");
-  if (values["source.type"] == "point") {
-    fill("source.spin", 0);
-    fill("source.colour", 0);
-  }
-}
-
-void refuse_contradictions(const Json& values, const Json& scanned, const Document& document) {
+void refuse_contradictions(const Json& values) {
   const auto has = [&](const char* key) { return values.contains(key); };
-  const auto refuse_if = [&](bool wrong, const char* key, const std::string& message) {
-    if (wrong) throw InputError(document.origin_of(key) + ": " + message);
-  };
-  refuse_if(!has("task"), "task",
-            "the key 'task' is missing; choose sign, spectrum, propagator, generate or kernel");
+  refuse_if(
+      !has("task"), "task",
+      fmt::format("the key 'task' is missing; choose one of {}", fmt::join(task_names(), ", ")));
   if (has("gauge.file")) {
     refuse_if(has("gauge.beta") != has("gauge.sweeps"),
               has("gauge.beta") ? "gauge.beta" : "gauge.sweeps",
@@ -59,21 +38,30 @@ void refuse_contradictions(const Json& values, const Json& scanned, const Docume
   }
   refuse_if(has("operator.kappa") && has("operator.rho"), "operator.rho",
             "give operator.kappa or operator.rho, not both");
-  refuse_if(has("output.vector") && (values["task"] == "generate" || values["task"] == "kernel"),
-            "output.vector",
+  refuse_if(has("output.vector") && !find_task(values["task"])->writes_vectors, "output.vector",
             "output.vector has nothing to write in this task; a gauge field goes to output.gauge");
-  const std::string type = values["source.type"];
-  refuse_if(type == "file" && !has("source.file"), "source.type",
-            "source.type is file, but source.file is missing");
-  if (scanned.contains("source.type")) return;
-  refuse_if(type != "file" && has("source.file"), "source.file",
-            "source.file contradicts source.type " + type + "; remove one");
-  refuse_if(type != "random" && values["source.count"] > 1, "source.count",
-            "source.count is for random sources, and source.type is " + type);
-  for (const char* key : {"source.site", "source.spin", "source.colour"}) {
-    refuse_if(type != "point" && has(key), key,
-              fmt::format("{} is for a point source, and source.type is {}", key, type));
+}
+
+void complete(Json& values, const Json& scanned) {
+  for (const Key& key : schema()) fill_default(values, key.name, key.fallback);
+  if (!values.contains("gauge.file")) {
+    fill_default(values, "gauge.start", "cold");
+    fill_default(values, "gauge.sweeps", 200);
   }
+  refuse_contradictions(values);
+  for (const Task& task : tasks()) task.complete(values, scanned);
+  fill_default(values, "sign.precision", "double");  // unless the task has chosen
+}
+
+/// From dotted keys to sections, in the order of the schema.
+Json nested(const Json& values) {
+  Json input;
+  for (const Key& key : schema()) {
+    std::string pointer = "/" + key.name;
+    std::replace(pointer.begin(), pointer.end(), '.', '/');
+    if (!member(values, key.name).is_null()) input[Json::json_pointer(pointer)] = values[key.name];
+  }
+  return input;
 }
 
 std::size_t count_combinations(const Document& document) {
@@ -113,8 +101,7 @@ Experiment make_experiment(Document document) {
     }
     Json values = given;
     values.update(scanned);
-    fill_defaults(values);
-    refuse_contradictions(values, scanned, document);
+    document.locate_errors_of([&] { complete(values, scanned); });
     experiment.combinations.push_back(settings_from(values));
     experiment.combinations.back().scanned = scanned;
 
@@ -129,18 +116,6 @@ Experiment make_experiment(Document document) {
   return experiment;
 }
 
-std::vector<std::vector<int>> group_by_gauge(const Experiment& experiment) {
-  std::vector<std::vector<int>> groups;
-  std::map<std::string, std::size_t> known;
-  for (std::size_t c = 0; c < experiment.combinations.size(); ++c) {
-    const auto [place, fresh] =
-        known.emplace(experiment.combinations[c].gauge_identity, groups.size());
-    if (fresh) groups.emplace_back();
-    groups[place->second].push_back(static_cast<int>(c));
-  }
-  return groups;
-}
-
 Json echo_input(const Experiment& experiment, int dimensions) {
   Json values = experiment.shared_values;
   const Settings& first = experiment.combinations.front();
@@ -151,19 +126,20 @@ Json echo_input(const Experiment& experiment, int dimensions) {
       values["operator.boundary"].push_back(defaults.antiperiodic[mu] ? "antiperiodic"
                                                                       : "periodic");
     }
-    if (values["source.type"] == "point" && first.source.site.empty())
+    if (values["source.type"] == "point" && !first.of_tasks.contains("source.site"))
       values["source.site"] = std::vector<int>(dimensions);
   }
-  Json input;
-  for (const Key& key : schema()) {
-    std::string pointer = "/" + key.name;
-    std::replace(pointer.begin(), pointer.end(), '.', '/');
-    if (!member(values, key.name).is_null()) input[Json::json_pointer(pointer)] = values[key.name];
-  }
+  Json input = nested(values);
   for (const Entry& entry : experiment.document.entries) {
     if (is_scanned(entry)) input["scan"][entry.key.substr(scan_prefix.size())] = entry.value;
   }
   return input;
+}
+
+Json default_input() {
+  Json values = Json::object();
+  for (const Key& key : schema()) fill_default(values, key.name, key.fallback);
+  return nested(values);
 }
 
 }  // namespace overlap::drivers

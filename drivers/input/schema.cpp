@@ -1,13 +1,15 @@
 #include <overlap/drivers/input/schema.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
 
 namespace overlap::drivers {
+namespace {
 
-const std::vector<Key>& schema() {
+std::vector<Key> all_keys() {
   const SignSettings sign;
   constexpr long many = 1000000000;
-  static const std::vector<Key> keys{
-      {"task", one_of(task_names), {}},
+  std::vector<Key> keys{
+      {"task", one_of(task_names()), {}},
       {"lattice", extents(2), {}},
       {"gauge.group", one_of(group_names), {}},
       {"gauge.file", files(), {}},
@@ -35,23 +37,18 @@ const std::vector<Key>& schema() {
       {"sign.deflate", integer(0, 10000), sign.deflate},
       {"sign.precision", one_of({"double", "mixed"}), {}},
       {"sign.memory", word_or("unlimited", byte_size()), "unlimited"},
-      {"source.type", one_of({"random", "point", "file"}), {}},
-      {"source.seed", seed(), 1},
-      {"source.count", integer(1, 100000), 1},
-      {"source.file", path(), {}},
-      {"source.site", extents(0), {}},
-      {"source.spin", integer(0, 3), {}},
-      {"source.colour", integer(0, 2), {}},
-      {"spectrum.count", integer(1, 10000), 4},
-      {"spectrum.tolerance", number(1e-300, 0.5), 1e-8},
-      {"spectrum.operator", one_of({"overlap", "kernel"}), "overlap"},
-      {"propagator.masses", list_of(number(0, 1), 1, 1000), Json::array({0.1})},
-      {"propagator.tolerance", number(1e-300, 0.5), 1e-8},
-      {"propagator.solver", one_of({"fast", "plain"}), "fast"},
-      {"output.vector", path(), {}},
-      {"output.gauge", path(), {}},
-      {"repeat", integer(1, 100000), 1},
   };
+  for (const Task& task : tasks()) keys.insert(keys.end(), task.keys.begin(), task.keys.end());
+  keys.insert(keys.end(), {{"output.vector", path(), {}},
+                           {"output.gauge", path(), {}},
+                           {"repeat", integer(1, 100000), 1}});
+  return keys;
+}
+
+}  // namespace
+
+const std::vector<Key>& schema() {
+  static const std::vector<Key> keys = all_keys();
   return keys;
 }
 

@@ -2,6 +2,7 @@
 
 #include <overlap/drivers/input/schema.hpp>
 #include <overlap/drivers/input/settings.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -57,16 +58,9 @@ SignSettings sign_settings(const Json& values) {
 
 }  // namespace
 
-WilsonParameters OperatorSettings::parameters(int dimensions) const {
-  WilsonParameters result = WilsonParameters::defaults(dimensions);
-  result.kappa = rho ? 1 / (2 * (dimensions - *rho)) : kappa.value_or(result.kappa);
-  std::copy(antiperiodic.begin(), antiperiodic.end(), result.antiperiodic.begin());
-  return result;
-}
-
 Settings settings_from(const Json& values) {
   Settings s;
-  s.task = static_cast<Task>(place_among(task_names, values.at("task")));
+  s.task = find_task(values.at("task"));
   s.gauge = gauge_settings(values);
   s.wilson = {values.at("gauge.smearing.steps"),
               values.at("gauge.smearing.rho"),
@@ -76,25 +70,15 @@ Settings settings_from(const Json& values) {
   for (const Json& boundary : member(values, "operator.boundary"))
     s.wilson.antiperiodic.push_back(boundary == "antiperiodic");
   s.sign = sign_settings(values);
-  s.source = {values.at("source.type"),
-              values.value("source.file", ""),
-              values.at("source.seed"),
-              values.at("source.count"),
-              integers_if_given(member(values, "source.site")),
-              values.value("source.spin", 0),
-              values.value("source.colour", 0)};
-  s.spectrum = {values.at("spectrum.count"), values.at("spectrum.tolerance"),
-                values.at("spectrum.operator") == "kernel"};
   s.vector_output = values.value("output.vector", "");
   s.gauge_output = values.value("output.gauge", "");
-  s.propagator = {
-      values.at("propagator.masses").get<std::vector<double>>(), values.at("propagator.tolerance"),
-      values.at("propagator.solver") == "plain" ? PropagatorSolver::plain : PropagatorSolver::fast,
-      !s.vector_output.empty()};
-  if (s.task == Task::spectrum)
-    s.sign.tolerance = std::min(s.sign.tolerance, s.spectrum.tolerance / 20);
-  if (s.task == Task::propagator)
-    s.sign.tolerance = std::min(s.sign.tolerance, s.propagator.tolerance / 100);
+  for (const Task& task : tasks()) {
+    for (const Key& key : task.keys) fill_default(s.of_tasks, key.name, member(values, key.name));
+  }
+  if (const std::optional<double> loosest = s.task->sign_tolerance(s)) {
+    s.uses_sign_function = true;
+    s.sign.tolerance = std::min(s.sign.tolerance, *loosest);
+  }
 
   for (const Key& key : schema()) {
     const auto starts = [&](const char* prefix) { return key.name.rfind(prefix, 0) == 0; };

@@ -80,18 +80,16 @@ std::string Table::text() const {
     for (std::size_t i = 0; i < line.size(); ++i)
       widths[i] = std::max(widths[i], characters_in(line[i]));
   }
-  const auto masked = [](std::string line) {
-    std::replace_if(
-        line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
-    return line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+  const auto finished = [](const std::string& line) {
+    return detail::masked(line.substr(0, line.find_last_not_of(' ') + 1)) + "\n";
   };
   std::string all;
-  for (const std::string& line : {title, subtitle}) all += line.empty() ? "" : masked(line);
+  for (const std::string& line : {title, subtitle}) all += line.empty() ? "" : finished(line);
   for (const auto& line : lines) {
     std::string joined;
     for (std::size_t i = 0; i < line.size(); ++i)
       joined += "  " + line[i] + std::string(widths[i] - characters_in(line[i]), ' ');
-    all += masked(joined);
+    all += finished(joined);
   }
   return all + "\n";
 }

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include <overlap/drivers/json.hpp>
+#include <overlap/drivers/values/json.hpp>
 
 namespace overlap::drivers {
 

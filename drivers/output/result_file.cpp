@@ -4,7 +4,7 @@
 
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/drivers/output/result_file.hpp>
-#include <overlap/drivers/version.hpp>
+#include <overlap/drivers/output/version.hpp>
 
 namespace overlap::drivers {
 

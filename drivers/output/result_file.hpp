@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/json.hpp>
+#include <overlap/drivers/values/json.hpp>
 
 namespace overlap::drivers {
 

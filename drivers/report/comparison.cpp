@@ -1,8 +1,6 @@
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <map>
-#include <set>
 
 #include <fmt/format.h>
 
@@ -24,7 +22,8 @@ void add_dotted(Json& flat, const std::string& prefix, const Json& section) {
 
 /// The settings that decide what a row computed. The gauge field is known by its shape and
 /// plaquette, since file names differ between machines and seeds drift apart between builds.
-Json work_of(const Json& result, const Json& row) {
+Json work_of(const Run& run, const Json& row) {
+  const Json& result = run.result;
   Json input = Json::object();
   add_dotted(input, "", result["input"]);
   input.update(columns_of(row, scanned_keys(result)));
@@ -35,9 +34,7 @@ Json work_of(const Json& result, const Json& row) {
     const std::string section = entry.key().substr(0, entry.key().find('.'));
     const bool matters = section == "operator" || section == "sign" || section == task ||
                          entry.key().rfind("gauge.smearing", 0) == 0 ||
-                         (section == "source" && task == "sign" && entry.key() != "source.file") ||
-                         (task == "generate" &&
-                          (entry.key() == "gauge.sweeps" || entry.key() == "gauge.separation"));
+                         std::count(run.work.keys.begin(), run.work.keys.end(), entry.key()) > 0;
     if (matters) work[entry.key()] = entry.value();
   }
   return work;
@@ -45,16 +42,16 @@ Json work_of(const Json& result, const Json& row) {
 
 std::vector<std::string> differences(const Run& run, const Json& row, const Run& other_run,
                                      const Json& other) {
-  const Json work = work_of(run.result, row);
-  const Json other_work = work_of(other_run.result, other);
+  const Json work = work_of(run, row);
+  const Json other_work = work_of(other_run, other);
   Json either = work;
   either.update(other_work);
   std::vector<std::string> found;
   for (const auto& entry : either.items()) {
     if (member(work, entry.key()) != member(other_work, entry.key())) found.push_back(entry.key());
   }
-  const bool links_matter = work["task"] != "kernel" && work["task"] != "generate";
-  if (links_matter && std::abs(row.value("plaquette", 0.0) - other.value("plaquette", 0.0)) > 1e-9)
+  if (run.work.depends_on_links &&
+      std::abs(row.value("plaquette", 0.0) - other.value("plaquette", 0.0)) > 1e-9)
     found.emplace_back("the gauge field");
   // Rounding moves a count by a little; more than that is another computation.
   const double count = row.value("h_applications", 0.0);
@@ -64,18 +61,6 @@ std::vector<std::string> differences(const Run& run, const Json& row, const Run&
 }
 
 }  // namespace
-
-std::vector<Run> make_runs(const std::vector<std::string>& paths,
-                           const std::vector<Json>& results) {
-  std::vector<Run> runs;
-  std::map<std::string, int> uses;
-  for (std::size_t i = 0; i < paths.size(); ++i) {
-    const std::string name = std::filesystem::path(paths[i]).stem();
-    const int use = ++uses[name];
-    runs.push_back({use == 1 ? name : fmt::format("{} ({})", name, use), paths[i], results[i]});
-  }
-  return runs;
-}
 
 Json merged_rows(const std::vector<Run>& runs) {
   Json rows = Json::array();
@@ -130,7 +115,7 @@ Json compared_rows(const std::vector<Run>& runs) {
   return rows;
 }
 
-std::vector<Table> comparison_tables(const std::vector<Run>& runs) {
+std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& compared) {
   Table machines{"Machines", {"run"}, {}};
   std::vector<std::string> columns{"run", "configuration"};
   for (const Run& run : runs) {
@@ -147,7 +132,7 @@ std::vector<Table> comparison_tables(const std::vector<Run>& runs) {
   columns.insert(columns.end(),
                  {"lattice", "seconds", "spread", "ns_per_site", "h_applications", "work_bytes",
                   "cache_level", "cache_misses", "speed_up", "over", "note"});
-  return {machines, Table::of("Times and memory", compared_rows(runs), columns)};
+  return {machines, Table::of("Times and memory", compared, columns)};
 }
 
 }  // namespace overlap::drivers

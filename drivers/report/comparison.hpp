@@ -7,14 +7,18 @@
 
 namespace overlap::drivers {
 
+/// What decides a task's work, beside the operator, the sign function and the section of its name.
+struct Work {
+  std::vector<std::string> keys;
+  bool depends_on_links = true;
+};
+
 /// One result file.
 struct Run {
   std::string name;  ///< short, and unlike the others'
-  std::string path;
   Json result;
+  Work work;
 };
-
-std::vector<Run> make_runs(const std::vector<std::string>& paths, const std::vector<Json>& results);
 
 /// All rows, each with its run's name and machine.
 Json merged_rows(const std::vector<Run>& runs);
@@ -24,6 +28,6 @@ Json merged_rows(const std::vector<Run>& runs);
 Json compared_rows(const std::vector<Run>& runs);
 
 /// The machines side by side, then those rows.
-std::vector<Table> comparison_tables(const std::vector<Run>& runs);
+std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& compared);
 
 }  // namespace overlap::drivers

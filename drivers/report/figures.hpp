@@ -2,15 +2,11 @@
 
 #include <vector>
 
-#include <overlap/drivers/report/comparison.hpp>
-#include <overlap/drivers/report/plot.hpp>
+#include <overlap/drivers/report/plot_against.hpp>
 
 namespace overlap::drivers {
 
 /// Time, memory and the two-pass ratio against each scanned key, and the speed-ups between runs.
-std::vector<Plot> cost_figures(const std::vector<Run>& runs);
-
-/// Spectra and correlators, where the runs have them.
-std::vector<Plot> physics_figures(const std::vector<Run>& runs);
+std::vector<Plot> cost_figures(const std::vector<Run>& runs, const Json& compared);
 
 }  // namespace overlap::drivers

@@ -42,9 +42,9 @@ std::string html_figures(const std::string& heading, const std::vector<Plot>& pl
   return html.empty() ? "" : heading + html;
 }
 
-std::string html_flags(const std::vector<Run>& runs) {
+std::string html_flags(const std::vector<Run>& runs, const Json& compared) {
   std::vector<std::string> flags;
-  for (const Json& row : compared_rows(runs)) {
+  for (const Json& row : compared) {
     if (!row.contains("note")) continue;
     const std::string flag =
         cell_text("", row["run"]) + " is not ranked where it did " + cell_text("", row["note"]);
@@ -61,14 +61,15 @@ std::string html_flags(const std::vector<Run>& runs) {
 
 }  // namespace
 
-std::string report_page(const std::vector<Run>& runs) {
-  const std::vector<Table> tables = comparison_tables(runs);
-  return page_start + html_table(tables.front()) + html_flags(runs) +
+std::string report_page(const std::vector<Run>& runs, const Json& compared,
+                        const std::vector<Plot>& physics) {
+  const std::vector<Table> tables = comparison_tables(runs, compared);
+  return page_start + html_table(tables.front()) + html_flags(runs, compared) +
          html_figures(
              "<h2>Cost</h2>\n<p>Points are medians over timings and configurations, and bars their "
              "range. Dashed lines mark the size of one cache.</p>\n",
-             cost_figures(runs)) +
-         html_figures("<h2>Physics</h2>\n", physics_figures(runs)) + html_table(tables.back()) +
+             cost_figures(runs, compared)) +
+         html_figures("<h2>Physics</h2>\n", physics) + html_table(tables.back()) +
          "</body></html>\n";
 }
 

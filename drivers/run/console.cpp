@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <overlap/core/runtime/progress.hpp>
+#include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/run/console.hpp>
 
 namespace overlap::drivers {
@@ -21,9 +22,7 @@ void note_signal(int number) {
 }  // namespace
 
 void tell_user(const std::string& kind, const std::string& text) {
-  std::string line = "overlap: " + kind + ": " + text;
-  std::replace_if(
-      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 127; }, '?');
+  const std::string line = detail::masked("overlap: " + kind + ": " + text);
   static_cast<void>(std::fputs((line + "\n").c_str(), stderr));
 }
 

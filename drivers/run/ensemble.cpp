@@ -18,6 +18,13 @@ GaugeField fresh_field(const GaugeSettings& settings, int number) {
   return field;
 }
 
+/// The updates keep the links in the group, so they need no last rows.
+GaugeField ready_for_updates(const GaugeField& field) {
+  return field.storage() == GaugeField::Storage::compact
+             ? field
+             : field.stored_as(GaugeField::Storage::compact);
+}
+
 long sweeps_before(const GaugeSettings& settings, int number) {
   return settings.sweeps +
          static_cast<long>(settings.separation) * (number % settings.configurations);
@@ -35,9 +42,7 @@ void Ensemble::start_chain(int chain) {
     if (!file.in_group)
       throw InputError(settings_.files[chain] +
                        ": has links that are zero or outside the group, so it cannot be updated");
-    field_ = file.field.storage() == GaugeField::Storage::compact
-                 ? file.field
-                 : file.field.stored_as(GaugeField::Storage::compact);
+    field_ = ready_for_updates(file.field);
     warnings_ = file.warnings;
   }
   chain_ = chain;
@@ -70,9 +75,7 @@ void Ensemble::continue_from(int number, const std::string& path, double plaquet
     options.keep_last_rows = false;
     const io::GaugeFile saved = io::read_gauge(path, options);
     if (std::abs(saved.plaquette - plaquette) > 1e-13 || !saved.in_group) return;
-    field_ = saved.field.storage() == GaugeField::Storage::compact
-                 ? saved.field
-                 : saved.field.stored_as(GaugeField::Storage::compact);
+    field_ = ready_for_updates(saved.field);
     chain_ = number / settings_.configurations;
     sweeps_done_ = sweeps_before(settings_, number);
   } catch (const InputError&) {

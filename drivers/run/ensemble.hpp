@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/input/settings.hpp>
+#include <overlap/drivers/tasks/settings.hpp>
 
 namespace overlap::drivers {
 
@@ -18,7 +18,7 @@ struct Configuration {
 /// The gauge fields of a run. Each is the same whichever of the earlier ones were asked for.
 class Ensemble {
  public:
-  explicit Ensemble(const GaugeSettings& settings) : settings_(settings) {}
+  explicit Ensemble(GaugeSettings settings) : settings_(std::move(settings)) {}
 
   /// In ascending order. A field may share its links with the next, so let go of it before.
   Configuration get(int number);
@@ -30,7 +30,7 @@ class Ensemble {
  private:
   void start_chain(int chain);
 
-  const GaugeSettings& settings_;
+  GaugeSettings settings_;
   std::optional<GaugeField> field_;
   std::vector<std::string> warnings_;
   int chain_ = -1;

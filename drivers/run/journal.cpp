@@ -8,11 +8,11 @@
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/output/result_file.hpp>
-#include <overlap/drivers/output/summary.hpp>
+#include <overlap/drivers/output/version.hpp>
 #include <overlap/drivers/run/console.hpp>
 #include <overlap/drivers/run/journal.hpp>
 #include <overlap/drivers/run/machine.hpp>
-#include <overlap/drivers/version.hpp>
+#include <overlap/drivers/tasks/presentation.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -32,8 +32,15 @@ std::string fingerprint_of(const std::string& path) {
 }
 
 /// Names a key in which two inputs differ, or nothing.
-std::string first_difference(const Json& before, const Json& now) {
-  const Json changes = Json::diff(before, Json::parse(json_text(now)));
+std::string first_difference(const Json& before, const Json& now, const Json& defaults) {
+  Json changes = Json::array();
+  for (const Json& change : Json::diff(before, Json::parse(json_text(now)))) {
+    // An earlier version wrote no default for a key that it did not have.
+    const Json::json_pointer place(change["path"]);
+    const bool adds_a_default =
+        change["op"] == "add" && defaults.contains(place) && defaults.at(place) == change["value"];
+    if (!adds_a_default) changes.push_back(change);
+  }
   if (changes.empty())
     return json_text(member(before, "scan")) == json_text(member(now, "scan"))
                ? ""
@@ -48,7 +55,7 @@ std::string first_difference(const Json& before, const Json& now) {
 Journal::Journal(std::string path, Json input)
     : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}
 
-void Journal::resume() {
+void Journal::resume(const Json& defaults) {
   Json earlier;
   ranks::together([&] {
     if (!std::filesystem::exists(path_)) return;
@@ -57,7 +64,8 @@ void Journal::resume() {
       throw InputError("cannot resume from " + path_ + ": " + what +
                        "; give another --json file, or leave out --resume to start again");
     };
-    if (const std::string key = first_difference(member(earlier, "input"), input_); !key.empty())
+    if (const std::string key = first_difference(member(earlier, "input"), input_, defaults);
+        !key.empty())
       refuse("the input has changed, in " + key);
     for (const auto& file : member(earlier, "fingerprints").items()) {
       if (file.value() != fingerprint_of(file.key()))

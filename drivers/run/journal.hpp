@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/json.hpp>
+#include <overlap/drivers/values/json.hpp>
 
 namespace overlap::drivers {
 
@@ -17,8 +17,9 @@ class Journal {
   Journal(std::string path, Json input);
 
   /// Takes over the finished rows of the file, if it exists. Throws InputError if the input or a
-  /// file that those rows depend on has changed.
-  void resume();
+  /// file that those rows depend on has changed. A key that the file lacks has its value in
+  /// `defaults`.
+  void resume(const Json& defaults);
 
   /// Null unless finished.
   const Json* row(int configuration, int combination) const;

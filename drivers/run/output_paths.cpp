@@ -4,19 +4,9 @@
 #include <overlap/core/io/output_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
-namespace {
-
-/// The same for two names of one file, also through links.
-std::string file_identity(const std::string& path) {
-  std::error_code failed;
-  const std::filesystem::path canonical =
-      std::filesystem::weakly_canonical(std::filesystem::absolute(path), failed);
-  return failed ? path : canonical.string();
-}
-
-}  // namespace
 
 std::string output_name(std::string pattern, int configuration, int combination) {
   for (const auto& [mark, value] :
@@ -30,12 +20,12 @@ std::string output_name(std::string pattern, int configuration, int combination)
 void check_outputs(const std::vector<std::string>& outputs,
                    const std::vector<std::string>& inputs) {
   std::set<std::string> read;
-  for (const std::string& input : inputs) read.insert(file_identity(input));
+  for (const std::string& input : inputs) read.insert(io::file_identity(input));
   std::set<std::string> written;
 
   for (const std::string& output : outputs) {
     if (output.empty() || io::is_stream(output)) continue;
-    const std::filesystem::path identity = file_identity(output);
+    const std::filesystem::path identity = io::file_identity(output);
     if (read.count(identity) > 0)
       throw InputError("cannot write " + output +
                        ": it is an input, and an input file is never overwritten");
@@ -54,8 +44,10 @@ void check_experiment_outputs(const Experiment& experiment, std::vector<std::str
     const Settings& first = experiment.combinations[group.front()];
     inputs.insert(inputs.end(), first.gauge.files.begin(), first.gauge.files.end());
     for (const int c : group) {
-      if (!experiment.combinations[c].source.file.empty())
-        inputs.push_back(experiment.combinations[c].source.file);
+      for (const Task& task : tasks()) {
+        if (std::string file = task.input_file(experiment.combinations[c]); !file.empty())
+          inputs.push_back(std::move(file));
+      }
     }
     for (int n = 0; n < first.gauge.total(); ++n) {
       if (!first.gauge_output.empty())

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/input/experiment.hpp>
+#include <overlap/drivers/run/experiment.hpp>
 
 namespace overlap::drivers {
 

@@ -1,70 +1,76 @@
-#include <map>
 #include <set>
 
 #include <fmt/core.h>
 
-#include <overlap/core/io/spinor_file.hpp>
-#include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/text.hpp>
-#include <overlap/drivers/run/machine.hpp>
 #include <overlap/drivers/run/preflight.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-/// The spinors that a task holds at least.
-double vectors_needed(const Settings& s, int entries, double sources) {
-  if (s.task == Task::generate) return 0;
-  if (s.task == Task::kernel) return 4;
-  if (!s.uses_sign_function()) return low_mode_work_vectors(s.spectrum.count);
-  const int per_pole = s.sign.method == Method::single_pass        ? 2
-                       : s.sign.method == Method::single_pass_lean ? 1
-                                                                   : 0;
-  double own = 2 * sources;
-  if (s.task == Task::spectrum) own = 8.0 * s.spectrum.count + 40;
-  if (s.task == Task::propagator)
-    own = 5.0 * entries + static_cast<double>(s.propagator.masses.size()) *
-                              (s.propagator.keep_solutions ? entries + 2 : 2);
-  return std::max<double>(2 + per_pole * s.sign.poles + s.sign.deflate + own,
-                          s.sign.deflate > 0 ? low_mode_work_vectors(s.sign.deflate + 1) : 0);
-}
-
-void require_memory(const Settings& s, const std::string& origin, const std::vector<int>& extents,
-                    int colours, double sources) {
-  static const double available = available_bytes();
-  double sites = 1.0 / ranks::count();
-  for (const int extent : extents) sites *= extent;
-  const int entries = (extents.size() == 2 ? 2 : 4) * colours;
-  const double link_copies =
+/// The links with their smeared and rounded copies, and the tables of the layout and the stencil.
+double operator_bytes_per_site(const Settings& s, const FieldShape& shape) {
+  const double copies =
       1 + std::min(s.wilson.smearing_steps, 2) + (s.sign.precision == Precision::mixed ? 0.5 : 0);
-  const double links =
-      link_copies * static_cast<double>(extents.size()) * colours * std::max(1, colours - 1);
-  const double vectors = vectors_needed(s, entries, sources);
-  const double needed = sites * (sizeof(Complex) * (links + vectors * entries) + 32);
-  if (needed <= available) return;
-  const bool many_poles = s.uses_sign_function() && s.sign.poles > 0 &&
-                          detail::traits_of(s.sign.method).vectors.for_each_pole > 0;
-  throw InputError(fmt::format(
-      "{}: the {} lattice is too large: links and {} vectors need {} of memory on each rank, and "
-      "{} is available; {}",
-      origin, format_extents(extents), vectors, format_bytes(needed), format_bytes(available),
-      many_poles ? "two-pass needs the fewest" : "use a smaller one or more machines"));
+  constexpr double tables = 8 * sizeof(int);
+  return sizeof(Complex) * copies * shape.dimensions() * shape.colours *
+             std::max(1, shape.colours - 1) +
+         tables;
 }
 
-using GaugeShape = std::pair<std::vector<int>, int>;
+void require_memory(const Settings& s, const FieldShape& shape) {
+  static const double available = detail::available_bytes();
+  const double vectors = vectors_needed(s, shape);
+  const double needed =
+      shape.sites() / ranks::count() *
+      (operator_bytes_per_site(s, shape) + sizeof(Complex) * vectors * shape.entries());
+  if (needed <= available) return;
+  const bool many_poles = s.uses_sign_function && s.sign.poles > 0 &&
+                          detail::traits_of(s.sign.method).vectors.for_each_pole > 0;
+  throw KeyError(
+      s.gauge.files.empty() ? "lattice" : "gauge.file",
+      fmt::format("the {} lattice is too large: links and {} vectors need {} of memory on each "
+                  "rank, and {} is available; {}",
+                  format_extents(shape.extents), vectors, format_bytes(needed),
+                  format_bytes(available),
+                  many_poles ? "two-pass needs the fewest" : "use a smaller one or more machines"));
+}
 
-std::set<GaugeShape> shapes_of(const GaugeSettings& gauge) {
+void check_sign_function(const SignSettings& sign, const FieldShape& shape) {
+  refuse_if(sign.deflate >= shape.rows(), "sign.deflate",
+            fmt::format("sign.deflate must be below {}, the rows of H", shape.rows()));
+  try {
+    check_sign_settings(sign, shape.rows());
+  } catch (const InputError& error) {
+    throw KeyError("sign.method", error.what());
+  }
+}
+
+void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
+  refuse_if(!wilson.antiperiodic.empty() && wilson.antiperiodic.size() != shape.extents.size(),
+            "operator.boundary", "operator.boundary " + shape.needs_one_for_each_direction());
+  // Nearer than this, kappa would leave its range.
+  refuse_if(
+      wilson.rho && *wilson.rho > shape.dimensions() - 1e-6, "operator.rho",
+      fmt::format("operator.rho must be below {}, the number of dimensions", shape.dimensions()));
+}
+
+using Shapes = std::set<std::pair<std::vector<int>, int>>;
+
+Shapes shapes_of(const GaugeSettings& gauge) {
   if (gauge.files.empty())
     return {{gauge.options.expected.extents, gauge.options.expected.colours}};
-  std::set<GaugeShape> shapes;
+  Shapes shapes;
   std::string first_error;
   for (const std::string& file : gauge.files) {
     try {
       const io::GaugeHeader header = io::peek_gauge(file, gauge.options.expected).front();
       shapes.emplace(header.extents, header.colours);
     } catch (const InputError& error) {
-      if (first_error.empty()) first_error = error.what();
+      if (first_error.empty()) first_error = message_of(error);
     }
   }
   if (shapes.empty()) throw InputError(first_error);
@@ -73,52 +79,26 @@ std::set<GaugeShape> shapes_of(const GaugeSettings& gauge) {
 
 }  // namespace
 
-void check_against_shape(const Settings& s, const Document& document,
-                         const std::vector<int>& extents, int colours) {
-  const auto refuse_if = [&](bool wrong, const char* key, const std::string& message) {
-    if (wrong) throw InputError(document.origin_of(key) + ": " + key + " " + message);
-  };
-  const std::string size_origin =
-      document.origin_of(s.gauge.files.empty() ? "lattice" : "gauge.file");
-  require_memory(s, size_origin, extents, colours, s.source.count);
-  const Lattice lattice(extents, s.gauge.options.blocks);
-  const std::size_t dimensions = extents.size();
-  const std::string one_each =
-      fmt::format("needs {} entries, one for each direction of the {} lattice", dimensions,
-                  format_extents(extents));
-  refuse_if(!s.wilson.antiperiodic.empty() && s.wilson.antiperiodic.size() != dimensions,
-            "operator.boundary", one_each);
-  refuse_if(s.wilson.rho && *s.wilson.rho > lattice.dimensions() - 1e-6, "operator.rho",
-            fmt::format("must be below {}, the number of dimensions", dimensions));
-  if (!s.gauge_output.empty())
-    io::require_gauge_format(s.gauge_output, lattice.dimensions(), colours);
+double vectors_needed(const Settings& settings, const FieldShape& shape) {
+  const double own = settings.task->vectors(settings, shape);
+  if (!settings.uses_sign_function) return own;
+  // The set-up is over before the task's own work begins.
+  return std::max<double>(own + sign_vectors(settings.sign, shape.rows()),
+                          analyse_kernel_vectors(settings.sign.deflate));
+}
 
-  const auto rows = static_cast<long>(lattice.volume()) * lattice.spins() * colours;
-  refuse_if(s.task == Task::spectrum && s.spectrum.count > rows, "spectrum.count",
-            fmt::format("must be at most {}, the rows of H", rows));
-  if (!s.uses_sign_function()) return;
-  refuse_if(s.sign.deflate >= rows, "sign.deflate",
-            fmt::format("must be below {}, the rows of H", rows));
-  try {
-    check_sign_settings(s.sign, static_cast<double>(rows));
-  } catch (const InputError& error) {
-    throw InputError(document.origin_of("sign.method") + ": " + error.what());
-  }
-  if (s.task != Task::sign) return;
-  if (s.source.type == "file") {
-    const io::Shape stack = io::spinor_file_stack(s.source.file, lattice, colours);
-    if (!stack.empty())
-      require_memory(s, size_origin, extents, colours, static_cast<double>(stack[0]));
-  }
-  refuse_if(!s.source.site.empty() && s.source.site.size() != dimensions, "source.site", one_each);
-  for (std::size_t mu = 0; mu < s.source.site.size(); ++mu) {
-    refuse_if(s.source.site[mu] >= extents[mu], "source.site",
-              "lies outside the " + format_extents(extents) + " lattice; coordinates count from 0");
-  }
-  refuse_if(s.source.spin >= lattice.spins(), "source.spin",
-            fmt::format("must be below {} on this lattice", lattice.spins()));
-  refuse_if(s.source.colour >= colours, "source.colour",
-            fmt::format("must be below {} for {}", colours, group_name(colours)));
+void check_against_shape(const Settings& settings, const Document& document,
+                         const FieldShape& shape) {
+  document.locate_errors_of([&] {
+    if (settings.uses_sign_function) check_sign_function(settings.sign, shape);
+    settings.task->check(settings, shape);
+    require_memory(settings, shape);
+    const Lattice lattice(shape.extents,
+                          settings.gauge.options.blocks);  // throws unless the ranks fit
+    check_operator(settings.wilson, shape);
+    if (!settings.gauge_output.empty())
+      io::require_gauge_format(settings.gauge_output, lattice.dimensions(), shape.colours);
+  });
 }
 
 int check_combinations(const Experiment& experiment) {
@@ -127,7 +107,7 @@ int check_combinations(const Experiment& experiment) {
     for (const auto& [extents, colours] : shapes_of(experiment.combinations[group.front()].gauge)) {
       dimensions.insert(static_cast<int>(extents.size()));
       for (const int c : group)
-        check_against_shape(experiment.combinations[c], experiment.document, extents, colours);
+        check_against_shape(experiment.combinations[c], experiment.document, {extents, colours});
     }
   }
   return dimensions.size() == 1 ? *dimensions.begin() : 0;

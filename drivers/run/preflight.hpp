@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/input/experiment.hpp>
+#include <overlap/drivers/run/experiment.hpp>
 
 namespace overlap::drivers {
 
@@ -14,6 +14,9 @@ int check_combinations(const Experiment& experiment);
 
 /// The part of that which a gauge field's shape decides.
 void check_against_shape(const Settings& settings, const Document& document,
-                         const std::vector<int>& extents, int colours);
+                         const FieldShape& shape);
+
+/// The most spinors that a combination holds at once, from what each solver says of itself.
+double vectors_needed(const Settings& settings, const FieldShape& shape);
 
 }  // namespace overlap::drivers

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/output/cells.hpp>
@@ -8,8 +7,7 @@
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/run/runner.hpp>
-#include <overlap/drivers/tasks/tasks.hpp>
-#include <overlap/operators/gauge/stout.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -28,11 +26,10 @@ class ConfigurationRun {
 
   void run(Ensemble& ensemble, int first_of_group) {
     if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
-    Bench bench(configuration_->field);
+    Bench bench(configuration_->field, gauge_seconds_);
     std::map<int, std::vector<double>> times;
-    // The work of task generate is the field itself, which is made once.
     const int timings =
-        experiment_.combinations.front().task == Task::generate ? 1 : experiment_.repeat;
+        experiment_.combinations.front().task->makes_the_field ? 1 : experiment_.repeat;
     for (int timing = 0; timing < timings; ++timing) {
       std::vector<int> working;
       for (const int c : open_) {
@@ -57,7 +54,7 @@ class ConfigurationRun {
     } catch (const MemoryError&) {
       throw;  // other ranks may not know of it
     } catch (const InputError& error) {
-      journal_.add_failure(number_, combinations, where + error.what(), 2);
+      journal_.add_failure(number_, combinations, where + message_of(error), 2);
     } catch (const AccuracyError& error) {
       journal_.add_failure(number_, combinations, where + error.what(), 3);
     }
@@ -83,11 +80,11 @@ class ConfigurationRun {
     GaugeField& field = configuration_->field;
     for (const int c : open_)
       check_against_shape(experiment_.combinations[c], experiment_.document,
-                          field.lattice().extents(), field.colours());
+                          {field.lattice().extents(), field.colours()});
     const Settings& settings = experiment_.combinations[first_of_group];
     if (!settings.gauge_output.empty()) {
       io::write_gauge(output_name(settings.gauge_output, number_, first_of_group), field, number_);
-      if (settings.task != Task::generate) field = field.compacted();
+      if (!settings.task->makes_the_field) field = field.compacted();
     }
     gauge_peak_ = memory::peak_bytes();
   }
@@ -100,36 +97,9 @@ class ConfigurationRun {
     const std::string output = timing + 1 == experiment_.repeat
                                    ? output_name(settings.vector_output, number_, combination)
                                    : "";
-    switch (settings.task) {
-      case Task::sign:
-        run_sign(bench, settings, output);
-        break;
-      case Task::spectrum:
-        run_spectrum(bench, settings, output);
-        break;
-      case Task::propagator:
-        run_propagator(bench, settings, output);
-        break;
-      case Task::kernel:
-        run_kernel(bench, settings);
-        break;
-      case Task::generate:
-        return measure_smearing(settings.wilson);
-    }
+    bench.begin();
+    settings.task->run(bench, settings, output);
     return bench.finish();
-  }
-
-  Measurement measure_smearing(const OperatorSettings& wilson) const {
-    Measurement measurement;
-    measurement.seconds = gauge_seconds_;
-    if (wilson.smearing_steps == 0) return measurement;
-    memory::restart_peak();
-    measurement.setup_seconds = seconds_of([&] {
-      measurement.columns["smeared_plaquette"] = plaquette(
-          stout_smeared(configuration_->field, wilson.smearing_steps, wilson.smearing_rho));
-    });
-    measurement.peak_bytes = memory::peak_bytes();
-    return measurement;
   }
 
   void record(int combination, const Measurement& measurement, const std::vector<double>& times) {
@@ -150,8 +120,7 @@ class ConfigurationRun {
     for (const std::string& warning : measurement.warnings)
       journal_.warn(place(combination) + warning);
     journal_.depend_on(configuration_->file);
-    if (settings.task == Task::sign && settings.source.type == "file")
-      journal_.depend_on(settings.source.file);
+    journal_.depend_on(settings.task->input_file(settings));
     journal_.add_row(row);
   }
 

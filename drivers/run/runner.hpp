@@ -1,7 +1,7 @@
 #pragma once
 
-#include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/run/console.hpp>
+#include <overlap/drivers/run/experiment.hpp>
 #include <overlap/drivers/run/journal.hpp>
 
 namespace overlap::drivers {

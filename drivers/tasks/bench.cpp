@@ -1,12 +1,13 @@
 #include <algorithm>
+#include <chrono>
 
 #include <fmt/core.h>
 
+#include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
-#include <overlap/drivers/run/counters.hpp>
-#include <overlap/drivers/run/machine.hpp>
 #include <overlap/drivers/tasks/bench.hpp>
+#include <overlap/drivers/tasks/counters.hpp>
 #include <overlap/operators/gauge/stout.hpp>
 
 namespace overlap::drivers {
@@ -19,11 +20,6 @@ double seconds_of(const std::function<void()>& work) {
   fence();
   return ranks::max(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-}
-
-double median(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
 }
 
 std::size_t Bench::cached_bytes() const {
@@ -42,11 +38,18 @@ double Bench::in_vectors(std::size_t bytes) const {
   return static_cast<double>(bytes) / static_cast<double>(wilson_->space().size * sizeof(Complex));
 }
 
-const WilsonOperator& Bench::begin(const Settings& settings) {
+void Bench::begin() {
   current = {};
   own_mode_bytes_ = 0;
-  const bool mixed = settings.sign.precision == Precision::mixed &&
-                     (settings.uses_sign_function() || settings.task == Task::kernel);
+  memory::restart_peak();
+}
+
+const WilsonOperator& Bench::wilson(const Settings& settings) {
+  return wilson(settings, settings.uses_sign_function ? settings.sign.precision : Precision::full);
+}
+
+const WilsonOperator& Bench::wilson(const Settings& settings, Precision precision) {
+  const bool mixed = precision == Precision::mixed;
   const int dimensions = gauge_.lattice().dimensions();
   const WilsonParameters parameters = settings.wilson.parameters(dimensions);
   operator_identity_ = settings.operator_identity;
@@ -102,7 +105,8 @@ SignFunction Bench::plan(const Settings& settings) {
       std::max(current.peak_bytes, memory::bytes_held() - cached_bytes() + shared.bytes);
   own_mode_bytes_ = shared.spectrum.deflated.vectors.bytes();
   SignSettings sign = settings.sign;
-  sign.memory = std::min(sign.memory, available_bytes() + static_cast<double>(own_mode_bytes_));
+  sign.memory =
+      std::min(sign.memory, detail::available_bytes() + static_cast<double>(own_mode_bytes_));
 
   const std::size_t before = memory::bytes_held();
   std::optional<SignFunction> made;
@@ -115,8 +119,7 @@ SignFunction Bench::plan(const Settings& settings) {
   if (!made->reason().empty()) row["method_reason"] = made->reason();
   row["poles"] = made->poles();
   row["precision"] = made->settings().precision == Precision::mixed ? "mixed" : "double";
-  if (settings.task != Task::sign)
-    row["sign_work_vectors"] = in_vectors(memory::bytes_held() - before + own_mode_bytes_) + 1;
+  row["sign_work_vectors"] = in_vectors(memory::bytes_held() - before + own_mode_bytes_) + 1;
   current.warnings.insert(current.warnings.end(), made->warnings().begin(), made->warnings().end());
   return *made;
 }
@@ -138,10 +141,19 @@ void Bench::time(const std::function<void()>& work) {
   row["work_bytes"] = work_bytes;
   row["working_set_bytes"] = working_set;
   counters.add_columns(row);
-  row["cache_level"] = cache_level_for(static_cast<double>(working_set));
+  row["cache_level"] = detail::cache_level_for(static_cast<double>(working_set));
   row["reductions"] = after.reductions - before.reductions - 2;  // less the timer's
   row["messages"] = after.messages - before.messages;
   row["message_bytes"] = after.message_bytes - before.message_bytes;
+}
+
+void Bench::note_error_bound(const SignFunction& sign, double error_bound) {
+  current.columns["error_bound"] = error_bound;
+  if (error_bound <= sign.settings().tolerance || !sign.has_enough_poles()) return;
+  current.warnings.push_back(
+      fmt::format("with sign.stop: residual, the error bound of {:.1e} is above the tolerance of "
+                  "{:.1e}; sign.stop: error keeps it",
+                  error_bound, sign.settings().tolerance));
 }
 
 Measurement Bench::finish() {

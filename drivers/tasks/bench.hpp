@@ -1,13 +1,12 @@
 #pragma once
 
-#include <chrono>
 #include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/input/settings.hpp>
+#include <overlap/drivers/tasks/settings.hpp>
 #include <overlap/solvers/sign/sign_function.hpp>
 
 namespace overlap::drivers {
@@ -23,21 +22,31 @@ struct Measurement {
 
 /// The time that `work` takes on the slowest rank.
 double seconds_of(const std::function<void()>& work);
-double median(std::vector<double> values);
 
 /// What the combinations on one gauge field share, and the measuring of a task's time and memory.
 class Bench {
  public:
-  explicit Bench(GaugeField gauge) : gauge_(std::move(gauge)) {}
+  Bench(GaugeField gauge, double gauge_seconds)
+      : gauge_(std::move(gauge)), gauge_seconds_(gauge_seconds) {}
 
-  /// Starts a measurement, and gives its operator.
-  const WilsonOperator& begin(const Settings& settings);
+  /// Before smearing, and the time that it took to read or generate.
+  const GaugeField& gauge() const { return gauge_; }
+  double gauge_seconds() const { return gauge_seconds_; }
+
+  /// Starts a measurement.
+  void begin();
+  /// Books the smearing and the operator, with its twin in single precision if that is asked for.
+  const WilsonOperator& wilson(const Settings& settings, Precision precision);
+  /// The same in the precision of the task's sign function.
+  const WilsonOperator& wilson(const Settings& settings);
   /// All that is allocated from here on is work space.
   void begin_work_space();
   /// The spectral range and deflated modes are found once; each call books their time and memory.
   SignFunction plan(const Settings& settings);
   /// Times the task's own work, and fills in the columns that describe it.
   void time(const std::function<void()>& work);
+  /// Adds `error_bound`, and a warning if the stopping rule let it pass the tolerance.
+  void note_error_bound(const SignFunction& sign, double error_bound);
   Measurement finish();
 
   Measurement current;
@@ -55,6 +64,7 @@ class Bench {
   double in_vectors(std::size_t bytes) const;
 
   GaugeField gauge_;
+  double gauge_seconds_;
   std::optional<WilsonOperator> wilson_;
   std::string wilson_identity_, operator_identity_;
   double wilson_seconds_ = 0;

@@ -2,7 +2,7 @@
 
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/ranks.hpp>
-#include <overlap/drivers/tasks/tasks.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 #include <overlap/operators/kernel/roofline.hpp>
 
 namespace overlap::drivers {
@@ -11,9 +11,10 @@ namespace {
 /// The sweep and its two limits take turns, so that all three see the machine in the same state.
 template <class Real>
 void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicField<Real>& fields) {
-  constexpr int rounds = 7;
+  constexpr int rounds = 7;  // enough for a median that passes over a few disturbances
   const auto sites = static_cast<double>(h.gauge().lattice().volume());
   const double flop = h.flop_per_site() * sites;
+  // A round takes some hundredths of a second, far above the resolution of the clock.
   const int pairs = static_cast<int>(std::clamp(1e9 / flop, 2.0, 2000.0));
   const double precision = static_cast<double>(sizeof(Real)) / sizeof(double);
   const int colours = h.gauge().colours();
@@ -64,10 +65,8 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
       {"roofline_fraction", std::max(median(streaming), flop / median(flop_rates)) / seconds}};
 }
 
-}  // namespace
-
-void run_kernel(Bench& bench, const Settings& settings) {
-  const WilsonOperator& h = bench.begin(settings);
+void run_kernel(Bench& bench, const Settings& settings, const std::string& /*output*/) {
+  const WilsonOperator& h = bench.wilson(settings, settings.sign.precision);
   const Field fields = h.spinors().make("overlap::kernel::fields", 2);
   h.randomize(fields[0], 0);
   const SinglePrecision* single =
@@ -76,6 +75,22 @@ void run_kernel(Bench& bench, const Settings& settings) {
   const SingleField narrowed = SingleField::inside(fields[1], single->space());
   single->narrow(narrowed[0], fields[0]);
   time_against_roofline(bench, h, narrowed);
+}
+
+}  // namespace
+
+Task kernel_task() {
+  Task task;
+  task.name = "kernel";
+  // Two vectors for the sweep, and for the stream two more and a stand-in for the links.
+  task.vectors = [](const Settings&, const FieldShape& shape) {
+    return 4 + 1.0 * shape.dimensions() * std::max(1, shape.colours - 1) / shape.spins();
+  };
+  task.run = run_kernel;
+  task.columns = {"ns_per_site",    "gflops",          "peak_gflops",
+                  "bytes_per_site", "stream_gb_per_s", "roofline_fraction"};
+  task.work.depends_on_links = false;
+  return task;
 }
 
 }  // namespace overlap::drivers

@@ -1,52 +1,145 @@
 #include <fmt/core.h>
 
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/drivers/tasks/tasks.hpp>
+#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-Field make_sources(const SourceSettings& source, const SpinorSpace& spinors) {
+struct Source {
+  explicit Source(const Json& values)
+      : type(values.at("source.type")),
+        file(values.value("source.file", "")),
+        seed(values.at("source.seed")),
+        count(values.at("source.count")),
+        site(values.value("source.site", std::vector<int>())),
+        spin(values.value("source.spin", 0)),
+        colour(values.value("source.colour", 0)) {}
+
+  std::string type, file;
+  std::uint64_t seed;
+  int count;
+  std::vector<int> site;
+  int spin, colour;
+};
+
+void complete_source(Json& values, const Json& scanned) {
+  const auto has = [&](const char* key) { return values.contains(key); };
+  const bool names_a_point = has("source.site") || has("source.spin") || has("source.colour");
+  fill_default(values, "source.type",
+               has("source.file") ? "file"
+               : names_a_point    ? "point"
+                                  : "random");
+  if (values["source.type"] == "point") {
+    fill_default(values, "source.spin", 0);
+    fill_default(values, "source.colour", 0);
+  }
+  const std::string type = values["source.type"];
+  refuse_if(type == "file" && !has("source.file"), "source.type",
+            "source.type is file, but source.file is missing");
+  if (scanned.contains("source.type")) return;
+  refuse_if(type != "file" && has("source.file"), "source.file",
+            "source.file contradicts source.type " + type + "; remove one");
+  refuse_if(type != "random" && values["source.count"] > 1, "source.count",
+            "source.count is for random sources, and source.type is " + type);
+  for (const char* key : {"source.site", "source.spin", "source.colour"}) {
+    refuse_if(type != "point" && has(key), key,
+              fmt::format("{} is for a point source, and source.type is {}", key, type));
+  }
+}
+
+void check_source(const Settings& settings, const FieldShape& shape) {
+  const Source source(settings.of_tasks);
+  refuse_if(!source.site.empty() && source.site.size() != shape.extents.size(), "source.site",
+            "source.site " + shape.needs_one_for_each_direction());
+  for (std::size_t mu = 0; mu < source.site.size(); ++mu) {
+    refuse_if(source.site[mu] >= shape.extents[mu], "source.site",
+              "source.site lies outside the " + format_extents(shape.extents) +
+                  " lattice; coordinates count from 0");
+  }
+  refuse_if(source.spin >= shape.spins(), "source.spin",
+            fmt::format("source.spin must be below {} on this lattice", shape.spins()));
+  refuse_if(source.colour >= shape.colours, "source.colour",
+            fmt::format("source.colour must be below {} for {}", shape.colours,
+                        group_name(shape.colours)));
+}
+
+double sources_and_results(const Settings& settings, const FieldShape& shape) {
+  const Source source(settings.of_tasks);
+  double sources = source.type == "random" ? source.count : 1;
+  if (source.type == "file") {
+    const io::Shape stack = io::spinor_file_stack(
+        source.file, Lattice(shape.extents, settings.gauge.options.blocks), shape.colours);
+    if (!stack.empty()) sources = static_cast<double>(stack[0]);
+  }
+  return 2 * sources - 1;  // the sign function counts one result
+}
+
+Field make_sources(const Source& source, const SpinorSpace& spinors) {
   if (source.type == "file") return io::read_spinors(source.file, spinors);
   Field b = spinors.make("overlap::source", source.type == "random" ? source.count : 1);
   Coordinates site{};
   std::copy(source.site.begin(), source.site.end(), site.begin());
   if (source.type == "point") spinors.fill_point(b, site, source.spin, source.colour);
-  for (int i = 0; i < b.columns() && source.type == "random"; ++i)
-    spinors.fill_random(b[i], source.seed, i);
+  if (source.type == "random") spinors.fill_random(b, source.seed);
   return b;
 }
 
-}  // namespace
-
-void note_error_bound(Measurement& measurement, const SignFunction& sign, double error_bound) {
-  measurement.columns["error_bound"] = error_bound;
-  if (error_bound <= sign.settings().tolerance || !sign.has_enough_poles()) return;
-  measurement.warnings.push_back(
-      fmt::format("with sign.stop: residual, the error bound of {:.1e} is above the tolerance of "
-                  "{:.1e}; sign.stop: error keeps it",
-                  error_bound, sign.settings().tolerance));
-}
-
 void run_sign(Bench& bench, const Settings& settings, const std::string& output) {
-  const SpinorSpace spinors = bench.begin(settings).spinors();
-  const Field b = make_sources(settings.source, spinors);
+  const Source source(settings.of_tasks);
+  const SpinorSpace spinors = bench.wilson(settings).spinors();
+  const Field b = make_sources(source, spinors);
   bench.begin_work_space();
   const SignFunction sign = bench.plan(settings);
   const Field y = spinors.make("overlap::result", b.columns());
   SignReport report;
   bench.time([&] { report = sign.apply(y, b); });
 
+  bench.current.columns.erase("sign_work_vectors");  // work_vectors says the same here
   bench.current.columns["sources"] = b.columns();
   bench.current.columns["iterations"] = report.iterations;
   bench.current.columns["single_precision_iterations"] = report.single_iterations;
-  note_error_bound(bench.current, sign, report.error_bound);
+  bench.note_error_bound(sign, report.error_bound);
   if (output.empty()) return;
   io::Shape leading;
-  if (settings.source.type == "file")
-    leading = io::spinor_file_stack(settings.source.file, spinors.lattice(), spinors.colours());
+  if (source.type == "file")
+    leading = io::spinor_file_stack(source.file, spinors.lattice(), spinors.colours());
   if (b.columns() > 1) leading = {static_cast<std::uint64_t>(b.columns())};
   io::write_spinors(output, spinors, y, leading);
+}
+
+}  // namespace
+
+Task sign_task() {
+  Task task;
+  task.name = "sign";
+  task.keys = {
+      {"source.type", one_of({"random", "point", "file"}), {}},
+      {"source.seed", seed(), 1},
+      {"source.count", integer(1, 100000), 1},
+      {"source.file", path(), {}},
+      {"source.site", extents(0), {}},
+      {"source.spin", integer(0, 3), {}},
+      {"source.colour", integer(0, 2), {}},
+  };
+  task.complete = complete_source;
+  task.sign_tolerance = [](const Settings& settings) {
+    return std::optional(settings.sign.tolerance);
+  };
+  task.input_file = [](const Settings& settings) {
+    const Source source(settings.of_tasks);
+    return source.type == "file" ? source.file : "";
+  };
+  task.check = check_source;
+  task.vectors = sources_and_results;
+  task.run = run_sign;
+  task.writes_vectors = true;
+  task.columns = {"iterations", "h_applications", "work_vectors",
+                  "work_bytes", "cache_level",    "error_bound"};
+  // The name of a file differs between machines.
+  task.work.keys = {"source.type", "source.seed", "source.count",
+                    "source.site", "source.spin", "source.colour"};
+  return task;
 }
 
 }  // namespace overlap::drivers

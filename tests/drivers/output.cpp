@@ -1,5 +1,6 @@
 #include <overlap/drivers/output/csv.hpp>
-#include <overlap/drivers/output/summary.hpp>
+#include <overlap/drivers/output/statistics.hpp>
+#include <overlap/drivers/tasks/presentation.hpp>
 
 #include "support/catch.hpp"
 #include "support/program.hpp"

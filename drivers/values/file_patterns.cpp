@@ -3,7 +3,7 @@
 
 #include <glob.h>
 
-#include <overlap/drivers/input/file_patterns.hpp>
+#include <overlap/drivers/values/file_patterns.hpp>
 
 namespace overlap::drivers {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/input/yaml_tree.hpp>
-#include <overlap/drivers/json.hpp>
+#include <overlap/drivers/values/json.hpp>
+#include <overlap/drivers/values/yaml_tree.hpp>
 
 namespace overlap::drivers {
 

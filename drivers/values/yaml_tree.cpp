@@ -7,7 +7,7 @@
 
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/drivers/input/yaml_tree.hpp>
+#include <overlap/drivers/values/yaml_tree.hpp>
 
 namespace overlap::drivers {
 namespace {

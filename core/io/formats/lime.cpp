@@ -5,8 +5,10 @@
 
 #include <fmt/core.h>
 
+#include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/io/gauge_writers.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
@@ -160,10 +162,11 @@ GaugeHeader completed_shape(InputFile& file, const LimeRecord& links, const Lime
     }
   }
   if (stated.lattice.extents.empty()) {
-    file.refuse("does not state its shape, and " +
-                (extents.empty() ? "no lattice of equal extents"
-                                 : "the lattice " + format_extents(extents)) +
-                " gives unitary links of its size; give the right `lattice` in the input");
+    throw ArgumentError("ExpectedShape::extents",
+                        file.path() + ": does not state its shape, and " +
+                            (extents.empty() ? "no lattice of equal extents"
+                                             : "the lattice " + format_extents(extents)) +
+                            " gives unitary links of its size; say which extents to expect");
   }
   return lime_reading(links, extents, stated.lattice.colours > 0 ? stated.lattice.colours : 3,
                       stated.bits > 0 ? stated.bits : 64);
@@ -211,6 +214,7 @@ std::vector<GaugeHeader> read_lime_header(InputFile& file, const ExpectedShape& 
 }
 
 void write_ildg(OutputFile& file, const GaugeField& gauge, const std::string& name) {
+  require_gauge_format("FILE.ildg", gauge.lattice().dimensions(), gauge.colours());
   const std::string declaration = R"(<?xml version="1.0" encoding="UTF-8"?>)";
   const Coordinates& extents = gauge.lattice().global();
   const std::uint64_t bytes =

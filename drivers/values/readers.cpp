@@ -10,8 +10,8 @@
 
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/drivers/input/file_patterns.hpp>
-#include <overlap/drivers/input/values.hpp>
+#include <overlap/drivers/values/file_patterns.hpp>
+#include <overlap/drivers/values/readers.hpp>
 
 namespace overlap::drivers {
 namespace {

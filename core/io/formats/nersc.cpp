@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/io/gauge_writers.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -93,6 +94,7 @@ std::vector<GaugeHeader> read_nersc_header(InputFile& file) {
 }
 
 void write_nersc(OutputFile& file, const GaugeField& gauge, int sequence) {
+  require_gauge_format("FILE.nersc", gauge.lattice().dimensions(), gauge.colours());
   const double trace = link_trace(gauge);
   const std::string measured =
       fmt::format("LINK_TRACE = {:.15f}\nPLAQUETTE = {:.15f}\n", trace, plaquette(gauge));

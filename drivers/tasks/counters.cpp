@@ -9,7 +9,7 @@
 
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
-#include <overlap/drivers/run/counters.hpp>
+#include <overlap/drivers/tasks/counters.hpp>
 
 namespace overlap::drivers {
 namespace {

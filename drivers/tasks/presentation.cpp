@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include <fmt/core.h>
+
+#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/presentation.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+/// A task of a later version gets what all tasks share.
+const Task& task_of(const Json& result) {
+  static const Task unknown;
+  const Task* const task = find_task(result["task"]);
+  return task != nullptr ? *task : unknown;
+}
+
+Table main_table(const Json& result, const Task& task) {
+  const Json& rows = result["results"];
+  Names shared;
+  Names columns = telling_columns(result);
+  for (const char* name : {"lattice", "group", "plaquette", "lambda_min", "lambda_max"})
+    (varies(rows, name) ? columns : shared).emplace_back(name);
+  for (const std::string name : {"method", "poles", "precision"}) {
+    const auto repeats_its_key = [&](const Json& row) {
+      return member(row, name) == member(row, "sign." + name);
+    };
+    if (!std::all_of(rows.begin(), rows.end(), repeats_its_key)) columns.push_back(name);
+  }
+  columns = columns + Names{"seconds", "setup_seconds"} + task.columns;
+  Table table = Table::of("Task " + cell_text("", result["task"]) + ": " +
+                              describe_columns(columns_of(rows.front(), shared)),
+                          rows, columns);
+  table.subtitle =
+      "Machine: " + describe_columns(columns_of(result["machine"], {"processor", "backend", "ranks",
+                                                                    "threads", "simd_lanes"}));
+  return table;
+}
+
+}  // namespace
+
+Json summarise(const Json& result) {
+  // Files of different shapes are different ensembles.
+  std::map<std::pair<int, std::string>, Rows> ensembles;
+  for (const Json& row : result.at("results"))
+    ensembles[{row.at("combination"), json_text(columns_of(row, {"lattice", "group"}))}].push_back(
+        &row);
+  Json summaries = Json::array();
+  for (const auto& ensemble : ensembles) {
+    const Rows& rows = ensemble.second;
+    if (rows.size() < 2) continue;
+    const Json& first = *rows.front();
+    Json summary = columns_of(first, {"combination", "lattice", "group"});
+    summary.update(columns_of(first, scanned_keys(result)));
+    summary["configurations"] = rows.size();
+    summary["plaquette"] =
+        mean_over(rows, [](const Json& row) { return row.at("plaquette").get<double>(); });
+    for (const Task& task : tasks()) task.summarise(summary, rows);
+    summaries.push_back(summary);
+  }
+  return summaries;
+}
+
+std::vector<Table> run_tables(const Json& result) {
+  const Json& rows = result["results"];
+  if (rows.empty()) return {};
+  const Task& task = task_of(result);
+  const Names telling = telling_columns(result);
+  Json ratios = two_pass_ratios(result);
+  for (Json& ratio : ratios)
+    ratio["time_ratio_in_the_paper"] = fmt::format("{:.2f} (30% faster)", ratio_in_the_paper);
+  Json choices = Json::array();
+  std::copy_if(rows.begin(), rows.end(), std::back_inserter(choices),
+               [](const Json& row) { return row.contains("method_reason"); });
+  return {main_table(result, task),
+          Table::of("What method auto chose", choices, telling + Names{"method", "method_reason"}),
+          task.table(result),
+          Table::of("Two-pass over single-pass", ratios,
+                    telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper"}),
+          Table::of("Means with jackknife errors", member(result, "summary"),
+                    scanned_keys(result) + Names{"lattice", "configurations", "plaquette"} +
+                        task.mean_columns),
+          task.mean_table(result)};
+}
+
+std::vector<Run> make_runs(const std::vector<std::string>& paths,
+                           const std::vector<Json>& results) {
+  std::vector<Run> runs;
+  std::map<std::string, int> uses;
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    const std::string name = std::filesystem::path(paths[i]).stem();
+    const int use = ++uses[name];
+    runs.push_back({use == 1 ? name : fmt::format("{} ({})", name, use), results[i],
+                    task_of(results[i]).work});
+  }
+  return runs;
+}
+
+std::vector<Plot> physics_figures(const std::vector<Run>& runs) {
+  std::vector<Plot> plots;
+  for (const Task& task : tasks()) {
+    const std::vector<Plot> own = task.figures(runs);
+    plots.insert(plots.end(), own.begin(), own.end());
+  }
+  return plots;
+}
+
+}  // namespace overlap::drivers

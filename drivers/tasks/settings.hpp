@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <overlap/core/io/gauge_file.hpp>
+#include <overlap/drivers/values/json.hpp>
+#include <overlap/operators/kernel/wilson.hpp>
+#include <overlap/solvers/sign/sign_settings.hpp>
+
+namespace overlap::drivers {
+
+struct Task;
+
+struct GaugeSettings {
+  std::vector<std::string> files;
+  /// Holds the lattice, group and ranks for a generated field too.
+  io::ReadOptions options;
+  bool hot = false;
+  std::optional<double> beta;
+  int sweeps = 0, configurations = 1, separation = 0;
+  std::uint64_t seed = 0;
+
+  /// Each file starts a chain of `configurations`.
+  int total() const { return configurations * std::max(1, static_cast<int>(files.size())); }
+};
+
+struct OperatorSettings {
+  int smearing_steps = 0;
+  double smearing_rho = 0;
+  std::optional<double> kappa, rho;
+  std::vector<bool> antiperiodic;  ///< empty for the default
+
+  WilsonParameters parameters(int dimensions) const {
+    WilsonParameters result = WilsonParameters::defaults(dimensions);
+    result.kappa = rho ? 1 / (2 * (dimensions - *rho)) : kappa.value_or(result.kappa);
+    std::copy(antiperiodic.begin(), antiperiodic.end(), result.antiperiodic.begin());
+    return result;
+  }
+};
+
+/// One combination of a scan.
+struct Settings {
+  const Task* task = nullptr;
+  GaugeSettings gauge;
+  OperatorSettings wilson;
+  bool uses_sign_function = false;
+  /// Its tolerance is tightened to what the task needs.
+  SignSettings sign;
+  /// The keys that belong to tasks, dotted and with their defaults.
+  Json of_tasks = Json::object();
+  std::string vector_output, gauge_output;
+
+  /// The scanned keys, as the columns of a row.
+  Json scanned = Json::object();
+  /// Equal for combinations that can share their gauge fields, and their operator on those.
+  std::string gauge_identity, operator_identity;
+};
+
+/// Known from the input or from a file's header, before there is a field.
+struct FieldShape {
+  std::vector<int> extents;
+  int colours = 0;
+
+  int dimensions() const { return static_cast<int>(extents.size()); }
+  int spins() const { return dimensions() == 2 ? 2 : 4; }
+  int entries() const { return spins() * colours; }
+  /// These are doubles, which no input can overflow.
+  double sites() const {
+    double product = 1;
+    for (const int extent : extents) product *= extent;
+    return product;
+  }
+  double rows() const { return sites() * entries(); }
+  /// Ends the sentence "KEY ..." for a list of the wrong length.
+  std::string needs_one_for_each_direction() const {
+    return "needs " + std::to_string(dimensions()) + " entries, one for each direction of the " +
+           format_extents(extents) + " lattice";
+  }
+};
+
+}  // namespace overlap::drivers

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <overlap/drivers/output/statistics.hpp>
+#include <overlap/drivers/output/tables.hpp>
+#include <overlap/drivers/report/figures.hpp>
+#include <overlap/drivers/tasks/bench.hpp>
+#include <overlap/drivers/values/key.hpp>
+
+namespace overlap::drivers {
+
+/// All that the program knows of a task. Only `name` and `run` must be given.
+/// docs/extending.md shows how to add one.
+struct Task {
+  std::string name;
+
+  // Its input. The keys of every task are accepted in every input, so that `task` can be
+  // overridden.
+
+  std::vector<Key> keys;
+  /// Fills in defaults that depend on other keys, and throws KeyError for contradictions. It is
+  /// called whichever task runs.
+  void (*complete)(Json& values, const Json& scanned) = [](Json&, const Json&) {};
+  /// The loosest sign function that it can use, or nothing if it uses none.
+  std::optional<double> (*sign_tolerance)(const Settings&) = [](const Settings&) {
+    return std::optional<double>();
+  };
+  /// A file that it reads beside the gauge field, or empty.
+  std::string (*input_file)(const Settings&) = [](const Settings&) { return std::string(); };
+  /// Throws KeyError for values that do not fit a gauge field of this shape.
+  void (*check)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {};
+
+  // Its work.
+
+  /// The spinors that it holds at once, beyond those that sign_vectors() counts.
+  double (*vectors)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {
+    return 0.0;
+  };
+  /// Runs once, and leaves its columns in bench.current. Vectors go to `output` unless that is
+  /// empty.
+  void (*run)(Bench& bench, const Settings&, const std::string& output) = nullptr;
+  bool writes_vectors = false;
+  /// True if its work is to make the gauge field, which is then timed once and kept as it is
+  /// stored.
+  bool makes_the_field = false;
+
+  // Its results. These read rows alone, which may come from another version.
+
+  /// Of the main table, after the times.
+  std::vector<std::string> columns;
+  Table (*table)(const Json& result) = [](const Json&) { return Table(); };
+  /// Adds the means of an ensemble, if its rows have this task's columns.
+  void (*summarise)(Json& summary, const Rows& rows) = [](Json&, const Rows&) {};
+  std::vector<std::string> mean_columns;
+  Table (*mean_table)(const Json& result) = [](const Json&) { return Table(); };
+  /// From those of the runs that have this task's columns.
+  std::vector<Plot> (*figures)(const std::vector<Run>& runs) = [](const std::vector<Run>&) {
+    return std::vector<Plot>();
+  };
+  Work work;
+};
+
+/// The table of tasks.
+const std::vector<Task>& tasks();
+/// Null for an unknown name.
+const Task* find_task(const std::string& name);
+std::vector<std::string> task_names();
+
+}  // namespace overlap::drivers

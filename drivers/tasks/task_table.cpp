@@ -1,0 +1,30 @@
+#include <overlap/drivers/tasks/task.hpp>
+
+namespace overlap::drivers {
+
+Task sign_task();
+Task spectrum_task();
+Task propagator_task();
+Task generate_task();
+Task kernel_task();
+
+const std::vector<Task>& tasks() {
+  static const std::vector<Task> table{sign_task(), spectrum_task(), propagator_task(),
+                                       generate_task(), kernel_task()};
+  return table;
+}
+
+const Task* find_task(const std::string& name) {
+  for (const Task& task : tasks()) {
+    if (task.name == name) return &task;
+  }
+  return nullptr;
+}
+
+std::vector<std::string> task_names() {
+  std::vector<std::string> names;
+  for (const Task& task : tasks()) names.push_back(task.name);
+  return names;
+}
+
+}  // namespace overlap::drivers
