@@ -82,9 +82,9 @@ Shapes shapes_of(const GaugeSettings& gauge) {
 double vectors_needed(const Settings& settings, const FieldShape& shape) {
   const double own = settings.task->vectors(settings, shape);
   if (!settings.uses_sign_function) return own;
+  const double of_plan = sign_vectors(settings.sign, shape.rows()) - 1;  // the task has the result
   // The set-up is over before the task's own work begins.
-  return std::max<double>(own + sign_vectors(settings.sign, shape.rows()),
-                          analyse_kernel_vectors(settings.sign.deflate));
+  return std::max<double>(own + of_plan, analyse_kernel_vectors(settings.sign.deflate));
 }
 
 void check_against_shape(const Settings& settings, const Document& document,

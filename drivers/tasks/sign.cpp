@@ -72,7 +72,7 @@ double sources_and_results(const Settings& settings, const FieldShape& shape) {
         source.file, Lattice(shape.extents, settings.gauge.options.blocks), shape.colours);
     if (!stack.empty()) sources = static_cast<double>(stack[0]);
   }
-  return 2 * sources - 1;  // the sign function counts one result
+  return 2 * sources;
 }
 
 Field make_sources(const Source& source, const SpinorSpace& spinors) {

@@ -35,7 +35,7 @@ struct Task {
 
   // Its work.
 
-  /// The spinors that it holds at once, beyond those that sign_vectors() counts.
+  /// The spinors that it holds at once, beside the work space and modes of the sign function.
   double (*vectors)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {
     return 0.0;
   };
