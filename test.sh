@@ -5,7 +5,7 @@ set -euo pipefail
 . "$(dirname "$0")/scripts/setup.sh"
 
 read_options "$@"
-configure catch2
+configure catch2 git
 # run.sh may have configured before Catch2 was installed.
 grep -q '^OVERLAP_TESTS:BOOL=ON' "$build/CMakeCache.txt" || cmake "$build" -DOVERLAP_TESTS=ON >/dev/null
 build_target all

@@ -44,20 +44,24 @@ elseif(OVERLAP_GPU_ARCH AND HIP IN_LIST Kokkos_DEVICES)
   target_compile_options(overlap_kernel_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:--offload-arch=${OVERLAP_GPU_ARCH}>)
 endif()
 
+function(overlap_compile_with_nvcc target)
+  # Kokkos' own launcher, which hands these files to nvcc, does not see past another one.
+  set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "")
+  # Calls of host functions in device code are always errors.
+  foreach(number 20011 20013 20014 20015)
+    target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=${number}")
+  endforeach()
+  if(OVERLAP_WERROR)
+    target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --promote_warnings")
+  endif()
+endfunction()
+
 function(overlap_compile_as_kernels target)
   overlap_compile(${target})
   target_link_libraries(${target} PRIVATE Kokkos::kokkoskernels overlap_kernel_options)
   target_include_directories(${target} SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
   if(CUDA IN_LIST Kokkos_DEVICES)
-    # Kokkos' own launcher, which hands these files to nvcc, does not see past another one.
-    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "")
-    # Calls of host functions in device code are always errors.
-    foreach(number 20011 20013 20014 20015)
-      target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=${number}")
-    endforeach()
-    if(OVERLAP_WERROR)
-      target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --promote_warnings")
-    endif()
+    overlap_compile_with_nvcc(${target})
   elseif(NOT HIP IN_LIST Kokkos_DEVICES)
     target_compile_options(${target} PRIVATE -ffp-contract=fast -Wno-psabi ${overlap_cpu_options})
   endif()

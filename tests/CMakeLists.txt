@@ -15,30 +15,56 @@ overlap_compile_for_host(overlap_test_places)
 target_include_directories(overlap_test_places PRIVATE support)
 add_library(overlap_test_main OBJECT support/main.cpp)
 
+# overlap_user_code(TARGET LIBRARY): compiled with the flags of a user, not those of our kernels.
+function(overlap_user_code target library)
+  overlap_compile(${target})
+  target_link_libraries(${target} PRIVATE ${library})
+  target_compile_options(${target} PRIVATE -O1)
+  if(library STREQUAL overlap::kokkos AND CUDA IN_LIST Kokkos_DEVICES)
+    overlap_compile_with_nvcc(${target})
+  endif()
+endfunction()
+
+add_library(overlap_test_kernels STATIC support/user_kernels.cpp)
+overlap_user_code(overlap_test_kernels overlap::kokkos)
+add_executable(own_kernel ../examples/own_kernel.cpp)
+overlap_user_code(own_kernel overlap::kokkos)
+add_test(NAME "A user's kernel gives its closed form" COMMAND own_kernel)
+if(OVERLAP_MPI)
+  add_executable(mpi_host mpi_host.cpp)
+  overlap_user_code(mpi_host "overlap::overlap;MPI::MPI_CXX")
+endif()
+include(Manual.cmake)
+
 add_executable(overlap_tests
   support/dense_wilson.cpp support/fields.cpp support/gauge_bytes.cpp support/program.cpp
   rooms.cpp
-  core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/public_files.cpp
-  solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp solvers/sign_function.cpp solvers/spectra.cpp
+  core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/public_files.cpp core/shapes.cpp core/views.cpp
+  solvers/misuse.cpp solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp
+  solvers/sign_function.cpp solvers/spectra.cpp
   operators/gauge_updates.cpp operators/overlap.cpp operators/reference.cpp operators/wilson.cpp
-  drivers/input.cpp drivers/long_runs.cpp drivers/output.cpp drivers/program.cpp drivers/ranks.cpp drivers/released_files.cpp
-  drivers/report.cpp)
+  drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp
+  drivers/ranks.cpp drivers/released_files.cpp drivers/report.cpp)
 foreach(target overlap_tests overlap_test_main)
   overlap_compile_for_host(${target})
   target_link_libraries(${target} PRIVATE Catch2::Catch2 overlap_drivers ZLIB::ZLIB)
   target_compile_options(${target} PRIVATE -O0)
 endforeach()
 target_include_directories(overlap_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-set_target_properties(overlap_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
+set_target_properties(overlap_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 15)
 set_target_properties(overlap_test_main PROPERTIES UNITY_BUILD OFF)
-target_link_libraries(overlap_tests PRIVATE overlap_test_main overlap_test_places)
+target_link_libraries(overlap_tests PRIVATE overlap_test_main overlap_test_places overlap_test_kernels)
 add_dependencies(overlap_tests overlap_program)
 
 catch_discover_tests(overlap_tests TEST_SPEC ~[slow]~[many] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
 catch_discover_tests(overlap_tests TEST_SPEC [slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: LABELS slow TIMEOUT 7200)
 
-if(PROJECT_IS_TOP_LEVEL AND NOT OVERLAP_CHECKS)
-  add_test(NAME "The installed package builds and runs the examples"
-           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package.sh ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR} ${CMAKE_CXX_COMPILER})
+if(PROJECT_IS_TOP_LEVEL)
+  set(outside_builds ${CMAKE_CURRENT_SOURCE_DIR}/outside_builds.sh)
+  add_test(NAME "The installed package serves the examples and a released program"
+           COMMAND ${outside_builds} installed ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR})
+  add_test(NAME "FetchContent builds the examples from a git URL"
+           COMMAND ${outside_builds} fetched ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR})
+  set_tests_properties("FetchContent builds the examples from a git URL" PROPERTIES LABELS slow)
 endif()
 add_subdirectory(fuzz)

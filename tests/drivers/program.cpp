@@ -1,5 +1,7 @@
 #include "support/program.hpp"
 
+#include <sstream>
+
 #include <overlap/core/runtime/runtime.hpp>
 
 #include "support/catch.hpp"
@@ -24,8 +26,24 @@ TEST_CASE("The paper's experiment gives the same eigenvalues by both methods", "
   const Outcome outcome = sandbox.overlap(
       {"run", in_source("inputs/paper.yaml"), "--set", "repeat=1", "--json", "out.json"});
   REQUIRE(outcome.status == 0);
-  CHECK_THAT(outcome.out, says("30% faster") && says("Eigenvalues"));
+  CHECK_THAT(outcome.out, says("Eigenvalues"));
   const Json rows = sandbox.json()["results"];
+  // The printed ratios, to their three digits, are those of the rows; the paper's stands beside
+  // them.
+  std::istringstream ratios(
+      outcome.out.substr(outcome.out.find('\n', outcome.out.find("memory_ratio"))));
+  for (const char* column : {"work_bytes", "seconds"}) {
+    double printed = 0;
+    ratios >> printed;
+    CHECK(printed ==
+          Approx(rows[1][column].get<double>() / rows[0][column].get<double>()).epsilon(6e-3));
+  }
+  double in_the_paper = 0;
+  ratios >> in_the_paper;
+  CHECK(in_the_paper == 0.7);
+  // Two-pass repeats the sweeps of single-pass, and stops no later.
+  CHECK(rows[1]["h_applications"].get<double>() / rows[0]["h_applications"].get<double>() ==
+        Approx(2).margin(0.1));
   CHECK(rows[0]["sign_work_vectors"].get<double>() == Approx(66).margin(0.1));
   CHECK(rows[1]["sign_work_vectors"].get<double>() == Approx(3).margin(0.1));
   for (int i = 0; i < 8; ++i)
@@ -130,6 +148,32 @@ TEST_CASE("Failures have their status and their cause and leave no results") {
   CHECK(sandbox.overlap({"run", "in.yaml", "--jsn", "x"}).status == 2);
   CHECK(sandbox.overlap({}).status == 2);
   CHECK_THAT(sandbox.overlap({"--help"}).out, says("inspect"));
+}
+
+TEST_CASE("A propagator with too few poles is judged on an accurate sign function") {
+  const Sandbox sandbox;
+  const Outcome outcome = sandbox.run(tiny_field + "task: propagator\nsign: {poles: 3}");
+  CHECK(outcome.status == 3);
+  CHECK_THAT(outcome.err, says("true residual") && says("too few poles"));
+  REQUIRE(
+      sandbox.run(tiny_field + "task: propagator\nsign: {poles: 3}\npropagator: {tolerance: 0.3}")
+          .status == 0);
+  CHECK(sandbox.json()["results"][0]["residual"] <= 0.3);
+}
+
+TEST_CASE("The program adds its key to an error that names the library's argument") {
+  const Sandbox sandbox;
+  std::string bytes = milc_bytes(rough_field({2, 2, 2, 4}, 3, 5), true, true);
+  bytes.back() ^= 1;
+  sandbox.write("u.dat", bytes);
+  for (const Words& wrong : std::vector<Words>{{"", "gauge.verify"},
+                                               {"gauge.group: U(1)", "gauge.group"},
+                                               {"lattice: 2x2", "lattice"},
+                                               {"ranks: [1, 1, 1, 2]", "ranks"}}) {
+    const Outcome outcome = sandbox.run("task: sign\ngauge.file: u.dat\n" + wrong[0]);
+    CHECK(outcome.status == 2);
+    CHECK_THAT(outcome.err, says("(see the key " + wrong[1] + ")"));
+  }
 }
 
 TEST_CASE("A lattice that cannot fit under a memory cap is refused with its size") {

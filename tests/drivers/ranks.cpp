@@ -105,6 +105,32 @@ TEST_CASE("MPI: ranks read and write their own parts of files") {
                           read_array(in_source("tests/data/su3_3x4x2x5.sign.npy"))) < 1e-10);
 }
 
+TEST_CASE("MPI: the library keeps to a duplicate of its communicator") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const std::string tests = build_dir + std::string("/tests/");
+  // A message that went astray would leave its receiver waiting.
+  for (const Words& program : {Words{tests + "mpi_host"}, Words{tests + "mpi_host", "all"},
+                               Words{tests + "manual_communicator"}}) {
+    Words command{"timeout", "120", mpi_launcher, "-n", "4"};
+    command.insert(command.end(), program.begin(), program.end());
+    const Outcome outcome = sandbox.wait_for(sandbox.start(command));
+    CAPTURE(program, outcome.out, outcome.err);
+    CHECK(outcome.status == 0);
+  }
+}
+
+TEST_CASE("MPI: a user's kernel reads its neighbours on other ranks") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  for (const std::string ranks : {"2", "3", "4", "6"}) {
+    const Outcome outcome = sandbox.wait_for(
+        sandbox.start({mpi_launcher, "-n", ranks, build_dir + std::string("/tests/own_kernel")}));
+    CAPTURE(ranks, outcome.out, outcome.err);
+    CHECK(outcome.status == 0);
+  }
+}
+
 TEST_CASE("MPI: an error anywhere ends all ranks with one message") {
   SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
   const Sandbox sandbox;

@@ -90,6 +90,18 @@ TEST_CASE_METHOD(ReleasedFiles, "Released runs resume to the released results") 
         2e-10);
 }
 
+TEST_CASE_METHOD(ReleasedFiles, "A file resumes without the keys that a later version has added") {
+  Json earlier = json("propagator-unfinished.json");
+  earlier["input"].erase("spectrum");
+  earlier["input"]["sign"].erase("max_iterations");
+  write("out.json", earlier.dump());
+  const std::string input = read("propagator.yaml");
+  CHECK_THAT(run(input, {"--resume", "--set", "sign.max_iterations=999"}).err,
+             says("has changed, in sign.max_iterations"));
+  REQUIRE(run(input, {"--resume"}).status == 0);
+  CHECK(json()["results"][0] == earlier["results"][0]);
+}
+
 TEST_CASE_METHOD(ReleasedFiles, "Released results are reported and their inputs run again") {
   for (const std::string name :
        {"generate", "kernel", "sign", "spectrum", "propagator", "sign-unfinished",

@@ -8,18 +8,39 @@
 namespace overlap::test {
 namespace {
 
-Matrix dense_overlap(const WilsonOperator& h, double mass) {
+double exactly_sign(double x) { return std::copysign(1.0, x); }
+
+Matrix dense_overlap(const WilsonOperator& h, double mass,
+                     const std::function<double(double)>& sign = exactly_sign) {
   const Eigensystem system = diagonalise(dense_wilson(h.gauge(), h.parameters()));
   Matrix signed_vectors = system.vectors;
   const int entries = h.spinors().entries();
   for (int j = 0; j < signed_vectors.columns(); ++j) {
     for (int i = 0; i < signed_vectors.rows(); ++i)
       signed_vectors(i, j) *=
-          std::copysign((1 - mass) / 2, system.values[j]) * (2 * (i % entries) < entries ? 1 : -1);
+          (1 - mass) / 2 * sign(system.values[j]) * (2 * (i % entries) < entries ? 1 : -1);
   }
   Matrix d = signed_vectors * adjoint(system.vectors);
   for (int i = 0; i < d.rows(); ++i) d(i, i) += (1 + mass) / 2;
   return d;
+}
+
+/// The largest |D S - b| over the point sources.
+double dense_residual(const Matrix& d, const SpinorSpace& spinors, const Field& solutions) {
+  double largest = 0;
+  for (int source = 0; source < solutions.columns(); ++source) {
+    Vector b(d.rows());
+    b[source] = 1;
+    largest =
+        std::max(largest, relative_distance(times(d, spinors.to_array(solutions[source])), b));
+  }
+  return largest;
+}
+
+SignFunction with_poles(const WilsonOperator& h, int poles) {
+  SignSettings settings = settings_for(Method::two_pass, 1e-12);
+  settings.poles = poles;
+  return SignFunction(h, settings);
 }
 
 }  // namespace
@@ -138,6 +159,41 @@ TEST_CASE("Each propagator solver gives the columns of the dense inverse") {
                               b) < 1.1e-9);
     }
   }
+}
+
+TEST_CASE("The plain solver finishes what the fast one leaves") {
+  // The fast solver needs a sign that squares to 1, and three poles are far from that.
+  const WilsonOperator h(rough_field({4, 4}, 2, 6));
+  const SignFunction rough = with_poles(h, 3);
+  REQUIRE_FALSE(rough.has_enough_poles());
+  const Propagator propagator =
+      compute_propagator({rough, h.spinors()}, {{0.2}, 1e-9, PropagatorSolver::fast, true});
+  CHECK(propagator.fallbacks == 4);
+  const Matrix d = dense_overlap(h, 0.2, zolotarev(3, rough.spectrum().remaining, true));
+  CHECK(dense_residual(d, h.spinors(), propagator.solutions) <= 1e-9);
+  CHECK_THAT(propagator.residual,
+             within(1e-11, dense_residual(d, h.spinors(), propagator.solutions)));
+}
+
+TEST_CASE("A propagator's residual is that of the exact operator if there is one") {
+  const WilsonOperator h(rough_field({4, 4}, 2, 6));
+  const OverlapOperator rough(with_poles(h, 5), h.spinors());
+  const OverlapOperator exact(with_poles(h, 0), h.spinors());
+  const PropagatorSettings loose{{0.2}, 1e-2, PropagatorSolver::fast, true};
+  const Propagator propagator = compute_propagator(rough, loose, &exact);
+  const double residual = dense_residual(dense_overlap(h, 0.2), h.spinors(), propagator.solutions);
+  CHECK_THAT(propagator.residual, within(1e-11, residual));
+  CHECK(std::abs(compute_propagator(rough, loose).residual - residual) > 1e-10);
+
+  const PropagatorSettings tight{{0.2}, 1e-10};
+  CHECK(compute_propagator(rough, tight).residual <= 1e-10);
+  CHECK_THROWS_WITH(compute_propagator(rough, tight, &exact), says("too few poles"));
+}
+
+TEST_CASE("A propagator that rounding stops says so") {
+  const WilsonOperator h(rough_field({4, 4}, 1, 3));
+  CHECK_THROWS_WITH(compute_propagator({SignFunction(h), h.spinors()}, {{0.2}, 1e-17}),
+                    says("stopped at a true residual") && !says("poles"));
 }
 
 TEST_CASE("A massless propagator on a field with zero modes says why it cannot work") {
