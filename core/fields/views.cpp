@@ -105,7 +105,7 @@ void copy_vectors(const Field& field, const StridedArray& view, Direction direct
         "overlap::views::vectors", field.space().size, 30, KOKKOS_LAMBDA(long i) {
           const long at = column * between + i * stride;
           if (direction == Direction::to_view) {
-            array.set(at, {x.re(i), x.im(i)});
+            array.set(at, Kokkos::complex<double>(x.re(i), x.im(i)));
           } else {
             x.re(i) = array.get(at).real();
             x.im(i) = array.get(at).imag();
@@ -204,7 +204,7 @@ void transfer_links(const GaugeField& gauge, const StridedArray& view, Direction
           const ColourMatrix<double, N> u = links.load(site, mu);
           for (int k = 0; k < N * N; ++k)
             array.set(first + offsets.of_entry(mu, k / N, k % N),
-                      {u.at[k / N][k % N].re, u.at[k / N][k % N].im});
+                      Kokkos::complex<double>(u.at[k / N][k % N].re, u.at[k / N][k % N].im));
         }
       });
   Kokkos::fence();
