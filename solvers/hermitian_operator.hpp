@@ -58,8 +58,8 @@ class HermitianOperator {
   mutable long applications_ = 0;
 };
 
-/// The base for an operator that offers only a product. Its sweeps are not fused, and work in
-/// place.
+/// The base for an operator that offers only a product. Its sweeps are not fused, and
+/// work in place.
 class PlainOperator : public HermitianOperator {
  public:
   /// Allocates one vector. Throws InputError if the lanes do not divide the size, and MemoryError.

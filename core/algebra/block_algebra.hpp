@@ -4,8 +4,8 @@
 #include <overlap/core/fields/field.hpp>
 
 // Products of tall, thin blocks of vectors. Their work space is a few small matrices, and no
-// vector. Each throws InputError if its fields differ in space, or have lanes that no lattice gives
-// them.
+// vector. Each throws InputError if its fields differ in space, or have lanes that no
+// lattice gives them.
 namespace overlap {
 
 /// a^dagger b, summed over all ranks.

@@ -24,8 +24,8 @@ template <class Real>
 class BasicField {
  public:
   BasicField() = default;
-  /// All zero. Throws InputError if `columns` is negative or the lanes do not divide the size, and
-  /// MemoryError.
+  /// All zero. Throws InputError if `columns` is negative or the lanes do not divide the
+  /// size, and MemoryError.
   BasicField(const std::string& label, VectorSpace space, int columns = 1)
       : storage_(
             memory::allocate(label, detail::field_bytes(space, columns, sizeof(Real)), columns)),

@@ -56,8 +56,8 @@ class GaugeField {
 
   /// A copy with links of its own. Compact storage drops the last rows unseen.
   GaugeField stored_as(Storage storage) const;
-  /// A compact copy if that changes no link by more than double-precision rounding; else this
-  /// field.
+  /// A compact copy if that changes no link by more than double-precision rounding;
+  /// else this field.
   GaugeField compacted() const;
   /// By how much leaving out the last rows would change an entry, at most, over all ranks.
   double last_row_defect() const;

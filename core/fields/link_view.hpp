@@ -48,8 +48,8 @@ class LinkView {
   int dimensions_, rows_, colours_;
 };
 
-/// The same for a kernel that makes links. GaugeField::compacted() can drop their last rows
-/// afterwards.
+/// The same for a kernel that makes links. GaugeField::compacted() can drop their
+/// last rows afterwards.
 class WritableLinkView : public LinkView {
  public:
   /// Throws InputError for compact storage, in which a last row would be lost unseen.

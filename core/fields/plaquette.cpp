@@ -38,8 +38,8 @@ double link_trace_sum(const GaugeField& gauge) {
       });
 }
 
-/// The plaquettes among the first `directions` at the `wanted` sites, over the number of all
-/// plaquettes.
+/// The plaquettes among the first `directions` at the `wanted` sites, over the number
+/// of all plaquettes.
 inline double plaquette_share(const GaugeField& gauge, int directions,
                               const std::function<bool(const Coordinates&)>& wanted) {
   const PaddedBlock block(gauge);

@@ -12,8 +12,8 @@ double plaquette(const GaugeField& gauge);
 /// The same over all links, without work space.
 double link_trace(const GaugeField& gauge);
 
-/// The spatial plaquettes of one time slice, as their share of plaquette(); 0 if there is no such
-/// slice.
+/// The spatial plaquettes of one time slice, as their share of plaquette(); 0 if there is
+/// no such slice.
 double spatial_plaquette_share(const GaugeField& gauge, int time);
 
 }  // namespace overlap

@@ -9,8 +9,8 @@
 namespace overlap {
 
 namespace detail {
-/// Between some slots of a field and `staged`, [slot][entry][real or imaginary part], on the
-/// device.
+/// Between some slots of a field and `staged`, [slot][entry][real or imaginary part],
+/// on the device.
 void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& slots,
                     double* staged, bool into_field);
 }  // namespace detail

@@ -10,8 +10,8 @@
 namespace overlap::io {
 
 struct ReadOptions {
-  /// False turns a wrong checksum, plaquette or link trace, and links that are not unitary, into
-  /// warnings.
+  /// False turns a wrong checksum, plaquette or link trace, and links that are not
+  /// unitary, into warnings.
   bool verify = true;
   /// A file that contradicts it is refused.
   ExpectedShape expected;

@@ -6,8 +6,8 @@
 
 namespace overlap::io {
 
-/// A file read at any offset through a cache of at most 2.6 MB. Failures are InputErrors that name
-/// it.
+/// A file read at any offset through a cache of at most 2.6 MB. Failures are InputErrors
+/// that name it.
 class InputFile {
  public:
   explicit InputFile(std::string path);

@@ -16,8 +16,8 @@ Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int col
 /// unreadable or of another shape, or holds NaN or infinity.
 Field read_spinors(const std::string& path, const SpinorSpace& spinors);
 /// Throws InputError unless the field holds spinors of this space, as many as the product of
-/// `leading`. Throws std::runtime_error if the file cannot be written; an earlier one then stays
-/// whole.
+/// `leading`. Throws std::runtime_error if the file cannot be written; an earlier one
+/// then stays whole.
 void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
                    const Shape& leading);
 

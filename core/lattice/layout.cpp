@@ -12,8 +12,8 @@ namespace overlap {
 namespace {
 
 /// Lanes go to x first, which leaves little of x in a tile's surface, and the later directions
-/// whole for the threads. Directions that ranks split come last, as only one lane of a face has to
-/// travel.
+/// whole for the threads. Directions that ranks split come last, as only one lane of a face
+/// has to travel.
 Coordinates place_lanes(const Lattice& lattice, int lanes) {
   if (lanes < 1) throw InputError("a layout needs one lane or more");
   Coordinates grid{1, 1, 1, 1};

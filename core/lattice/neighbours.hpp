@@ -6,8 +6,8 @@
 #include <overlap/core/lattice/layout.hpp>
 
 // Nearest neighbours site by site, for users' kernels. Hop 2 mu leads to x + mu, and hop 2 mu + 1
-// to x - mu. Neighbours on other ranks are ghosts, numbered from the local volume on, hop after
-// hop.
+// to x - mu. Neighbours on other ranks are ghosts, numbered from the local volume on,
+// hop after hop.
 namespace overlap::detail {
 
 /// [hop][slot].

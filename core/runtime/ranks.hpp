@@ -11,8 +11,8 @@ struct Communicator;
 }
 
 /// All that the project asks of MPI, on the library's own communicator. Without MPI there is one
-/// rank. Nothing here allocates a field, or throws unless it says so. An error within MPI ends the
-/// program.
+/// rank. Nothing here allocates a field, or throws unless it says so. An error within MPI
+/// ends the program.
 namespace overlap::ranks {
 
 /// Duplicates MPI_COMM_WORLD, and first starts MPI unless the caller has. Collective.

@@ -15,8 +15,8 @@ class Runtime {
   /// Throws std::runtime_error if a GPU build finds no device.
   Runtime(int& argc, char**& argv);
   /// The same on the ranks of an MPI_Comm; include communicator.hpp for this. The caller has
-  /// started MPI. Also throws InputError for a null or inter-communicator, or in a build without
-  /// MPI.
+  /// started MPI. Also throws InputError for a null or inter-communicator, or in a
+  /// build without MPI.
   Runtime(int& argc, char**& argv, const Communicator& communicator);
   ~Runtime();
   Runtime(const Runtime&) = delete;

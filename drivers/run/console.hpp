@@ -17,8 +17,8 @@ struct Interrupted : std::runtime_error {
 /// Writes "overlap: KIND: TEXT" to standard error, with control characters masked.
 void tell_user(const std::string& kind, const std::string& text);
 
-/// While it lives, a long run shows what it is doing on standard error, and signals stop it
-/// cleanly.
+/// While it lives, a long run shows what it is doing on standard error, and signals
+/// stop it cleanly.
 class ProgressDisplay {
  public:
   explicit ProgressDisplay(bool silent);

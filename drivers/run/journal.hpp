@@ -17,8 +17,8 @@ class Journal {
   Journal(std::string path, Json input);
 
   /// Takes over the finished rows of the file, if it exists. Throws InputError if the input or a
-  /// file that those rows depend on has changed. A key that the file lacks has its value in
-  /// `defaults`.
+  /// file that those rows depend on has changed. A key that the file lacks has its
+  /// value in `defaults`.
   void resume(const Json& defaults);
 
   /// Null unless finished.

@@ -8,8 +8,8 @@
 namespace overlap::drivers {
 
 /// Checks every combination against its lattice, its files' headers and the memory at hand.
-/// A bad file among good ones is left for the run to record. Returns the number of dimensions
-/// if all fields have the same, else 0.
+/// A bad file among good ones is left for the run to record. Returns the number of dimensions if
+/// all fields have the same, else 0.
 int check_combinations(const Experiment& experiment);
 
 /// The part of that which a gauge field's shape decides.

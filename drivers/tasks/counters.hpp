@@ -16,8 +16,8 @@ class HardwareCounters {
   HardwareCounters(const HardwareCounters&) = delete;
   HardwareCounters& operator=(const HardwareCounters&) = delete;
 
-  /// `cycles` and `cache_misses` over all ranks, and `counters_absent` with the reason for any left
-  /// out.
+  /// `cycles` and `cache_misses` over all ranks, and `counters_absent` with the reason for
+  /// any left out.
   void add_columns(Json& row) const;
 
  private:

@@ -17,8 +17,8 @@ namespace overlap::drivers {
 struct Task {
   std::string name;
 
-  // Its input. The keys of every task are accepted in every input, so that `task` can be
-  // overridden.
+  // Its input. The keys of every task are accepted in every input, so that `task`
+  // can be overridden.
 
   std::vector<Key> keys;
   /// Fills in defaults that depend on other keys, and throws KeyError for contradictions. It is
@@ -39,12 +39,12 @@ struct Task {
   double (*vectors)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {
     return 0.0;
   };
-  /// Runs once, and leaves its columns in bench.current. Vectors go to `output` unless that is
-  /// empty.
+  /// Runs once, and leaves its columns in bench.current. Vectors go to `output` unless
+  /// that is empty.
   void (*run)(Bench& bench, const Settings&, const std::string& output) = nullptr;
   bool writes_vectors = false;
-  /// True if its work is to make the gauge field, which is then timed once and kept as it is
-  /// stored.
+  /// True if its work is to make the gauge field, which is then timed once and kept as
+  /// it is stored.
   bool makes_the_field = false;
 
   // Its results. These read rows alone, which may come from another version.

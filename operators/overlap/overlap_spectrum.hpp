@@ -19,8 +19,8 @@ struct OverlapSpectrum {
   std::vector<double> doubtful;
 };
 
-/// The search leaves a tenth of its tolerance to the products, and the sign function gets half of
-/// that.
+/// The search leaves a tenth of its tolerance to the products, and the sign function gets
+/// half of that.
 constexpr double spectrum_over_sign_tolerance = 20;
 
 /// The lowest `count` modes. The sign function's tolerance should be at most `tolerance` /

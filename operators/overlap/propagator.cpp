@@ -134,8 +134,8 @@ class PointSolver {
     return norm(r);
   }
 
-  /// Makes S from z, if there is one, and lets the plain solver remove what is left of the
-  /// residual.
+  /// Makes S from z, if there is one, and lets the plain solver remove what is left
+  /// of the residual.
   void finish(int m, int source, const Field* z) {
     const double mass = settings_.masses[m];
     const Field s = work_[0];

@@ -27,8 +27,8 @@ struct PropagatorReport {
   int fallbacks = 0;    ///< solutions that the plain solver had to finish
 };
 
-/// Is shown each solution once. `mass` counts settings.masses, and `source` is spin x colours +
-/// colour.
+/// Is shown each solution once. `mass` counts settings.masses, and `source` is spin x
+/// colours + colour.
 using SolutionListener = std::function<void(int mass, int source, const Field& solution)>;
 
 /// Solves D(m) S = b for every mass and every spin-colour point source b at the origin. The sign
@@ -42,8 +42,8 @@ PropagatorReport solve_point_sources(const OverlapOperator& d, const PropagatorS
                                      const SolutionListener& listener,
                                      const OverlapOperator* exact = nullptr);
 
-/// The vectors that it holds at once for spinors of so many entries, without those of the sign
-/// function.
+/// The vectors that it holds at once for spinors of so many entries, without those of
+/// the sign function.
 int point_solver_vectors(const PropagatorSettings& settings, int entries);
 
 }  // namespace overlap

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-// Rational functions for sign(x). They are lists of numbers on the host, and need no lattice
-// vector.
+// Rational functions for sign(x). They are lists of numbers on the host, and need
+// no lattice vector.
 namespace overlap {
 
 /// Bounds on |x|.

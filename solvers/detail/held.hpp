@@ -27,8 +27,8 @@ template <class Temporary, class Base>
 using IfMovableTemporary = std::enable_if_t<std::is_base_of_v<Base, Temporary> &&
                                             std::is_constructible_v<Temporary, Temporary&&>>;
 
-/// A reference that cannot dangle. It takes over a temporary, and notices when anything else is
-/// gone.
+/// A reference that cannot dangle. It takes over a temporary, and notices when anything
+/// else is gone.
 template <class T>
 class Held {
  public:

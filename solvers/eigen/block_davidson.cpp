@@ -100,8 +100,8 @@ Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relativ
 
   Matrix previous;
   double best = HUGE_VAL;
-  // Convergence has plateaus, so it is given as long again as it took so far, and more at the
-  // start.
+  // Convergence has plateaus, so it is given as long again as it took so far, and more
+  // at the start.
   for (int step = 0, best_step = 0; step < 2 * best_step + 1000; ++step) {
     const Eigensystem ritz = diagonalise(search.projected());
     compute_residuals(modes.vectors, search, ritz);
@@ -127,8 +127,8 @@ Modes BlockDavidson::lowest(int count, const Field& guesses, double last_relativ
 
     if (search.size() + static_cast<int>(open.size()) > search.capacity() &&
         search.capacity() < dimension) {
-      // Keeping the step before makes up for most of what a restart loses, as in conjugate
-      // gradient.
+      // Keeping the step before makes up for most of what a restart loses, as
+      // in conjugate gradient.
       const Matrix kept = joint_basis(ritz.vectors.corner(search.size(), kept_ritz),
                                       previous.corner(search.size(), count));
       search.shrink_to(kept);

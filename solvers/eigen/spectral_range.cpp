@@ -23,8 +23,8 @@ constexpr double cheap_work = 1e8;
 /// The sweeps grow as lambda_max / lambda_min, and a solve would need as many.
 constexpr std::size_t most_lanczos_sweeps = 1000000;
 
-/// The point between `ritz` and `far` that is nearest to `ritz` with no weight to speak of beyond
-/// it.
+/// The point between `ritz` and `far` that is nearest to `ritz` with no weight to speak
+/// of beyond it.
 double nearest_safe_end(const detail::ZeroDiagonal& t, double next, double negligible, double ritz,
                         double far) {
   // Ten halvings leave a thousandth of the margin, which no solve would notice.

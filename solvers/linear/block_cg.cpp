@@ -63,8 +63,8 @@ class BlockCg {
   double last_step_ = 0;
 };
 
-/// A product's error enters the residual times the length of the step, which falls with the
-/// residual.
+/// A product's error enters the residual times the length of the step, which falls
+/// with the residual.
 int relaxed_block_cg(const InexactOperator& a, const Field& x, const Field& b, double tolerance) {
   BlockCg cg(a, x, b);
   const Field proposal("overlap::block_cg::proposal", b.space(), b.columns());

@@ -13,8 +13,8 @@ struct SolveSettings {
   /// Whether solve_shifted() applies A less accurately as the residual falls.
   bool relaxed = true;
   /// Whether the residuals are recomputed from x at the end, for one exact product each. The
-  /// iterated ones go on falling when the true ones cannot, so leave this on unless you check x
-  /// yourself.
+  /// iterated ones go on falling when the true ones cannot, so leave this on unless you
+  /// check x yourself.
   bool verify = true;
 };
 

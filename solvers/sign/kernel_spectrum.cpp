@@ -26,8 +26,8 @@ KernelSpectrum analyse_kernel(const HermitianOperator& h, int deflate, double to
   // Residuals R mean that the modes are exact for an H that is |R| away, across a gap of at least
   // the first mode that is left. That mode is found too, as the lower end of the range.
   constexpr double error_per_residual = 4;
-  // The modes get a tenth of the tolerance. They never get looser than 1e-6, so that the gap is
-  // known.
+  // The modes get a tenth of the tolerance. They never get looser than 1e-6, so that the
+  // gap is known.
   const double relative =
       std::min(tolerance, 1e-6) / 10 / (error_per_residual * std::sqrt(deflate));
   Modes modes = find_low_modes(h, deflate + 1, range.safe.high, 0, relative);

@@ -34,8 +34,8 @@ SignSettings deflating(SignSettings settings, const KernelSpectrum& spectrum) {
   return settings;
 }
 
-/// A power of two that brings the source near 1, so that no square overflows and no float
-/// underflows.
+/// A power of two that brings the source near 1, so that no square overflows and
+/// no float underflows.
 double normalising_factor(double largest) {
   if (!std::isfinite(largest)) throw InputError("the source holds NaN or infinity");
   // Beyond these, the factor or its inverse would leave the normal doubles.

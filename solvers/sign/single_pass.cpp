@@ -88,8 +88,8 @@ class SinglePass {
                          shifts_.error_bound(cg_.residual()));
   }
 
-  /// Not in the paper. The tail's vectors lie within the double-precision r and p, and leave x
-  /// alone.
+  /// Not in the paper. The tail's vectors lie within the double-precision r and p, and
+  /// leave x alone.
   void finish_in_single_precision(const ShiftedVectors<double>& full) {
     const SinglePrecision& single = *h_.single_precision();
     const WorkSpace& work = problem_.work;

@@ -78,8 +78,8 @@ std::vector<double> residual_weights(const CgCoefficients& cg, const Rational& f
                     i > 0 ? cg.beta[i - 1] : 1);
       zeta[i + 1] = zeta[i] * q[i];
     }
-    // Eq. (5) is R_k = sum_s w^s zeta_k t_k. Its sum over l becomes the backward recurrence
-    // t_k = -beta_k q_k + alpha_{k+1} q_k^2 t_{k+1}.
+    // Eq. (5) is R_k = sum_s w^s zeta_k t_k. Its sum over l becomes the backward recurrence t_k =
+    // -beta_k q_k + alpha_{k+1} q_k^2 t_{k+1}.
     double alpha_times_later_t = 0;
     for (int k = i - 1; k >= 0; --k) {
       const double t = q[k] * (q[k] * alpha_times_later_t - cg.beta[k]);
@@ -112,8 +112,8 @@ void repeat_iterations(const BasicField<Real>& y, const HermitianOperator& h,
   for (int k = first; k < end; ++k) {
     // p_k = r_k + alpha_k p_{k-1}, times H.
     const Sweep<Real> next_w = sweep_into(w).h_times(r).plus_old(cg.alpha[k]);
-    // The paper's x += R_k r_k is y += c_k w_k. Every second step adds two, which halves y's
-    // traffic.
+    // The paper's x += R_k r_k is y += c_k w_k. Every second step adds two, which
+    // halves y's traffic.
     const bool gathers = (end - k) % 2 == 1;
     h.sweep(gathers ? next_w.adding_to(y, c[k], k > first ? c[k - 1] : 0) : next_w);
     // r_{k+1} = r_k + beta_k H^2 p_k.

@@ -28,8 +28,8 @@ TEST_CASE("The paper's experiment gives the same eigenvalues by both methods", "
   REQUIRE(outcome.status == 0);
   CHECK_THAT(outcome.out, says("Eigenvalues"));
   const Json rows = sandbox.json()["results"];
-  // The printed ratios, to their three digits, are those of the rows; the paper's stands beside
-  // them.
+  // The printed ratios, to their three digits, are those of the rows; the paper's
+  // stands beside them.
   std::istringstream ratios(
       outcome.out.substr(outcome.out.find('\n', outcome.out.find("memory_ratio"))));
   for (const char* column : {"work_bytes", "seconds"}) {

@@ -22,8 +22,8 @@ void fill_through_view(const SpinorSpace& spinors, const Field& x, const Vector&
 GaugeField copied_through_4d_views(const GaugeField& gauge, const Field& to, const Field& from);
 void copy_through_flat_view(const Field& to, const Field& from);
 
-/// out(x) = (1 + position of x) U_mu(x) in(x + mu) + U_mu(x - mu)^dagger in(x - mu), by the
-/// accessors.
+/// out(x) = (1 + position of x) U_mu(x) in(x + mu) + U_mu(x - mu)^dagger in(x - mu),
+/// by the accessors.
 void hop_by_accessors(const GaugeField& gauge, int mu, const Field& out, const Field& in);
 void copy_links_by_accessors(const GaugeField& to, const GaugeField& from);
 

@@ -6,8 +6,8 @@
 namespace overlap::detail {
 
 /// Gauge kernels work on full packs of any sites from a list, whatever the layout's own lanes.
-/// Each link then meets the same instructions however the lattice is split, and so gets the same
-/// bits.
+/// Each link then meets the same instructions however the lattice is split, and so gets
+/// the same bits.
 template <int N>
 class LinkPacks {
  public:

@@ -21,8 +21,8 @@ class PaddedBlock {
   /// [ghost][stored entry][real or imaginary part].
   const memory::Buffer<double>& ghosts() const { return ghosts_; }
 
-  /// The padded positions of this rank's sites whose global coordinates are `wanted`, in slot
-  /// order.
+  /// The padded positions of this rank's sites whose global coordinates are `wanted`,
+  /// in slot order.
   memory::Buffer<long> positions(
       const std::function<bool(const Coordinates&)>& wanted = nullptr) const;
 

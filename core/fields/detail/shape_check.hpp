@@ -25,8 +25,8 @@ struct Argument {
 
 bool overlaps(const Argument& x, const Argument& y);
 
-/// The checks at a public entry. Each throws an InputError that names the function and the
-/// argument.
+/// The checks at a public entry. Each throws an InputError that names the function
+/// and the argument.
 class ShapeCheck {
  public:
   explicit ShapeCheck(const char* function) : function_(function) {}

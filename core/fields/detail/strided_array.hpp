@@ -8,8 +8,8 @@
 
 namespace overlap::detail {
 
-/// A caller's View without its type, so that the kernels that copy it are compiled once, in the
-/// library.
+/// A caller's View without its type, so that the kernels that copy it are compiled once,
+/// in the library.
 struct StridedArray {
   void* data;
   bool single;  ///< of floats

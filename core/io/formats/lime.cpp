@@ -145,8 +145,8 @@ GaugeHeader lime_reading(const LimeRecord& links, const std::vector<int>& extent
   return header;
 }
 
-/// What is not stated is guessed, and a guess stands only if the size fits and the links look
-/// unitary.
+/// What is not stated is guessed, and a guess stands only if the size fits and the
+/// links look unitary.
 GaugeHeader completed_shape(InputFile& file, const LimeRecord& links, const LimeShape& stated,
                             const ExpectedShape& expected) {
   const std::vector<int>& extents =

@@ -56,8 +56,8 @@ KOKKOS_INLINE_FUNCTION Quaternion<double> draw_u1(double strength, RandomStream&
   }
 }
 
-/// An SU(2) matrix with density exp(strength tr / 2): Creutz's way if weak, else Kennedy and
-/// Pendleton's.
+/// An SU(2) matrix with density exp(strength tr / 2): Creutz's way if weak, else
+/// Kennedy and Pendleton's.
 KOKKOS_INLINE_FUNCTION Quaternion<double> draw_su2(double strength, RandomStream& random) {
   double drop = 0;  // 1 - tr / 2
   for (bool accepted = false; !accepted;) {

@@ -22,8 +22,8 @@ OVERLAP_INLINE long opaque_stride(long stride) {
   return stride;
 }
 
-/// view(pack, first + entry, part), as one address and offsets from it. With bounds checks on,
-/// each access is checked against the view.
+/// view(pack, first + entry, part), as one address and offsets from it. With bounds checks on, each
+/// access is checked against the view.
 template <class View>
 class Entries {
  public:

@@ -78,8 +78,8 @@ void add_faces(Stencil& stencil, const Layout& layout, std::size_t face_site_byt
 }
 
 void add_order(Stencil& stencil, const Layout& layout) {
-  // Coming back for the surface costs cache misses, so only as much is put off as the wait is
-  // worth.
+  // Coming back for the surface costs cache misses, so only as much is put off as the
+  // wait is worth.
   const bool quick_messages =
       backend().host_memory && ranks::count_on_this_machine() == ranks::count();
   const int early_limit = quick_messages ? layout.packs() / 8 : layout.packs();

@@ -8,8 +8,8 @@
 
 namespace overlap::detail {
 
-/// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from x -
-/// mu.
+/// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from
+/// x - mu.
 struct Stencil {
   Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic,
           std::size_t face_site_bytes);

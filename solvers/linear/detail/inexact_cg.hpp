@@ -10,8 +10,8 @@ namespace overlap::detail {
 
 /// Beyond a few percent, the products no longer keep the directions conjugate.
 constexpr double loosest_product = 0.03;
-/// The errors of all products add up in the residual, so each gets only this share of the
-/// tolerance.
+/// The errors of all products add up in the residual, so each gets only this share
+/// of the tolerance.
 constexpr double share_of_a_product = 0.1;
 
 /// Tells when a residual has not halved for long. Conjugate gradient has plateaus, so it is given

@@ -11,8 +11,8 @@ namespace overlap::detail {
 /// Below this a shift's residual no longer matters, and following it would end in slow denormals.
 constexpr double negligible_zeta = 1e-30;
 
-/// Line (A) of the paper, divided by zeta_i so that nothing underflows. From q_{i-1} it gives
-/// q_i = zeta_{i+1} / zeta_i. The start is q_{-1} = beta_{-1} = 1.
+/// Line (A) of the paper, divided by zeta_i so that nothing underflows. From q_{i-1} it gives q_i =
+/// zeta_{i+1} / zeta_i. The start is q_{-1} = beta_{-1} = 1.
 inline double line_a(double last_q, double sigma, double alpha, double beta, double last_beta) {
   return last_beta / (beta * alpha * (1 - last_q) + last_beta * (1 - beta * sigma));
 }

@@ -12,8 +12,8 @@ struct MethodChoice {
 };
 
 /// Settles `automatic`, and refuses a method that does not fit in settings.memory.
-/// The choice rests on counted work, not on timings, so it is the same in every run and on all
-/// ranks.
+/// The choice rests on counted work, not on timings, so it is the same in every run and
+/// on all ranks.
 MethodChoice choose_method(const HermitianOperator& h, SignSettings settings,
                            const KernelSpectrum& spectrum);
 
