@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include <Kokkos_Core.hpp>
 
 #include <overlap/core/fields/detail/shape_check.hpp>

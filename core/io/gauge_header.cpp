@@ -62,7 +62,7 @@ bool has_unit_rows(InputFile& file, std::uint64_t offset, const GaugeHeader& hea
     double norm2 = 0;
     for (std::size_t at = row; at < row + row_bytes; at += number.bytes)
       norm2 += std::pow(number(&bytes[at]), 2);
-    if (!(std::abs(norm2 - 1) < 1e-4)) return false;
+    if (!(std::abs(norm2 - 1) < 1e-4)) return false;  // far above the rounding of a float
   }
   return true;
 }

@@ -50,6 +50,7 @@ std::vector<std::string> differences(const Run& run, const Json& row, const Run&
   for (const auto& entry : either.items()) {
     if (member(work, entry.key()) != member(other_work, entry.key())) found.push_back(entry.key());
   }
+  // One field gives one plaquette to rounding, and two fields differ by far more than this.
   if (run.work.depends_on_links &&
       std::abs(row.value("plaquette", 0.0) - other.value("plaquette", 0.0)) > 1e-9)
     found.emplace_back("the gauge field");

@@ -78,8 +78,8 @@ std::vector<double> residual_weights(const CgCoefficients& cg, const Rational& f
                     i > 0 ? cg.beta[i - 1] : 1);
       zeta[i + 1] = zeta[i] * q[i];
     }
-    // Eq. (5) is R_k = sum_s w^s zeta_k t_k. Its sum over l becomes the backward recurrence t_k =
-    // -beta_k q_k + alpha_{k+1} q_k^2 t_{k+1}.
+    // Eq. (5) is R_k = sum_s w^s zeta_k t_k. Its sum over l becomes the backward recurrence:
+    // t_k = -beta_k q_k + alpha_{k+1} q_k^2 t_{k+1}.
     double alpha_times_later_t = 0;
     for (int k = i - 1; k >= 0; --k) {
       const double t = q[k] * (q[k] * alpha_times_later_t - cg.beta[k]);

@@ -14,7 +14,7 @@ inline std::vector<int> leading_integers(io::InputFile& file, std::size_t count,
   return integers;
 }
 
-/// Without a magic number, only the size tells these formats.
+/// Without a magic number, only the size tells these formats. No real file has 64 colours.
 inline bool fills_file(const io::InputFile& file, const io::GaugeHeader& header, int header_bytes) {
   return header.colours > 0 && header.colours <= 64 &&
          *std::min_element(header.extents.begin(), header.extents.end()) > 0 &&

@@ -48,6 +48,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
         own_(edge_table<Real>(&Stencil::Edge::own)),
         received_(edge_table<Real>(&Stencil::Edge::received)) {
     Kernel& k = kernel_;
+    // While the links fit in the threads' L2, prefetching only costs instructions.
     k.prefetches = Lanes > 1 &&
                    links_.bytes() > level2_bytes() * Kokkos::DefaultExecutionSpace().concurrency();
     k.tile_slice = static_cast<int>(volume_of(parts.layout.tile()) / parts.layout.tile()[D - 1]);
@@ -82,6 +83,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
   }
 
  private:
+  /// A rough count of instructions, which decides only whether threads share a sweep.
   static constexpr double cycles_per_pack = 1.0 * Kernel::hops * Kernel::entries * (N + 7);
 
   template <class View, class... Extents>

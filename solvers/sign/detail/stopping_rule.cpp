@@ -41,7 +41,7 @@ void StoppingRule::drop_converged(ShiftFactors& shifts, int poles, double norm_r
 }
 
 bool StoppingRule::switch_to_single() {
-  // Conjugate gradient gains a factor e^2 in K steps, so no tail in single precision is longer.
+  // Conjugate gradient gains a factor e^2 in K steps, so 20 K steps gain all that a double holds.
   const double most_steps = 20 * range_.condition();
   // The estimate is of first order, and is trusted only while it is small.
   constexpr double most_per_error = 0.01;
