@@ -2,11 +2,13 @@
 
 namespace overlap::drivers {
 
+// NOLINTBEGIN(readability-redundant-declaration): a task's file may be compiled together with this
 Task sign_task();
 Task spectrum_task();
 Task propagator_task();
 Task generate_task();
 Task kernel_task();
+// NOLINTEND(readability-redundant-declaration)
 
 const std::vector<Task>& tasks() {
   static const std::vector<Task> table{sign_task(), spectrum_task(), propagator_task(),

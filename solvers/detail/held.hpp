@@ -14,7 +14,7 @@ class Lifetime {
  public:
   Lifetime() = default;
   Lifetime(const Lifetime& /*other*/) {}
-  Lifetime& operator=(const Lifetime& /*other*/) { return *this; }  // NOLINT(cert-oop54-cpp)
+  Lifetime& operator=(const Lifetime& /*other*/) { return *this; }  // NOLINT(cert-*,bugprone-*)
 
   std::weak_ptr<void> watch() const { return token_; }
 
