@@ -33,7 +33,8 @@ class Staggered : public overlap::PlainOperator {
     const overlap::SiteView sites(gauge_.layout());
     const overlap::SpinorView psi(gauge_.spinors(), in, spinor_halo_);
     const overlap::SpinorView result(gauge_.spinors(), out);
-    // Copies, since a GPU cannot follow `this`.
+    // Copies, since a GPU can refer neither to `this` nor to a global.
+    const double m = mass;
     const overlap::NeighbourView next = neighbours_;
     const overlap::LinkView u = links_;
     Kokkos::parallel_for(
@@ -41,7 +42,7 @@ class Staggered : public overlap::PlainOperator {
           const auto x = sites.coordinates(site);
           for (int spin = 0; spin < psi.spins(); ++spin) {
             for (int a = 0; a < psi.colours(); ++a) {
-              Number sum = mass * psi(site, spin, a);
+              Number sum = m * psi(site, spin, a);
               double sign = 1;  // eta_mu, and after the last direction eps
               for (int mu = 0; mu < u.dimensions(); ++mu) {
                 const long up = next.forward(site, mu);
@@ -102,6 +103,7 @@ Links pure_gauge(const overlap::Lattice& lattice) {
 Spinor plane_waves(const overlap::Lattice& lattice, bool with_sign) {
   const int x0 = lattice.origin()[0];
   const int y0 = lattice.origin()[1];
+  const double m = mass;
   Spinor waves("waves", lattice.local()[1], lattice.local()[0], 2, 2);
   Kokkos::parallel_for(
       "plane waves", Block({0, 0}, {waves.extent_int(0), waves.extent_int(1)}),
@@ -116,8 +118,8 @@ Spinor plane_waves(const overlap::Lattice& lattice, bool with_sign) {
           const double p_y = 2 * pi * n_y / size;
           Number wave = phase(p_x * x + p_y * y + n * n);
           if (with_sign) {
-            wave *= eps * Number(mass, sin(p_x) + eta_y * sin(p_y)) /
-                    sqrt(mass * mass + sin(p_x) * sin(p_x) + sin(p_y) * sin(p_y));
+            wave *= eps * Number(m, sin(p_x) + eta_y * sin(p_y)) /
+                    sqrt(m * m + sin(p_x) * sin(p_x) + sin(p_y) * sin(p_y));
           }
           for (int k = 0; k < 4; ++k)
             waves(j, i, k / 2, k % 2) += rotation(x, y, k % 2, k / 2) * wave;
