@@ -55,7 +55,7 @@ class SignFunction {
   /// Why `automatic` took this method; else empty.
   const std::string& reason() const { return choice_.reason; }
   int poles() const { return choice_.recipe.poles(); }
-  /// False if settings.poles are too few for the tolerance. The error bound then exceeds it.
+  /// False if settings.poles are too few for the tolerance. The error bound may then exceed it.
   bool has_enough_poles() const { return choice_.recipe.enough_poles; }
   /// What a user should be told of this plan, such as that its poles are too few.
   const std::vector<std::string>& warnings() const { return choice_.recipe.warnings; }
