@@ -3,11 +3,6 @@
 namespace overlap::detail {
 namespace {
 
-Coordinates with_coordinate(Coordinates site, int mu, int value) {
-  site[mu] = value;
-  return site;
-}
-
 Coordinates face_across(const Lattice& lattice, int mu) {
   return with_coordinate(lattice.local(), mu, 1);
 }

@@ -10,6 +10,11 @@
 // hop after hop.
 namespace overlap::detail {
 
+inline Coordinates with_coordinate(Coordinates site, int mu, int value) {
+  site[mu] = value;
+  return site;
+}
+
 /// [hop][slot].
 std::vector<int> neighbour_table(const Layout& layout);
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <overlap/core/lattice/neighbours.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/kernel/detail/stencil.hpp>
@@ -48,11 +49,6 @@ Stencil::Edge edge_of(const Layout& layout, int hop, bool antiperiodic) {
   return edge;
 }
 
-Coordinates flattened(Coordinates coordinates, int mu, int value) {
-  coordinates[mu] = value;
-  return coordinates;
-}
-
 void add_faces(Stencil& stencil, const Layout& layout, std::size_t face_site_bytes) {
   const Lattice& lattice = layout.lattice();
   std::vector<int> packs;
@@ -60,21 +56,22 @@ void add_faces(Stencil& stencil, const Layout& layout, std::size_t face_site_byt
   for (int hop = 0; hop < 2 * lattice.dimensions(); ++hop) {
     const int mu = hop / 2;
     if (lattice.is_split(mu)) {
-      const Coordinates face = flattened(layout.cells(), mu, 1);
+      const Coordinates face = with_coordinate(layout.cells(), mu, 1);
       const int depth = step_of(hop) > 0 ? 0 : layout.cells()[mu] - 1;
       for (std::size_t i = 0; i < volume_of(face); ++i)
-        packs.push_back(layout.pack_at(flattened(site_at(i, face), mu, depth)));
+        packs.push_back(layout.pack_at(with_coordinate(site_at(i, face), mu, depth)));
       faces.push_back({mu, -step_of(hop), volume_of(face) * layout.lanes() * face_site_bytes});
     }
     stencil.face_start[hop + 1] = static_cast<int>(packs.size());
   }
   stencil.face_packs = memory::Buffer<int>("overlap::stencil::face_packs", packs);
   stencil.exchange = FaceExchange(lattice, faces);
-  stencil.place_in_face = table_of("overlap::stencil::place_in_face", layout, lattice.dimensions(),
-                                   [&](const Coordinates& cell, int mu) {
-                                     return static_cast<int>(position_of(
-                                         flattened(cell, mu, 0), flattened(layout.cells(), mu, 1)));
-                                   });
+  stencil.place_in_face =
+      table_of("overlap::stencil::place_in_face", layout, lattice.dimensions(),
+               [&](const Coordinates& cell, int mu) {
+                 return static_cast<int>(position_of(with_coordinate(cell, mu, 0),
+                                                     with_coordinate(layout.cells(), mu, 1)));
+               });
 }
 
 void add_order(Stencil& stencil, const Layout& layout) {
