@@ -4,7 +4,6 @@
 #include <overlap/core/io/output_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
-#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 
@@ -44,9 +43,9 @@ void check_experiment_outputs(const Experiment& experiment, std::vector<std::str
     const Settings& first = experiment.combinations[group.front()];
     inputs.insert(inputs.end(), first.gauge.files.begin(), first.gauge.files.end());
     for (const int c : group) {
-      for (const Task& task : tasks()) {
-        if (std::string file = task.input_file(experiment.combinations[c]); !file.empty())
-          inputs.push_back(std::move(file));
+      // A file that a key such as source.file names is the user's, even if no row reads it.
+      for (const auto& key : experiment.combinations[c].of_tasks.items()) {
+        if (key.key().substr(key.key().rfind('.') + 1) == "file") inputs.push_back(key.value());
       }
     }
     for (int n = 0; n < first.gauge.total(); ++n) {

@@ -28,7 +28,7 @@ struct Task {
   std::optional<double> (*sign_tolerance)(const Settings&) = [](const Settings&) {
     return std::optional<double>();
   };
-  /// A file that it reads beside the gauge field, or empty.
+  /// A file that it reads beside the gauge field, or empty. Name its key SECTION.file.
   std::string (*input_file)(const Settings&) = [](const Settings&) { return std::string(); };
   /// Throws KeyError for values that do not fit a gauge field of this shape.
   void (*check)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {};

@@ -134,6 +134,8 @@ TEST_CASE("Failures have their status and their cause and leave no results") {
             "needs 2 entries"},
            {"2", "output: {vector: nowhere/y.npy}", "does not exist"},
            {"2", "output: {vector: in.yaml}", "never overwritten"},
+           {"2", "source.file: b.npy\nscan.source.type: [random]\noutput.vector: b.npy",
+            "never overwritten"},
            {"2", "output: {gauge: a.nersc}", "use .npy"},
            {"2", "output: {vector: y.npy}\nscan: {sign.poles: [8, 9]}", "{c}"},
            {"2", "source: {file: none.npy}", "none.npy: cannot be opened"},
