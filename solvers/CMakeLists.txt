@@ -4,10 +4,10 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sign/methods.hpp)
 
 target_sources(overlap_kernels PRIVATE linear/detail/shift_update.cpp)
 target_sources(overlap_host PRIVATE
-  hermitian_operator.cpp
+  hermitian_operator.cpp detail/stacked_operator.cpp
   approximation/chebyshev_scalars.cpp approximation/rational.cpp
   eigen/block_davidson.cpp eigen/low_modes.cpp eigen/spectral_range.cpp eigen/detail/tridiagonal.cpp
   linear/block_cg.cpp linear/multi_shift_cg.cpp linear/detail/shift_factors.cpp
   ${sign_sources}
   sign/detail/cg_coefficients.cpp sign/detail/dense_matrix.cpp sign/detail/method_choice.cpp
-  sign/detail/sign_recipe.cpp sign/detail/stopping_rule.cpp)
+  sign/detail/sign_recipe.cpp sign/detail/stopping_rule.cpp sign/detail/work_space.cpp)

@@ -1,4 +1,5 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/solvers/detail/sweep_columns.hpp>
 #include <overlap/solvers/hermitian_operator.hpp>
@@ -11,19 +12,22 @@ void HermitianOperator::randomize(const Field& x, std::uint64_t seed) const {
 }
 
 double HermitianOperator::sweep(const Sweep<double>& sweep) const {
-  return detail::sweep_columns(sweep, space(), [&](const Sweep<double>& column) {
-    ++applications_;
-    return run(column);
+  return detail::sweep_columns(sweep, space(), columns_at_once(), [&](const Sweep<double>& block) {
+    applications_ += block.in.columns();
+    if (block.b == 0 && block.out.data() != block.in.data() && !writes_padding())
+      detail::clear_padding(block.out);
+    return run(block);
   });
 }
 
 double HermitianOperator::sweep(const Sweep<float>& sweep) const {
   const SinglePrecision* const single = single_precision();
   if (single == nullptr) throw InputError("this operator cannot sweep in single precision");
-  return detail::sweep_columns(sweep, single->space(), [&](const Sweep<float>& column) {
-    ++applications_;
-    return single->sweep(column);
-  });
+  return detail::sweep_columns(sweep, single->space(), single->columns_at_once(),
+                               [&](const Sweep<float>& block) {
+                                 applications_ += block.in.columns();
+                                 return single->sweep(block);
+                               });
 }
 
 double HermitianOperator::rows() const { return ranks::sum(static_cast<double>(space().size)); }

@@ -9,12 +9,14 @@
 namespace overlap {
 
 /// An operator's twin in single precision. Its vectors may be laid out differently.
-/// The solvers hand it one column at a time, and expect it to allocate no vector.
+/// The solvers expect it to allocate no vector.
 class SinglePrecision {
  public:
   virtual ~SinglePrecision() = default;
   virtual VectorSpace space() const = 0;
   virtual double sweep(const Sweep<float>& sweep) const = 0;
+  /// The most columns that the solvers hand to sweep().
+  virtual int columns_at_once() const { return 1; }
   /// to = from, rounded.
   virtual void narrow(const SingleField& to, const Field& from) const = 0;
   /// to += from.
@@ -34,6 +36,11 @@ class HermitianOperator {
   /// What a sweep moves through memory, in vectors. It guides the choice of a method. The default
   /// is that of 4D SU(3): in, out twice, and links that weigh two vectors.
   virtual double traffic_per_sweep() const { return 5; }
+  /// The most columns that run() gets. An operator that can take a block says more than 1.
+  virtual int columns_at_once() const { return 1; }
+  /// The fewest columns that reach the operator's full speed, which a solver should hand it
+  /// together.
+  virtual int best_block() const { return 1; }
 
   /// Sweeps every column, and returns the sum of their |out|^2 if that is asked for. Allocates
   /// nothing. Throws InputError if the fields are not in space(), differ in columns or overlap,
@@ -50,8 +57,10 @@ class HermitianOperator {
   double rows() const;
 
  private:
-  /// Gets one column, whose shape has been checked.
+  /// Gets up to columns_at_once() columns, whose shape has been checked.
   virtual double run(const Sweep<double>& sweep) const = 0;
+  /// Whether run() leaves zero in the padding of `out`, whatever it held.
+  virtual bool writes_padding() const { return false; }
 
   friend class detail::Held<HermitianOperator>;
   detail::Lifetime lifetime_;

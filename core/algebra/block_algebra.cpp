@@ -46,7 +46,7 @@ struct SplitMatrix {
 
   static SplitMatrix of(const Field& field) {
     const std::size_t rows =
-        field.space().size * sizeof(double) / sizeof(Value);  // NOLINT(bugprone-sizeof-*)
+        field.space().stored() * sizeof(double) / sizeof(Value);  // NOLINT(bugprone-sizeof-*)
     return {reinterpret_cast<Value*>(field.data()), static_cast<long>(rows), field.columns()};
   }
 };
@@ -147,20 +147,20 @@ void add_products(const Field& out_field, const Field& basis_field, const Matrix
 
 template <class Action>
 auto with_lanes_of(const Field& field, const Action& action) {
-  if (field.space().lanes == full_lanes) return action(std::integral_constant<int, full_lanes>());
-  if (field.space().lanes == 1) return action(std::integral_constant<int, 1>());
+  if (field.space().width() == full_lanes) return action(std::integral_constant<int, full_lanes>());
+  if (field.space().width() == 1) return action(std::integral_constant<int, 1>());
   return action(std::integral_constant<int, (full_lanes + 1) / 2>());
 }
 
 /// Kokkos Kernels' GEMM indexes with int. The upper limit keeps the small matrices small.
 inline int columns_per_product(const Field& field) {
   return static_cast<int>(std::clamp<std::size_t>(
-      (std::size_t{1} << 30U) * field.space().lanes / std::max<std::size_t>(field.reals(), 1), 1,
+      (std::size_t{1} << 30U) * field.space().width() / std::max<std::size_t>(field.reals(), 1), 1,
       4096));
 }
 
 inline void check_block_lanes(const ShapeCheck& check, const Argument& x) {
-  const int lanes = x.space.lanes;
+  const int lanes = x.space.width();
   if (site_fastest || lanes == 1 || lanes == full_lanes || 2 * lanes == full_lanes) return;
   check.refuse(std::string(x.name) + " has " + std::to_string(lanes) +
                " lanes, for which this build has no kernel; 1 always works");

@@ -5,6 +5,7 @@
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/field_view.hpp>
+#include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/kokkos/random.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
@@ -53,6 +54,7 @@ double largest_magnitude(const Field& x) {
 }
 
 void fill_noise(const Field& x, std::uint64_t seed) {
+  detail::clear_padding(x);
   const auto rank = static_cast<std::uint32_t>(ranks::index());
   for (int column = 0; column < x.columns(); ++column) {
     const FieldView values(x[column]);
@@ -68,7 +70,7 @@ void fill_noise(const Field& x, std::uint64_t seed) {
 }
 
 std::vector<Complex> to_host(const Field& x) {
-  const memory::Buffer<double> staged("overlap::staging", x.reals());
+  const memory::Buffer<double> staged("overlap::staging", 2 * x.space().size);
   const auto pairs = flat(staged);
   std::vector<Complex> result(x.space().size * x.columns());
   for (int column = 0; column < x.columns(); ++column) {
@@ -79,17 +81,18 @@ std::vector<Complex> to_host(const Field& x) {
           pairs(2 * i + 1) = values.im(i);
         });
     memory::download(result.data() + column * x.space().size, staged.data(),
-                     x.reals() * sizeof(double));
+                     staged.size() * sizeof(double));
   }
   return result;
 }
 
 void from_host(const Field& x, const Complex* values) {
   ShapeCheck("from_host").has_columns({"x", x}, 1);
-  const memory::Buffer<double> staged("overlap::staging", x.reals());
-  memory::upload(staged.data(), values, x.reals() * sizeof(double));
+  const memory::Buffer<double> staged("overlap::staging", 2 * x.space().size);
+  memory::upload(staged.data(), values, staged.size() * sizeof(double));
   const auto pairs = flat(staged);
   const FieldView target(x);
+  detail::clear_padding(x);
   detail::for_each(
       "overlap::from_host", x.space().size, 30, KOKKOS_LAMBDA(long i) {
         target.re(i) = pairs(2 * i);

@@ -60,7 +60,7 @@ class BasicField {
   Real* data() const { return data_; }
   const VectorSpace& space() const { return space_; }
   int columns() const { return columns_; }
-  std::size_t reals() const { return 2 * space_.size; }  ///< in one column
+  std::size_t reals() const { return 2 * space_.stored(); }  ///< in one column, with padding
   std::size_t bytes() const { return reals() * columns_ * sizeof(Real); }
 
  private:

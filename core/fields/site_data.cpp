@@ -7,7 +7,9 @@ namespace overlap {
 namespace detail {
 
 inline void check_whole_sites(const ShapeCheck& check, const Argument& x, long entries) {
-  if (entries > 0 && x.space.size % (entries * x.space.lanes) == 0) return;
+  if (entries > 0 && x.space.size % (entries * x.space.lanes) == 0 &&
+      (!x.space.is_padded() || x.space.padding.entries == entries))
+    return;
   check.refuse(std::string(x.name) + " does not hold whole sites of " + std::to_string(entries) +
                " entries");
 }
@@ -30,8 +32,8 @@ inline int check_twins(const ShapeCheck& check, const Argument& single, const Ar
   if (single_group < 1 || full_group < single_group || entries % single_group != 0)
     check.refuse("these groups do not fit a site of " + std::to_string(entries) + " entries");
   const long full_entries = 1L * entries / single_group * full_group;
-  check.in_space(single, {sites * entries, single.space.lanes})
-      .in_space(full, {sites * full_entries, full.space.lanes});
+  check.in_space(single, {sites * entries, single.space.lanes, single.space.padding})
+      .in_space(full, {sites * full_entries, full.space.lanes, full.space.padding});
   check_whole_sites(check, single, entries);
   check_whole_sites(check, full, full_entries);
   return entries;
@@ -41,14 +43,12 @@ void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& 
                     double* staged, bool into_field) {
   const auto list = flat(slots);
   const Flat<double> pairs(staged, slots.size() * 2 * entries);
-  const auto values = by_site(field, entries);
-  const int lanes = field.space().lanes;
+  const SiteValues values(field, entries);
   for_each(
       "overlap::transfer_slots", slots.size(), 4.0 * entries, KOKKOS_LAMBDA(long i) {
-        const int pack = list(i) / lanes;
-        const int lane = list(i) % lanes;
+        const Place place = values.places.of(list(i));
         for (int k = 0; k < 2 * entries; ++k) {
-          double& stored = values(pack, k / 2, k % 2, lane);
+          double& stored = values(place, k / 2, k % 2);
           double& mirrored = pairs(i * 2 * entries + k);
           (into_field ? stored : mirrored) = into_field ? mirrored : stored;
         }
@@ -56,22 +56,41 @@ void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& 
   Kokkos::fence();
 }
 
+void clear_padding(const Field& field) {
+  const VectorSpace& space = field.space();
+  const int entries = space.padding.entries;
+  const int width = space.width();
+  for (int column = 0; column < field.columns() && space.is_padded(); ++column) {
+    const SiteValues values(field[column], entries);
+    for_each(
+        "overlap::clear_padding", values.strips(), 2.0 * entries, KOKKOS_LAMBDA(long strip) {
+          for (int lane = width - 1; lane >= 0 && values.places.slot_at(strip, lane) < 0; --lane) {
+            for (int k = 0; k < 2 * entries; ++k) values(Place{strip, lane}, k / 2, k % 2) = 0;
+          }
+        });
+  }
+}
+
 inline void narrow_column(const SingleField& to, const Field& from,
                           const memory::Buffer<int>& slots, int entries, int to_group,
                           int from_group) {
-  const auto target = by_site(to, entries);
-  const auto source = by_site(from, entries / to_group * from_group);
+  const SiteValues target(to, entries);
+  const SiteValues source(from, entries / to_group * from_group);
   const auto match = flat(slots);
-  const int lanes = to.space().lanes;
-  const int from_lanes = from.space().lanes;
+  const int width = to.space().width();
   for_each(
-      "overlap::narrow", slots.size() / lanes, 4.0 * entries * lanes, KOKKOS_LAMBDA(long pack) {
-        for (int lane = 0; lane < lanes; ++lane) {
-          const int from_pack = match(pack * lanes + lane) / from_lanes;
-          const int from_lane = match(pack * lanes + lane) % from_lanes;
+      "overlap::narrow", target.strips(), 4.0 * entries * width, KOKKOS_LAMBDA(long strip) {
+        for (int lane = 0; lane < width; ++lane) {
+          const Place here{strip, lane};
+          const long slot = target.places.slot_at(strip, lane);
+          if (slot < 0) {
+            for (int k = 0; k < 2 * entries; ++k) target(here, k / 2, k % 2) = 0;
+            continue;
+          }
+          const Place there = source.places.of(match(slot));
           for (int k = 0, from_k = 0, in_group = 0; k < entries; ++k, ++from_k) {
-            target(pack, k, 0, lane) = static_cast<float>(source(from_pack, from_k, 0, from_lane));
-            target(pack, k, 1, lane) = static_cast<float>(source(from_pack, from_k, 1, from_lane));
+            target(here, k, 0) = static_cast<float>(source(there, from_k, 0));
+            target(here, k, 1) = static_cast<float>(source(there, from_k, 1));
             if (++in_group < to_group) continue;
             in_group = 0;
             from_k += from_group - to_group;
@@ -82,20 +101,20 @@ inline void narrow_column(const SingleField& to, const Field& from,
 
 inline void widen_column(const Field& to, const SingleField& from, const memory::Buffer<int>& slots,
                          int entries) {
-  const auto target = by_site(to, entries);
-  const auto source = by_site(from, entries);
+  const SiteValues target(to, entries);
+  const SiteValues source(from, entries);
   const auto match = flat(slots);
-  const int lanes = from.space().lanes;
-  const int to_lanes = to.space().lanes;
+  const int width = from.space().width();
   for_each(
-      "overlap::add_widened", slots.size() / lanes, 4.0 * entries * lanes,
-      KOKKOS_LAMBDA(long pack) {
-        for (int lane = 0; lane < lanes; ++lane) {
-          const int to_pack = match(pack * lanes + lane) / to_lanes;
-          const int to_lane = match(pack * lanes + lane) % to_lanes;
+      "overlap::add_widened", source.strips(), 4.0 * entries * width, KOKKOS_LAMBDA(long strip) {
+        for (int lane = 0; lane < width; ++lane) {
+          const Place here{strip, lane};
+          const long slot = source.places.slot_at(strip, lane);
+          if (slot < 0) break;
+          const Place there = target.places.of(match(slot));
           for (int k = 0; k < entries; ++k) {
-            target(to_pack, k, 0, to_lane) += source(pack, k, 0, lane);
-            target(to_pack, k, 1, to_lane) += source(pack, k, 1, lane);
+            target(there, k, 0) += source(here, k, 0);
+            target(there, k, 1) += source(here, k, 1);
           }
         }
       });

@@ -13,6 +13,9 @@ namespace detail {
 /// on the device.
 void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& slots,
                     double* staged, bool into_field);
+/// Sums over a field take in its padding, which holds anything if the memory has had another use.
+/// So whatever fills a field site by site calls this.
+void clear_padding(const Field& field);
 }  // namespace detail
 
 /// The values at some slots, slot after slot. The work space is one copy of those values.

@@ -13,19 +13,19 @@ namespace detail {
 inline void fill_by_site(const SpinorSpace& spinors, const Field& x, std::uint64_t seed,
                          Purpose purpose, int number) {
   const int entries = spinors.entries();
-  const int lanes = x.space().lanes;
-  const auto values = by_site(x, entries);
+  const SiteValues values(x, entries);
   const SiteView map(spinors.layout());
+  clear_padding(x);
   for_each(
       "overlap::spinors::random", spinors.lattice().local_volume(), 100.0 * entries,
-      KOKKOS_LAMBDA(long i) {
-        const int slot = static_cast<int>(i);
+      KOKKOS_LAMBDA(long slot) {
+        const Place place = values.places.of(slot);
         RandomStream random(seed, purpose, map.position(slot), number);
         const double centre = purpose == Purpose::source ? 0 : 0.5;
         for (int k = 0; k < entries; ++k) {
           const auto pair = purpose == Purpose::source ? random.normal() : random.uniform();
-          values(slot / lanes, k, 0, slot % lanes) = pair.first - centre;
-          values(slot / lanes, k, 1, slot % lanes) = pair.second - centre;
+          values(place, k, 0) = pair.first - centre;
+          values(place, k, 1) = pair.second - centre;
         }
       });
 }
@@ -34,7 +34,7 @@ inline void chiral_axpby(const Field& y, SpinorSpace::Chiral a, const Field& x,
                          SpinorSpace::Chiral b, int entries) {
   // Either chirality is a run of reals, and the two take turns, in both layouts.
   const long run =
-      site_fastest ? static_cast<long>(x.space().size) / 2 : long{entries} * x.space().lanes;
+      site_fastest ? static_cast<long>(x.space().size) / 2 : long{entries} * x.space().width();
   const long piece = site_fastest ? 1 : run;
   const auto from = flat(x);
   const auto to = flat(y);
@@ -55,13 +55,13 @@ inline memory::Buffer<double> site_norms(const SpinorSpace& spinors, const Field
   memory::Buffer<double> result("overlap::spinors::site_norms", spinors.lattice().local_volume());
   const auto norms = flat(result);
   const int entries = spinors.entries();
-  const int lanes = x.space().lanes;
   for (int column = 0; column < x.columns(); ++column) {
-    const auto values = by_site(x[column], entries);
+    const SiteValues values(x[column], entries);
     for_each(
         "overlap::spinors::site_norms", norms.size(), 4.0 * entries, KOKKOS_LAMBDA(long slot) {
+          const Place place = values.places.of(slot);
           for (int k = 0; k < 2 * entries; ++k) {
-            const double value = values(slot / lanes, k / 2, k % 2, slot % lanes);
+            const double value = values(place, k / 2, k % 2);
             norms(slot) += value * value;
           }
         });
@@ -146,6 +146,7 @@ void SpinorSpace::from_array(const Field& x, const std::vector<Complex>& values)
                  " entries on this rank, but values has " + std::to_string(values.size()));
   }
   const std::vector<int> slots = layout_->slots_in_array_order();
+  detail::clear_padding(x);
   for (int i = 0; i < x.columns(); ++i)
     write_slots(x[i], entries(), slots, &values[i * space().size]);
 }

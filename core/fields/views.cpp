@@ -1,6 +1,7 @@
 #include <string>
 
 #include <overlap/core/fields/detail/links.hpp>
+#include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/fields/views.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
@@ -98,6 +99,7 @@ void copy_vectors(const Field& field, const StridedArray& view, Direction direct
       column_stride(check_of(direction), view, {field.space().size}, field.columns());
   const auto stride = static_cast<long>(view.strides.back());
   const ArrayEntries array(view);
+  if (direction == Direction::from_view) clear_padding(field);
   Kokkos::fence();
   for (int column = 0; column < field.columns(); ++column) {
     const FieldView x(field[column]);
@@ -123,6 +125,7 @@ void copy_spinors(const SpinorSpace& spinors, const Field& field, const StridedA
                     block_extents(lattice, {lattice.spins(), spinors.colours()}), field.columns());
   const ArrayEntries array(view);
   const SiteOffsets offsets(view, spinors.layout(), 2);
+  if (direction == Direction::from_view) clear_padding(field);
   Kokkos::fence();
   for (int column = 0; column < field.columns(); ++column) {
     const SpinorView psi(spinors, field[column]);

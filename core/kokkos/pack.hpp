@@ -5,16 +5,25 @@
 
 #include <overlap/core/runtime/target.hpp>
 
+#if defined(__AVX2__) && !defined(OVERLAP_ON_GPU)
+#include <immintrin.h>
+#endif
+
 #if defined(__clang__) || defined(__CUDA_ARCH__)
 #define OVERLAP_UNROLL _Pragma("unroll")
+#define OVERLAP_KEEP_LOOP _Pragma("unroll 1")
 #elif defined(__CUDACC__)
 #define OVERLAP_UNROLL
+#define OVERLAP_KEEP_LOOP
 #else
 #define OVERLAP_UNROLL _Pragma("GCC unroll 32")
+#define OVERLAP_KEEP_LOOP _Pragma("GCC unroll 1")
 #endif
 
 // Kokkos 3.4 forces inlining for g++ only if told the architecture.
 #define OVERLAP_INLINE __attribute__((always_inline)) KOKKOS_INLINE_FUNCTION
+
+#define OVERLAP_RARELY(condition) (__builtin_expect((condition) ? 1 : 0, 0) != 0)
 
 // On a CPU a large kernel body is compiled once, for all of its launches.
 #ifdef OVERLAP_ON_GPU
@@ -87,6 +96,34 @@ OVERLAP_INLINE P shuffle(const P& pack, [[maybe_unused]] const Indices& source) 
 #else
     return __builtin_shuffle(pack, source);
 #endif
+  }
+}
+
+/// AVX2 moves only 32-bit words at will, and compilers would work those out from the lanes for each
+/// pack anew. Narrower vectors have so few lanes that they are best moved whole.
+template <class P>
+using ShuffleWord =
+    std::conditional_t<sizeof(P) == 16 && lanes_in<P> == 2, std::int64_t, std::int32_t>;
+template <class P>
+constexpr int words_in = lanes_in<P> > 1 ? sizeof(P) / sizeof(ShuffleWord<P>) : 1;
+template <class P>
+using ShuffleWords = Pack<ShuffleWord<P>, words_in<P>>;
+
+/// Word w of the result is word source[w] of `pack`.
+template <class P>
+OVERLAP_INLINE P shuffle_words(const P& pack, [[maybe_unused]] const ShuffleWords<P>& source) {
+  if constexpr (std::is_arithmetic_v<P>) {
+    return pack;
+  } else {
+#if defined(__AVX512F__) && !defined(OVERLAP_ON_GPU)
+    if constexpr (sizeof(P) == 64)
+      return (P)_mm512_maskz_permutexvar_ps(0xFFFF, (__m512i)source, (__m512)pack);
+#endif
+#if defined(__AVX2__) && !defined(OVERLAP_ON_GPU)
+    if constexpr (sizeof(P) == 32)
+      return (P)_mm256_permutevar8x32_ps((__m256)pack, (__m256i)source);
+#endif
+    return (P)shuffle((ShuffleWords<P>)pack, source);
   }
 }
 

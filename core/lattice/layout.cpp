@@ -52,6 +52,44 @@ Coordinates choose_tile(const Coordinates& cells, int time, std::size_t budget) 
   return best;
 }
 
+double padding_of(int lanes, int width) {
+  const int strips = (lanes + width - 1) / width;
+  return 1.0 * strips * width / lanes;
+}
+
+/// The time of a sweep for each site, where full vectors without any edge take 1.
+double cost_of_lanes(const Lattice& lattice, int lanes, int width) {
+  // The shares of a strip's instructions that a shuffled hop adds, and a hop from a second strip.
+  const double of_shuffle = 0.08 / lattice.dimensions();
+  const double of_second = 0.45 / lattice.dimensions();
+  const Coordinates grid = place_lanes(lattice, lanes);
+  const int strips = (lanes + width - 1) / width;
+  double cost = 1;
+  for (int mu = 0, stride = 1; mu < lattice.dimensions(); stride *= grid[mu++]) {
+    if (grid[mu] == 1) continue;
+    // Lanes that wrap around draw on another strip than the rest, unless the wrap is a whole deal.
+    const double with_second =
+        stride * grid[mu] % strips == 0 ? 0 : std::min(1.0, 1.0 * lanes / grid[mu] / strips);
+    cost += 2.0 * grid[mu] / lattice.local()[mu] * (of_shuffle + of_second * with_second);
+  }
+  return cost * padding_of(lanes, width);
+}
+
+int best_lanes(const Lattice& lattice, int width) {
+  if (lattice.local_volume() % width == 0) return width;
+  // With more strips than this in a pack, the padding that is left to save is a few percent.
+  constexpr int most_strips = 32;
+  int best = 1;
+  for (int lanes = 2; lanes <= most_strips * width; ++lanes) {
+    if (lattice.local_volume() % lanes == 0 &&
+        cost_of_lanes(lattice, lanes, width) < cost_of_lanes(lattice, best, width))
+      best = lanes;
+  }
+  return best;
+}
+
+int single_width() { return backend().simd_lanes > 1 ? 2 * backend().simd_lanes : 1; }
+
 void require_within(const Coordinates& place, const Coordinates& extents) {
   for (int mu = 0; mu < 4; ++mu) {
     if (place[mu] >= 0 && place[mu] < extents[mu]) continue;
@@ -64,7 +102,13 @@ void require_within(const Coordinates& place, const Coordinates& extents) {
 }  // namespace
 
 Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes)
-    : lattice_(lattice), lane_grid_(place_lanes(lattice, lanes)) {
+    : Layout(lattice, lanes, site_bytes,
+             lanes == double_lanes_for(lattice) ? backend().simd_lanes : 0) {}
+
+Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes, int width)
+    : lattice_(lattice),
+      lane_grid_(place_lanes(lattice, lanes)),
+      width_(width > 0 ? width : this->lanes()) {
   if (site_bytes == 0) throw InputError("a layout needs site_bytes above 0");
   for (int mu = 0; mu < 4; ++mu) cells_[mu] = lattice.local()[mu] / lane_grid_[mu];
   // A neighbour in time is needed again after two slices and their surfaces have gone by.
@@ -90,6 +134,12 @@ Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes)
     }
   }
   cell_table_ = memory::Buffer<int>("overlap::layout::cells", cell_of_pack_);
+}
+
+VectorSpace Layout::space(int entries) const {
+  VectorSpace space{lattice_.local_volume() * entries, lanes()};
+  if (width_ != lanes()) space.padding = {width_, entries};
+  return space;
 }
 
 int Layout::pack_at(const Coordinates& cell) const {
@@ -127,21 +177,18 @@ std::vector<int> Layout::slots_in_array_order() const {
   return slots;
 }
 
-int double_lanes_for(const Lattice& lattice) {
-  const int full = backend().simd_lanes;
-  for (const int lanes : {full, (full + 1) / 2}) {
-    if (lattice.local_volume() % lanes == 0) return lanes;
-  }
-  return 1;
+int double_lanes_for(const Lattice& lattice) { return best_lanes(lattice, backend().simd_lanes); }
+int single_lanes_for(const Lattice& lattice) { return best_lanes(lattice, single_width()); }
+
+Layout detail::single_layout(const Lattice& lattice, std::size_t site_bytes) {
+  return {lattice, single_lanes_for(lattice), site_bytes, single_width()};
 }
 
-int single_lanes_for(const Lattice& lattice) {
-  const int full = backend().simd_lanes;
-  if (full == 1) return 1;
-  for (const int lanes : {2 * full, full}) {
-    if (lattice.local_volume() % lanes == 0) return lanes;
-  }
-  return 0;
+double detail::double_padding(const Lattice& lattice) {
+  return padding_of(double_lanes_for(lattice), backend().simd_lanes);
+}
+double detail::single_padding(const Lattice& lattice) {
+  return padding_of(single_lanes_for(lattice), single_width());
 }
 
 }  // namespace overlap

@@ -14,18 +14,25 @@ namespace overlap {
 /// The rank's block is cut in `lanes` equal sub-blocks. A pack holds the same cell of each, so the
 /// neighbour of a pack is a whole pack, shuffled only at a sub-block's edge. Packs are stored tile
 /// after tile, each tile running through all of time, so that neighbours are still in cache.
-/// A site's slot is pack * lanes + lane.
+/// A site's slot is pack * lanes + lane. Where no such cut fills the processor's vectors, a pack
+/// has another number of lanes, and is stored in padded strips as VectorSpace describes.
 class Layout {
  public:
   /// `site_bytes`, the data that a sweep touches per site, sets the size of the tiles.
   /// It takes as many of the `lanes` as divide the block, and keeps three int for each pack.
+  /// With double_lanes_for(lattice), it is padded for the kernels.
   /// Throws InputError unless both numbers are positive.
   Layout(const Lattice& lattice, int lanes, std::size_t site_bytes);
+  /// The same in strips of `width` lanes; 0 stores each pack as it is.
+  Layout(const Lattice& lattice, int lanes, std::size_t site_bytes, int width);
 
   const Lattice& lattice() const { return lattice_; }
   int lanes() const { return static_cast<int>(volume_of(lane_grid_)); }
   int packs() const { return static_cast<int>(pack_of_cell_.size()); }
-  VectorSpace space(int entries) const { return {lattice_.local_volume() * entries, lanes()}; }
+  VectorSpace space(int entries) const;
+  /// The lanes of a strip, and the strips of the whole block. Without padding, a strip is a pack.
+  int width() const { return width_; }
+  int strips() const { return packs() * space(1).strips(); }
 
   /// Sub-blocks along each direction, and the extents of one.
   const Coordinates& lane_grid() const { return lane_grid_; }
@@ -49,13 +56,22 @@ class Layout {
  private:
   Lattice lattice_;
   Coordinates lane_grid_{1, 1, 1, 1}, cells_{}, tile_{};
+  int width_;
   std::vector<int> pack_of_cell_, cell_of_pack_;
   memory::Buffer<int> cell_table_;
 };
 
-/// The lanes that kernels are compiled for and that divide the lattice: a full pack, half of one,
-/// or else 1 for double precision and 0 (none) for single. They allocate and throw nothing.
+/// The lanes, among those that divide the lattice, on which the kernels run fastest. They allocate
+/// and throw nothing.
 int double_lanes_for(const Lattice& lattice);
 int single_lanes_for(const Lattice& lattice);
+
+namespace detail {
+/// The layout of the single-precision kernel.
+Layout single_layout(const Lattice& lattice, std::size_t site_bytes);
+/// How much padding enlarges a field in double or in single precision; 1 without any.
+double double_padding(const Lattice& lattice);
+double single_padding(const Lattice& lattice);
+}  // namespace detail
 
 }  // namespace overlap

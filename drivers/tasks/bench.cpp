@@ -35,7 +35,8 @@ void Bench::note_peak() {
 }
 
 double Bench::in_vectors(std::size_t bytes) const {
-  return static_cast<double>(bytes) / static_cast<double>(wilson_->space().size * sizeof(Complex));
+  return static_cast<double>(bytes) /
+         static_cast<double>(wilson_->space().stored() * sizeof(Complex));
 }
 
 void Bench::begin() {

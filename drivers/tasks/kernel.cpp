@@ -72,7 +72,7 @@ void run_kernel(Bench& bench, const Settings& settings, const std::string& /*out
   const SinglePrecision* single =
       settings.sign.precision == Precision::mixed ? h.single_precision() : nullptr;
   if (single == nullptr) return time_against_roofline(bench, h, fields);
-  const SingleField narrowed = SingleField::inside(fields[1], single->space());
+  const SingleField narrowed("overlap::kernel::single_fields", single->space(), 2);
   single->narrow(narrowed[0], fields[0]);
   time_against_roofline(bench, h, narrowed);
 }

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <climits>
+
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
@@ -31,15 +34,21 @@ double sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Sweep<Real>& swee
   return sweeper.run(sweep);
 }
 
+/// The kernel counts the strips of all columns in an int.
+int most_columns(const Lattice& lattice) {
+  if (lattice.is_split()) return 1;
+  return static_cast<int>(std::max<std::size_t>(1, INT_MAX / lattice.local_volume()));
+}
+
 class SingleWilson : public SinglePrecision {
  public:
-  SingleWilson(const GaugeField& gauge, const WilsonParameters& parameters, int lanes) {
-    const Layout layout(gauge.lattice(), lanes, gauge.sweep_bytes_per_site() / 2);
+  SingleWilson(const GaugeField& gauge, const WilsonParameters& parameters)
+      : columns_(most_columns(gauge.lattice())) {
+    const Layout layout = detail::single_layout(gauge.lattice(), gauge.sweep_bytes_per_site() / 2);
     const int colours = gauge.colours();
     full_space_ = gauge.spinors().space();
     space_ = layout.space(gauge.spinors().entries());
     slots_ = matching_slots(layout, gauge.layout());
-    // A last row that is implied to the rounding of a float need not be stored.
     const int rows = colours > 1 && gauge.last_row_defect() < 1e-7 ? colours - 1 : colours;
     const SingleField links("overlap::wilson::single_links",
                             layout.space(gauge.lattice().dimensions() * rows * colours));
@@ -49,9 +58,11 @@ class SingleWilson : public SinglePrecision {
 
   VectorSpace space() const override { return space_; }
   double sweep(const Sweep<float>& sweep) const override {
-    return detail::sweep_columns(
-        sweep, space_, [&](const Sweep<float>& column) { return sweep_apart(*sweeper_, column); });
+    return detail::sweep_columns(sweep, space_, columns_at_once(), [&](const Sweep<float>& block) {
+      return sweep_apart(*sweeper_, block);
+    });
   }
+  int columns_at_once() const override { return columns_; }
   void narrow(const SingleField& to, const Field& from) const override {
     detail::ShapeCheck("narrow").in_space({"to", to}, space_).in_space({"from", from}, full_space_);
     overlap::narrow(to, from, slots_);
@@ -64,6 +75,7 @@ class SingleWilson : public SinglePrecision {
   }
 
  private:
+  int columns_;
   VectorSpace space_, full_space_;
   memory::Buffer<int> slots_;
   std::shared_ptr<detail::WilsonSweeper<float>> sweeper_;
@@ -103,15 +115,18 @@ double WilsonOperator::flop_per_site() const {
 }
 
 const SinglePrecision* WilsonOperator::single_precision() const {
-  if (!single_) {
-    const int lanes = single_lanes_for(gauge_.lattice());
-    if (lanes > 0) single_ = std::make_shared<SingleWilson>(gauge_, parameters_, lanes);
-  }
+  if (!single_) single_ = std::make_shared<SingleWilson>(gauge_, parameters_);
   return single_.get();
 }
 
 double WilsonOperator::traffic_per_sweep() const {
   return 3 + 1.0 * gauge_.entries() / spinors().entries();
+}
+
+int WilsonOperator::columns_at_once() const { return most_columns(gauge_.lattice()); }
+
+int WilsonOperator::best_block() const {
+  return std::min(sweeper_->best_block(), columns_at_once());
 }
 
 double WilsonOperator::run(const Sweep<double>& sweep) const {

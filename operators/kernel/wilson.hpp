@@ -29,7 +29,7 @@ class WilsonSweeper;
 /// It cannot be applied in place.
 class WilsonOperator : public HermitianOperator {
  public:
-  /// Allocates tables of 2d int for each pack, and buffers for the faces between ranks.
+  /// Allocates tables of 2d + 1 int for each strip, and buffers for the faces between ranks.
   /// Throws InputError unless the size of kappa is from 1e-7 to 1e7, and MemoryError.
   explicit WilsonOperator(const GaugeField& gauge)
       : WilsonOperator(gauge, WilsonParameters::defaults(gauge.lattice().dimensions())) {}
@@ -43,15 +43,18 @@ class WilsonOperator : public HermitianOperator {
 
   VectorSpace space() const override { return spinors().space(); }
   /// The first call allocates a rounded copy of the links, and may throw MemoryError.
-  /// Null if the extents do not fill half a pack.
   const SinglePrecision* single_precision() const override;
   void randomize(const Field& x, std::uint64_t seed) const override {
     spinors().fill_start_vector(x, seed);
   }
   double traffic_per_sweep() const override;
+  /// Both are 1 on several ranks, whose face buffers hold one column.
+  int columns_at_once() const override;
+  int best_block() const override;
 
  private:
   double run(const Sweep<double>& sweep) const override;
+  bool writes_padding() const override { return true; }
 
   GaugeField gauge_;
   WilsonParameters parameters_;

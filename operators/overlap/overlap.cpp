@@ -11,7 +11,7 @@ namespace overlap {
 OverlapOperator::OverlapOperator(SpinorSpace spinors, HeldSign sign)
     : sign_(std::move(sign)), spinors_(std::move(spinors)) {
   const VectorSpace of_h = sign_.get().space();
-  if (of_h.size != spinors_.space().size || of_h.lanes != spinors_.space().lanes)
+  if (of_h != spinors_.space())
     throw InputError(
         "OverlapOperator: sign does not act on these spinors; are they of another lattice or "
         "group?");

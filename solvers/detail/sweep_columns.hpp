@@ -1,13 +1,16 @@
 #pragma once
 
+#include <algorithm>
+
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/solvers/sweep.hpp>
 
 namespace overlap::detail {
 
-/// Checks a sweep's shapes, hands `run` one column after another, and adds up what it returns.
+/// Checks a sweep's shapes, hands `run` up to `at_once` columns at a time, and adds up what
+/// it returns.
 template <class Real, class Run>
-double sweep_columns(const Sweep<Real>& sweep, VectorSpace space, const Run& run) {
+double sweep_columns(const Sweep<Real>& sweep, VectorSpace space, int at_once, const Run& run) {
   const ShapeCheck check("a sweep of H");
   const Argument in{"in", sweep.in};
   const Argument out{"out", sweep.out};
@@ -16,12 +19,17 @@ double sweep_columns(const Sweep<Real>& sweep, VectorSpace space, const Run& run
     const Argument sum{"sum", *sweep.sum};
     check.alike(sum, in).same_or_apart(sum, in).apart(sum, out);
   }
-  if (in.columns == 1) return run(sweep);
+  if (at_once < 1) check.refuse("columns_at_once() must be 1 or more");
+  if (in.columns > 0 && in.columns <= at_once) return run(sweep);
   double norm2 = 0;
-  for (int i = 0; i < in.columns; ++i) {
-    const BasicField<Real> sum = sweep.sum != nullptr ? (*sweep.sum)[i] : BasicField<Real>();
-    norm2 += run(Sweep<Real>{sweep.out[i], sweep.a, sweep.in[i], sweep.b, sweep.with_norm2,
-                             sweep.sum != nullptr ? &sum : nullptr, sweep.of_new, sweep.of_old});
+  for (int first = 0; first < in.columns; first += at_once) {
+    const auto part_of = [&](const BasicField<Real>& field) {
+      return field.slice(first, std::min(at_once, in.columns - first));
+    };
+    const BasicField<Real> sum = sweep.sum != nullptr ? part_of(*sweep.sum) : BasicField<Real>();
+    norm2 +=
+        run(Sweep<Real>{part_of(sweep.out), sweep.a, part_of(sweep.in), sweep.b, sweep.with_norm2,
+                        sweep.sum != nullptr ? &sum : nullptr, sweep.of_new, sweep.of_old});
   }
   return norm2;
 }

@@ -21,6 +21,7 @@ CgCoefficients chebyshev_coefficients(const SignRecipe& recipe, StoppingRule& st
 }
 
 void chebyshev(const Field& y, const SignProblem& problem, StoppingRule& stop) {
+  stop.ignore_spread();
   const CgCoefficients steps = chebyshev_coefficients(problem.recipe, stop);
   second_pass(y, problem.h, problem.work, steps, step_weights(steps, problem.f()));
 }

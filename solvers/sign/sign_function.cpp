@@ -6,6 +6,7 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/solvers/detail/stacked_operator.hpp>
 #include <overlap/solvers/sign/detail/dense_matrix.hpp>
 #include <overlap/solvers/sign/detail/sign_problem.hpp>
 #include <overlap/solvers/sign/sign_function.hpp>
@@ -50,17 +51,52 @@ double normalising_factor(double largest) {
 
 }  // namespace
 
+/// The sources of a block as an iteration wants them: in its first work vector, and of one norm.
+class SignFunction::Sources {
+ public:
+  Sources(Field b, const Field& work) : b_(std::move(b)), loaded_(Field::inside(work, b_.space())) {
+    for (int i = 0; i < b_.columns(); ++i) {
+      const double largest = largest_magnitude(b_[i]);
+      factors_.push_back(largest > 0 ? normalising_factor(largest) : 0);
+    }
+    load();
+    for (int i = 0; i < b_.columns(); ++i) {
+      if (factors_[i] == 0) continue;
+      const double own = overlap::norm(loaded_[i]);
+      if (norm_ == 0) norm_ = own;
+      if (own == norm_) continue;
+      factors_[i] *= norm_ / own;
+      axpby(loaded_[i], factors_[i], b_[i], 0);
+    }
+  }
+
+  void load() const {
+    for (int i = 0; i < b_.columns(); ++i) axpby(loaded_[i], factors_[i], b_[i], 0);
+  }
+  const Field& loaded() const { return loaded_; }
+  /// That of each source but those that are zero; 0 if all are.
+  double norm() const { return norm_; }
+  /// What scaled a source; 0 if it is zero.
+  double factor(int column) const { return factors_[column]; }
+
+ private:
+  Field b_, loaded_;
+  std::vector<double> factors_;
+  double norm_ = 0;
+};
+
 SignFunction::SignFunction(const SignSettings& settings, HeldOperator h,
                            std::optional<KernelSpectrum> shared)
     : h_(std::move(h)),
+      space_(h_.get().space()),
       spectrum_(checked_spectrum(h_.get(), settings, std::move(shared))),
       choice_(detail::choose_method(h_.get(), deflating(settings, spectrum_), spectrum_)) {
   const detail::SignRecipe& recipe = choice_.recipe;
   if (detail::DenseSign* const dense = recipe.method().dense)
     matrix_ =
         detail::columns_of(dense(detail::matrix_of(h_.get()), recipe.range), h_.get().space());
-  work_ = detail::WorkSpace(h_.get(), recipe.work_vectors(),
-                            recipe.settings.precision == Precision::mixed);
+  work_ = detail::WorkSpace(detail::StackedOperator(h_.get(), recipe.settings.block),
+                            recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
 }
 
 SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance) const {
@@ -69,9 +105,10 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
       .alike({"y", y}, {"b", b})
       .same_or_apart({"y", y}, {"b", b});
   SignReport worst;
-  for (int column = 0; column < b.columns(); ++column) {
-    const SignReport report =
-        apply_to_one(y[column], b[column], std::clamp(tolerance, settings().tolerance, 1.0));
+  for (int first = 0; first < b.columns(); first += settings().block) {
+    const int count = std::min(settings().block, b.columns() - first);
+    const SignReport report = apply_to_block(y.slice(first, count), b.slice(first, count),
+                                             std::clamp(tolerance, settings().tolerance, 1.0));
     worst = {std::max(worst.iterations, report.iterations),
              std::max(worst.single_iterations, report.single_iterations),
              std::max(worst.error_bound, report.error_bound)};
@@ -79,55 +116,67 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
   return worst;
 }
 
-SignReport SignFunction::apply_to_one(const Field& y, const Field& b, double tolerance) const {
-  const double largest = largest_magnitude(b);
-  if (largest == 0) {
+SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double tolerance) const {
+  const detail::WorkSpace work = work_.for_shorter(detail::StackedOperator(h_.get(), b.columns()));
+  const Sources sources(b, work.doubles[0]);
+  if (sources.norm() == 0) {
     set_zero(y);
     return {};
   }
   const detail::SignRecipe& recipe = choice_.recipe;
-  const double factor = normalising_factor(largest);
-  const Field r = work_.doubles[0];
-  axpby(r, factor, b, 0);
-  const double norm_b = norm(r);
-
   SignReport report{0, 0, recipe.floor + recipe.rational.error};
   if (recipe.method().dense != nullptr) {
-    detail::multiply_dense(y, matrix_, r);
+    detail::multiply_dense(y, matrix_, sources.loaded());
   } else {
-    const Modes& modes = spectrum_.deflated;
-    Matrix low_part = modes.values.empty() ? Matrix() : inner_products(modes.vectors, r);
-    add_combinations(r, modes.vectors, low_part, -1);
-    const auto load_source = [&] {
-      axpby(r, factor, b, 0);
-      add_combinations(r, modes.vectors, low_part, -1);
-    };
-    // The rule is relative to what is left, which can only make it stricter. A rest that is within
-    // half the tolerance needs no iteration at all.
-    const double norm_rest = modes.values.empty() ? norm_b : norm(r);
-    if (norm_rest > 0.5 * (tolerance - recipe.floor) * norm_b) {
-      detail::StoppingRule stop = recipe.stopping_rule(tolerance);
-      recipe.method().iterative(y, {h_.get(), recipe, work_, norm_rest, load_source}, stop);
-      report.iterations = stop.iterations();
-      report.single_iterations = stop.single_iterations();
-      report.error_bound += stop.error_left() * norm_rest / norm_b;
-    } else {
-      set_zero(y);
-      report.error_bound = recipe.floor + norm_rest / norm_b;
-    }
-    for (int i = 0; i < low_part.rows(); ++i) low_part(i, 0) *= std::copysign(1.0, modes.values[i]);
-    add_combinations(y, modes.vectors, low_part);
+    report = iterate(y, sources, work, tolerance);
   }
 
-  // sign(H) is unitary, which gives a cheap and independent check. The norms round too.
-  const double lost = std::abs(norm(y) / norm_b - 1);
-  if (!(lost <= report.error_bound + 1e-12)) {
-    throw AccuracyError(fmt::format(
-        "sign(H) changed the source's norm by {:.1e}, more than its error bound of {:.1e}; "
-        "is H Hermitian, and unchanged since the plan was made?",
-        lost, report.error_bound));
+  for (int i = 0; i < y.columns(); ++i) {
+    if (sources.factor(i) == 0) continue;
+    // sign(H) is unitary, which gives a cheap and independent check. The norms round too.
+    const double lost = std::abs(norm(y[i]) / sources.norm() - 1);
+    if (!(lost <= report.error_bound + 1e-12)) {
+      throw AccuracyError(fmt::format(
+          "sign(H) changed the source's norm by {:.1e}, more than its error bound of {:.1e}; "
+          "is H Hermitian, and unchanged since the plan was made?",
+          lost, report.error_bound));
+    }
+    if (sources.factor(i) != 1) scale(y[i], 1 / sources.factor(i));
   }
-  if (factor != 1) scale(y, 1 / factor);
+  return report;
+}
+
+SignReport SignFunction::iterate(const Field& y, const Sources& sources,
+                                 const detail::WorkSpace& work, double tolerance) const {
+  const detail::SignRecipe& recipe = choice_.recipe;
+  const Modes& modes = spectrum_.deflated;
+  const Field& r = sources.loaded();
+  Matrix low_part = modes.values.empty() ? Matrix() : inner_products(modes.vectors, r);
+  add_combinations(r, modes.vectors, low_part, -1);
+  const auto load_source = [&] {
+    sources.load();
+    add_combinations(r, modes.vectors, low_part, -1);
+  };
+  // The rule is relative to what is left, which can only make it stricter. A rest that is within
+  // half the tolerance needs no iteration at all.
+  const double norm_rest = modes.values.empty() && r.columns() == 1 ? sources.norm() : norm(r);
+  const double rest = norm_rest / sources.norm();
+  SignReport report{0, 0, recipe.floor + rest};
+  if (rest > 0.5 * (tolerance - recipe.floor)) {
+    const detail::StackedOperator h(h_.get(), r.columns());
+    const double spread = r.columns() > 1 ? std::max(1.0, rest) : 1;
+    detail::StoppingRule stop = recipe.stopping_rule(tolerance, spread);
+    recipe.method().iterative(Field::inside(y, h.space()),
+                              {h, recipe, work, norm_rest, load_source}, stop);
+    report = {stop.iterations(), stop.single_iterations(),
+              recipe.floor + recipe.rational.error + stop.error_left() * rest / spread};
+  } else {
+    set_zero(y);
+  }
+  for (int j = 0; j < low_part.columns(); ++j) {
+    for (int i = 0; i < low_part.rows(); ++i) low_part(i, j) *= std::copysign(1.0, modes.values[i]);
+  }
+  add_combinations(y, modes.vectors, low_part);
   return report;
 }
 

@@ -48,9 +48,10 @@ class SignFunction {
   // The rest allocates and throws nothing.
 
   /// That of H.
-  VectorSpace space() const { return work_.doubles.space(); }
+  VectorSpace space() const { return space_; }
   const KernelSpectrum& spectrum() const { return spectrum_; }
-  /// As settled: `automatic` is replaced, and so is a mixed precision that H cannot serve.
+  /// As settled: `automatic` is replaced, a mixed precision that H cannot serve, and a block that
+  /// is 0 or does not fit.
   const SignSettings& settings() const { return choice_.recipe.settings; }
   /// Why `automatic` took this method; else empty.
   const std::string& reason() const { return choice_.reason; }
@@ -64,14 +65,18 @@ class SignFunction {
 
  private:
   using HeldOperator = detail::Held<HermitianOperator>;
+  class Sources;
   static constexpr const char* h_name = "the operator of this SignFunction";
 
   SignFunction(const SignSettings& settings, HeldOperator h, std::optional<KernelSpectrum> shared);
-  SignReport apply_to_one(const Field& y, const Field& b, double tolerance) const;
+  SignReport apply_to_block(const Field& y, const Field& b, double tolerance) const;
+  SignReport iterate(const Field& y, const Sources& sources, const detail::WorkSpace& work,
+                     double tolerance) const;
 
   friend class detail::Held<SignFunction>;
   detail::Lifetime lifetime_;
   HeldOperator h_;
+  VectorSpace space_;
   KernelSpectrum spectrum_;
   detail::MethodChoice choice_;
   Field matrix_;

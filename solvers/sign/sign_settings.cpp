@@ -36,6 +36,9 @@ void check_sign_settings(const SignSettings& settings, double rows) {
     throw InputError(fmt::format("this approximation takes at most {} poles, not {}", most_poles,
                                  settings.poles));
   }
+  if (settings.block < 0 || settings.block > block_limit)
+    throw InputError(
+        fmt::format("a block has at most {} sources, not {}", block_limit, settings.block));
   const double vector_bytes = rows / ranks::count() * sizeof(Complex);
   SignSettings leanest = settings;
   leanest.method = Method::two_pass;

@@ -18,6 +18,9 @@ constexpr int pole_limit = 100000;
 /// Far more than rounding makes useful; the time to find the weights grows as its square.
 constexpr int zolotarev_pole_limit = 4096;
 
+/// Far more sources at once than any machine gains from.
+constexpr int block_limit = 4096;
+
 /// The keys under `sign` in an input file; docs/input.md explains them.
 struct SignSettings {
   Method method = Method::two_pass;
@@ -31,11 +34,13 @@ struct SignSettings {
   int deflate = 0;
   Precision precision = Precision::full;
   double memory = HUGE_VAL;  ///< bytes on each rank for work space, one result and deflated modes
+  int block = 1;  ///< the most sources at once, each with its work space; 0: as H likes best
 };
 
 /// The memory that a plan takes on an H of `rows` rows, in double-precision vectors: its work
 /// space, one result and the deflated modes. What is still left to choose counts as the least that
-/// it can be. Allocates nothing. Throws InputError for a number that is no Method.
+/// it can be, and so a block as one source, to which a plan shrinks it if it must. Allocates
+/// nothing. Throws InputError for a number that is no Method.
 double sign_vectors(const SignSettings& settings, double rows);
 
 /// Refuses settings that cannot work on an H of `rows` rows over all ranks, whatever its spectrum.

@@ -21,7 +21,7 @@ class LinkPacks {
 
   LinkPacks(const GaugeField& gauge, const PaddedBlock& block,
             const memory::Buffer<long>& positions)
-      : values_(by_site(gauge.links(), gauge.entries())),
+      : values_(gauge.links(), gauge.entries()),
         ghosts_(flat(block.ghosts())),
         slots_(flat(block.slots())),
         positions_(flat(positions)),
@@ -50,7 +50,7 @@ class LinkPacks {
   OVERLAP_KERNEL_BODY Link load(const Sites& list, int mu, long offset = 0) const {
     std::int64_t from[full_lanes];
     for (int lane = 0; lane < full_lanes; ++lane) from[lane] = slots_(list.at[lane] + offset);
-    const auto pack = static_cast<int>(from[0] / full_lanes);
+    const Place pack{from[0] / full_lanes, 0};
     std::int64_t differing_bits = 0;
     for (const std::int64_t other : from) differing_bits |= other ^ from[0];
     Link u;
@@ -58,9 +58,9 @@ class LinkPacks {
       Pack<std::int64_t, full_lanes> source;
       memcpy(&source, from, sizeof source);
       source &= full_lanes - 1;
-      const P* stored = reinterpret_cast<const P*>(&values_(pack, mu * rows_ * N, 0, 0));
+      const P* stored = reinterpret_cast<const P*>(&values_(pack, mu * rows_ * N, 0));
       const auto whole = [&](int k, int part) -> const P& {
-        return site_fastest ? reinterpret_cast<const P&>(values_(pack, mu * rows_ * N + k, part, 0))
+        return site_fastest ? reinterpret_cast<const P&>(values_(pack, mu * rows_ * N + k, part))
                             : stored[2 * k + part];
       };
       OVERLAP_UNROLL
@@ -77,11 +77,10 @@ class LinkPacks {
 
   OVERLAP_KERNEL_BODY void store(const Sites& list, int mu, const Link& u) const {
     for (int lane = 0; lane < list.count; ++lane) {
-      const int pack = slot(list, lane) / lanes_;
-      const int place = slot(list, lane) % lanes_;
+      const Place place = values_.places.of(slot(list, lane));
       for (int k = 0; k < N * N && k < rows_ * N; ++k) {
-        values_(pack, mu * rows_ * N + k, 0, place) = lane_of(u.at[k / N][k % N].re, lane);
-        values_(pack, mu * rows_ * N + k, 1, place) = lane_of(u.at[k / N][k % N].im, lane);
+        values_(place, mu * rows_ * N + k, 0) = lane_of(u.at[k / N][k % N].re, lane);
+        values_(place, mu * rows_ * N + k, 1) = lane_of(u.at[k / N][k % N].im, lane);
       }
     }
   }
@@ -112,22 +111,21 @@ class LinkPacks {
     Link u{};
     for (int lane = 0; lane < full_lanes; ++lane) {
       const int from = slots_(list.at[lane] + offset);
-      const int pack = from / lanes_;
-      const int place = from % lanes_;
+      const Place place = values_.places.of(from);
       for (int k = 0; k < N * N && k < rows_ * N; ++k) {
         const int entry = mu * rows_ * N + k;
         const long ghost =
             2 * (static_cast<long>(from - volume_) * dimensions_ * rows_ * N + entry);
         set_lane(u.at[k / N][k % N].re, lane,
-                 from < volume_ ? values_(pack, entry, 0, place) : ghosts_(ghost));
+                 from < volume_ ? values_(place, entry, 0) : ghosts_(ghost));
         set_lane(u.at[k / N][k % N].im, lane,
-                 from < volume_ ? values_(pack, entry, 1, place) : ghosts_(ghost + 1));
+                 from < volume_ ? values_(place, entry, 1) : ghosts_(ghost + 1));
       }
     }
     return u;
   }
 
-  Array<double****> values_;
+  SiteValues<double> values_;
   Flat<double> ghosts_;
   Flat<int> slots_;
   Flat<long> positions_;

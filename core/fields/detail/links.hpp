@@ -11,33 +11,32 @@ template <int N>
 class Links {
  public:
   explicit Links(const GaugeField& gauge)
-      : values_(by_site(gauge.links(), gauge.entries())),
-        rows_(gauge.rows()),
-        lanes_(gauge.layout().lanes()) {}
+      : values_(gauge.links(), gauge.entries()), rows_(gauge.rows()) {}
 
   KOKKOS_INLINE_FUNCTION ColourMatrix<double, N> load(long slot, int mu) const {
+    const Place place = values_.places.of(slot);
     ColourMatrix<double, N> u{};
     for (int k = 0; k < rows_ * N; ++k)
-      u.at[k / N][k % N] = {at(slot, mu, k, 0), at(slot, mu, k, 1)};
+      u.at[k / N][k % N] = {at(place, mu, k, 0), at(place, mu, k, 1)};
     if (rows_ < N) complete_last_row(u);
     return u;
   }
 
   KOKKOS_INLINE_FUNCTION void store(long slot, int mu, const ColourMatrix<double, N>& u) const {
+    const Place place = values_.places.of(slot);
     for (int k = 0; k < rows_ * N; ++k) {
-      at(slot, mu, k, 0) = u.at[k / N][k % N].re;
-      at(slot, mu, k, 1) = u.at[k / N][k % N].im;
+      at(place, mu, k, 0) = u.at[k / N][k % N].re;
+      at(place, mu, k, 1) = u.at[k / N][k % N].im;
     }
   }
 
  private:
-  KOKKOS_INLINE_FUNCTION double& at(long slot, int mu, int k, int part) const {
-    const int index = static_cast<int>(slot);
-    return values_(index / lanes_, mu * rows_ * N + k, part, index % lanes_);
+  KOKKOS_INLINE_FUNCTION double& at(const Place& place, int mu, int k, int part) const {
+    return values_(place, mu * rows_ * N + k, part);
   }
 
-  Array<double****> values_;
-  int rows_, lanes_;
+  SiteValues<double> values_;
+  int rows_;
 };
 
 /// Calls `action` with the number of colours as a compile-time constant.

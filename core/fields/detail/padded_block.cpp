@@ -6,21 +6,20 @@ namespace overlap::detail {
 inline void gather_links(const GaugeField& gauge, int mu,
                          const memory::Buffer<double>& ghost_buffer,
                          const memory::Buffer<int>& slot_buffer, const Flat<double>& gathered) {
-  const auto links = by_site(gauge.links(), gauge.entries());
+  const SiteValues links(gauge.links(), gauge.entries());
   const auto ghosts = flat(ghost_buffer);
   const auto slots = flat(slot_buffer);
   const long reals = 2L * gauge.rows() * gauge.colours();
   const long site_reals = 2L * gauge.entries();
   const auto volume = static_cast<long>(gauge.lattice().local_volume());
-  const int lanes = gauge.layout().lanes();
   for_each(
       "overlap::ghosts::gather", slots.size(), 50, KOKKOS_LAMBDA(long i) {
         const int slot = slots(i);
+        const Place place = links.places.of(slot);
         for (long k = 0; k < reals; ++k) {
           const long real = mu * reals + k;
-          gathered(i * reals + k) = slot < volume
-                                        ? links(slot / lanes, real / 2, real % 2, slot % lanes)
-                                        : ghosts((slot - volume) * site_reals + real);
+          gathered(i * reals + k) = slot < volume ? links(place, real / 2, real % 2)
+                                                  : ghosts((slot - volume) * site_reals + real);
         }
       });
 }

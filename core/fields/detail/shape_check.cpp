@@ -14,7 +14,11 @@ bool overlaps(const Argument& x, const Argument& y) {
 }
 
 const ShapeCheck& ShapeCheck::in_space(const Argument& x, VectorSpace space) const {
-  if (x.columns == 0 || (x.space.size == space.size && x.space.lanes == space.lanes)) return *this;
+  if (x.columns == 0 || x.space == space) return *this;
+  if (x.space.size == space.size && x.space.lanes == space.lanes)
+    refuse(fmt::format(
+        "{} has the right size but other padding; make it from a whole copy of the VectorSpace",
+        x.name));
   refuse(
       fmt::format("{} must be a vector of {} numbers in {} lane(s), but has {} in {}; is it of "
                   "another lattice or group?",

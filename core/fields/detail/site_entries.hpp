@@ -2,6 +2,7 @@
 
 #include <Kokkos_Core.hpp>
 
+#include <overlap/core/fields/detail/places.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/halo.hpp>
 #include <overlap/core/runtime/runtime.hpp>
@@ -14,17 +15,17 @@ class SiteEntries {
  public:
   SiteEntries(const char* user, const Field& field, const Layout& layout, int entries,
               const Halo* halo)
-      : sites_(static_cast<long>(layout.lattice().local_volume())), lanes_(layout.lanes()) {
+      : sites_(static_cast<long>(layout.lattice().local_volume())), places_(layout.space(entries)) {
     ShapeCheck(user).is_vector({"field", field}, layout.space(entries));
-    const std::size_t packs = layout.packs();
-    const std::size_t lanes = lanes_;
+    const std::size_t strips = layout.strips();
+    const std::size_t lanes = layout.width();
     const std::size_t count = entries;
-    values_ = Values(
-        field.data(),
-        backend().site_fastest
-            ? Kokkos::LayoutStride(packs, 1, count, packs, 2, packs * count, lanes,
-                                   2 * packs * count)
-            : Kokkos::LayoutStride(packs, 2 * count * lanes, count, 2 * lanes, 2, lanes, lanes, 1));
+    values_ =
+        Values(field.data(), backend().site_fastest
+                                 ? Kokkos::LayoutStride(strips, 1, count, strips, 2, strips * count,
+                                                        lanes, 2 * strips * count)
+                                 : Kokkos::LayoutStride(strips, 2 * count * lanes, count, 2 * lanes,
+                                                        2, lanes, lanes, 1));
     if (halo == nullptr) return;
     halo->fetch(field);
     ghosts_ = Ghosts(halo->data(), halo->ghosts(), count);
@@ -50,14 +51,14 @@ class SiteEntries {
   using Ghosts = Kokkos::View<double** [2], Kokkos::LayoutRight, Kokkos::MemoryUnmanaged>;
 
   KOKKOS_INLINE_FUNCTION double& own(long site, long entry, long part) const {
-    const int slot = static_cast<int>(site);  // which divides faster than a long
-    return values_(long{slot / lanes_}, entry, part, long{slot % lanes_});
+    const Place place = places_.of(site);
+    return values_(place.strip, entry, part, place.lane);
   }
 
   Values values_;
   Ghosts ghosts_;
   long sites_;
-  int lanes_;
+  Places places_;
 };
 
 }  // namespace overlap::detail

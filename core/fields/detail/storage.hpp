@@ -1,5 +1,6 @@
 #pragma once
 
+#include <overlap/core/fields/detail/places.hpp>
 #include <overlap/core/fields/field.hpp>
 #include <overlap/core/kokkos/launch.hpp>
 
@@ -12,11 +13,24 @@ Flat<Real> flat(const BasicField<Real>& field) {
   return Flat<Real>(field.data(), field.reals() * field.columns());
 }
 
-/// A one-column field as (pack, entry, real or imaginary part, lane).
+/// A one-column field as (strip, entry, real or imaginary part, lane).
 template <class Real>
-Array<Real****> by_site(const BasicField<Real>& field, int entries) {
-  const int lanes = field.space().lanes;
-  return Array<Real****>(field.data(), field.space().size / entries / lanes, entries, 2, lanes);
-}
+class SiteValues {
+ public:
+  SiteValues(const BasicField<Real>& field, int entries)
+      : places(field.space()),
+        values_(field.data(), field.space().stored() / entries / field.space().width(), entries, 2,
+                field.space().width()) {}
+
+  KOKKOS_INLINE_FUNCTION Real& operator()(const Place& place, long entry, long part) const {
+    return values_(place.strip, entry, part, place.lane);
+  }
+  std::size_t strips() const { return values_.extent(0); }
+
+  Places places;
+
+ private:
+  Array<Real****> values_;
+};
 
 }  // namespace overlap::detail

@@ -11,67 +11,116 @@ namespace {
 
 int step_of(int hop) { return hop % 2 == 0 ? 1 : -1; }
 
-/// A table of (pack, column) in the index order of lattice data.
-template <class Entry>
-memory::Buffer<int> table_of(const char* label, const Layout& layout, int columns,
-                             const Entry& entry) {
-  const std::size_t packs = layout.packs();
-  std::vector<int> table(packs * columns);
-  for (std::size_t pack = 0; pack < packs; ++pack) {
-    const Coordinates cell = layout.cell_of(static_cast<int>(pack));
-    for (int column = 0; column < columns; ++column) {
-      table[backend().site_fastest ? column * packs + pack : pack * columns + column] =
-          entry(cell, column);
-    }
-  }
-  return {label, table};
+int strips_in_pack(const Layout& layout) { return layout.strips() / layout.packs(); }
+
+/// In a table of (strip, column), which has the index order of lattice data.
+std::size_t index_in_table(const Layout& layout, std::size_t columns, std::size_t strip,
+                           std::size_t column) {
+  return backend().site_fastest ? column * layout.strips() + strip : strip * columns + column;
 }
 
-Stencil::Edge edge_of(const Layout& layout, int hop, bool antiperiodic) {
+Stencil::Edge edge_of(const Layout& layout, int hop, int strip, bool antiperiodic) {
   const Lattice& lattice = layout.lattice();
   const int mu = hop / 2;
   const int count = layout.lane_grid()[mu];
+  const int in_pack = strips_in_pack(layout);
   const bool outermost = step_of(hop) > 0
                              ? lattice.origin()[mu] + lattice.local()[mu] == lattice.global()[mu]
                              : lattice.origin()[mu] == 0;
-  const std::vector<int> zeros(layout.lanes());
-  Stencil::Edge edge{zeros, zeros, zeros};
-  for (int lane = 0; lane < layout.lanes(); ++lane) {
+  const std::vector<int> zeros(layout.width());
+  Stencil::Edge edge{{-1, zeros, zeros}, {-1, zeros, zeros}};
+  for (int lane = strip; lane < layout.lanes(); lane += in_pack) {
     Coordinates from = site_at(lane, layout.lane_grid());
     from[mu] += step_of(hop);
-    const bool leaves_rank = from[mu] < 0 || from[mu] == count;
+    const bool wraps = from[mu] < 0 || from[mu] == count;
     from[mu] = (from[mu] + count) % count;
     const auto source = static_cast<int>(position_of(from, layout.lane_grid()));
-    edge.source[lane] = source;
-    (leaves_rank && lattice.is_split(mu) ? edge.received : edge.own)[source] =
-        leaves_rank && outermost && antiperiodic ? -1 : 1;
+    // Lanes that wrap around all draw on one strip, and so do the others.
+    const bool is_first = !(wraps && lattice.is_split(mu)) &&
+                          (edge.first.strip < 0 || edge.first.strip == source % in_pack);
+    Stencil::Part& part = is_first ? edge.first : edge.second;
+    part.strip = source % in_pack;
+    part.source[lane / in_pack] = source / in_pack;
+    part.factor[lane / in_pack] = wraps && outermost && antiperiodic ? -1 : 1;
   }
+  edge.first.strip = std::max(edge.first.strip, 0);
   return edge;
+}
+
+/// Whether each site gets the same lane of one strip, unchanged. What padding gets does not matter.
+bool is_plain(const Stencil::Edge& edge) {
+  for (std::size_t lane = 0; lane < edge.first.factor.size(); ++lane) {
+    const int factor = edge.first.factor[lane];
+    if (factor < 0 || (factor > 0 && edge.first.source[lane] != static_cast<int>(lane)))
+      return false;
+  }
+  return edge.second.strip < 0;
+}
+
+std::vector<unsigned> rows_of(const Layout& layout, const std::vector<Stencil::Edge>& edges,
+                              int strips_in_cache) {
+  const int hops = 2 * layout.lattice().dimensions();
+  const int in_pack = strips_in_pack(layout);
+  std::vector<unsigned> rows(std::size_t{1} * layout.strips() * (hops + 1));
+  std::vector<int> last_read(layout.strips(), -strips_in_cache - 1);
+  for (int strip = 0; strip < layout.strips(); ++strip) {
+    const Coordinates cell = layout.cell_of(strip / in_pack);
+    unsigned marks = static_cast<unsigned>(strip % in_pack) << Stencil::in_pack;
+    for (int hop = 0; hop < hops; ++hop) {
+      const int mu = hop / 2;
+      const int next = cell[mu] + step_of(hop);
+      const int wrapped = (next + layout.cells()[mu]) % layout.cells()[mu];
+      const Stencil::Edge& edge = edges[strip % in_pack * hops + hop];
+      const int neighbour = layout.pack_at(with_coordinate(cell, mu, wrapped)) * in_pack +
+                            (wrapped == next ? strip % in_pack : edge.first.strip);
+      rows[index_in_table(layout, hops + 1, strip, hop)] = neighbour;
+      if (wrapped != next && !is_plain(edge)) marks |= 1U << (Stencil::crosses + hop);
+      if (wrapped != next && edge.second.strip >= 0) marks |= 1U << (Stencil::has_second + hop);
+      // A backward hop also reads a link, which only the neighbour's own sweep has read before.
+      const int last = hop % 2 == 0         ? last_read[neighbour]
+                       : neighbour <= strip ? neighbour
+                                            : -strips_in_cache - 1;
+      if (strip - last > strips_in_cache) marks |= 1U << (Stencil::cold + hop);
+      last_read[neighbour] = strip;
+    }
+    last_read[strip] = strip;
+    rows[index_in_table(layout, hops + 1, strip, hops)] = marks;
+  }
+  return rows;
 }
 
 void add_faces(Stencil& stencil, const Layout& layout, std::size_t face_site_bytes) {
   const Lattice& lattice = layout.lattice();
-  std::vector<int> packs;
+  const int in_pack = strips_in_pack(layout);
+  std::vector<int> strips;
   std::vector<FaceExchange::Face> faces;
   for (int hop = 0; hop < 2 * lattice.dimensions(); ++hop) {
     const int mu = hop / 2;
     if (lattice.is_split(mu)) {
       const Coordinates face = with_coordinate(layout.cells(), mu, 1);
       const int depth = step_of(hop) > 0 ? 0 : layout.cells()[mu] - 1;
-      for (std::size_t i = 0; i < volume_of(face); ++i)
-        packs.push_back(layout.pack_at(with_coordinate(site_at(i, face), mu, depth)));
-      faces.push_back({mu, -step_of(hop), volume_of(face) * layout.lanes() * face_site_bytes});
+      for (std::size_t i = 0; i < volume_of(face); ++i) {
+        const int pack = layout.pack_at(with_coordinate(site_at(i, face), mu, depth));
+        for (int strip = 0; strip < in_pack; ++strip) strips.push_back(pack * in_pack + strip);
+      }
+      faces.push_back(
+          {mu, -step_of(hop), volume_of(face) * in_pack * layout.width() * face_site_bytes});
     }
-    stencil.face_start[hop + 1] = static_cast<int>(packs.size());
+    stencil.face_start[hop + 1] = static_cast<int>(strips.size());
   }
-  stencil.face_packs = memory::Buffer<int>("overlap::stencil::face_packs", packs);
+  stencil.face_strips = memory::Buffer<int>("overlap::stencil::face_strips", strips);
   stencil.exchange = FaceExchange(lattice, faces);
-  stencil.place_in_face =
-      table_of("overlap::stencil::place_in_face", layout, lattice.dimensions(),
-               [&](const Coordinates& cell, int mu) {
-                 return static_cast<int>(position_of(with_coordinate(cell, mu, 0),
-                                                     with_coordinate(layout.cells(), mu, 1)));
-               });
+  const int dimensions = lattice.dimensions();
+  std::vector<int> places(std::size_t{1} * layout.strips() * dimensions);
+  for (int strip = 0; strip < layout.strips(); ++strip) {
+    const Coordinates cell = layout.cell_of(strip / in_pack);
+    for (int mu = 0; mu < dimensions; ++mu) {
+      places[index_in_table(layout, dimensions, strip, mu)] =
+          in_pack * static_cast<int>(position_of(with_coordinate(cell, mu, 0),
+                                                 with_coordinate(layout.cells(), mu, 1)));
+    }
+  }
+  stencil.place_in_face = {"overlap::stencil::place_in_face", places};
 }
 
 void add_order(Stencil& stencil, const Layout& layout) {
@@ -79,12 +128,13 @@ void add_order(Stencil& stencil, const Layout& layout) {
   // wait is worth.
   const bool quick_messages =
       backend().host_memory && ranks::count_on_this_machine() == ranks::count();
-  const int early_limit = quick_messages ? layout.packs() / 8 : layout.packs();
-  std::vector<int> order(layout.packs());
+  const int early_limit = quick_messages ? layout.strips() / 8 : layout.strips();
+  const int in_pack = strips_in_pack(layout);
+  std::vector<int> order(layout.strips());
   std::iota(order.begin(), order.end(), 0);
   const auto late =
-      std::stable_partition(order.begin(), order.begin() + early_limit, [&](int pack) {
-        const Coordinates cell = layout.cell_of(pack);
+      std::stable_partition(order.begin(), order.begin() + early_limit, [&](int strip) {
+        const Coordinates cell = layout.cell_of(strip / in_pack);
         for (int mu = 0; mu < 4; ++mu) {
           if (layout.lattice().is_split(mu) &&
               (cell[mu] == 0 || cell[mu] == layout.cells()[mu] - 1))
@@ -92,27 +142,27 @@ void add_order(Stencil& stencil, const Layout& layout) {
         }
         return true;
       });
-  stencil.early_packs = static_cast<int>(late - order.begin());
+  stencil.early_strips = static_cast<int>(late - order.begin());
   stencil.order = memory::Buffer<int>("overlap::stencil::order", order);
 }
 
 }  // namespace
 
 Stencil::Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic,
-                 std::size_t face_site_bytes) {
+                 std::size_t face_site_bytes, int strips_in_cache) {
   const Lattice& lattice = layout.lattice();
-  const int hops = 2 * lattice.dimensions();
-  neighbours =
-      table_of("overlap::stencil::neighbours", layout, hops, [&](Coordinates cell, int hop) {
-        const int mu = hop / 2;
-        const int extent = layout.cells()[mu];
-        const int next = cell[mu] + step_of(hop);
-        cell[mu] = (next + extent) % extent;
-        const bool plain = cell[mu] == next || (layout.lane_grid()[mu] == 1 && !antiperiodic[mu] &&
-                                                !lattice.is_split(mu));
-        return plain ? layout.pack_at(cell) : ~layout.pack_at(cell);
-      });
-  for (int hop = 0; hop < hops; ++hop) edges.push_back(edge_of(layout, hop, antiperiodic[hop / 2]));
+  const int pack_strips = strips_in_pack(layout);
+  std::vector<int> seconds;
+  for (int strip = 0; strip < pack_strips; ++strip) {
+    for (int hop = 0; hop < 2 * lattice.dimensions(); ++hop) {
+      const Edge& edge = edges.emplace_back(edge_of(layout, hop, strip, antiperiodic[hop / 2]));
+      seconds.push_back(edge.second.strip - (lattice.is_split(hop / 2) ? 0 : edge.first.strip));
+    }
+    for (int lane = 0; lane < layout.width(); ++lane)
+      filled.push_back(lane * pack_strips + strip < layout.lanes() ? 1 : 0);
+  }
+  second_strip = {"overlap::stencil::edges", seconds};
+  rows = {"overlap::stencil::rows", rows_of(layout, edges, strips_in_cache)};
   if (!lattice.is_split()) return;
   add_faces(*this, layout, face_site_bytes);
   add_order(*this, layout);

@@ -11,30 +11,48 @@ namespace overlap::detail {
 /// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from
 /// x - mu.
 struct Stencil {
+  /// What the sweep of a strip has read stays in cache for `strips_in_cache` more.
   Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic,
-          std::size_t face_site_bytes);
+          std::size_t face_site_bytes, int strips_in_cache);
 
-  /// (pack, hop): the neighbouring pack, or its complement (~) if the hop crosses an edge.
-  memory::Buffer<int> neighbours;
-
-  /// Across an edge, lane l gets lane `source[l]` of: own neighbour x `own` + received face x
-  /// `received`. The factors carry the antiperiodic sign.
-  struct Edge {
-    std::vector<int> source, own, received;
+  /// Where the marks of a strip lie: the first three have a bit for each hop.
+  enum Mark : unsigned {
+    crosses = 0,     ///< the hop crosses an edge
+    has_second = 8,  ///< that edge has a second part
+    cold = 16,       ///< the neighbour has probably left the cache
+    in_pack = 24     ///< from here on, the strip's number within its pack
   };
+  /// (strip, column): the neighbouring strip for each hop, and then the marks.
+  memory::Buffer<unsigned> rows;
+
+  /// Lane l gets `factor[l]` times lane `source[l]` of one strip of the neighbouring pack.
+  struct Part {
+    int strip = -1;  ///< within its pack; -1 for none
+    std::vector<int> source, factor;
+  };
+  /// Across an edge, lanes draw on the neighbouring strip and perhaps on a second one, which comes
+  /// from another rank if the hop has a face. The factors carry the antiperiodic sign.
+  struct Edge {
+    Part first, second;
+  };
+  /// [strip within a pack][hop]
   std::vector<Edge> edges;
+  /// For each edge, its second strip: counted from the first, or in a face from the pack's start.
+  memory::Buffer<int> second_strip;
+  /// [strip within a pack][lane]: 1 for a site and 0 for padding.
+  std::vector<int> filled;
 
   // The rest stays empty on one rank.
 
-  /// The packs of hop h's face are number face_start[h] to face_start[h + 1] - 1 of all faces.
+  /// The strips of hop h's face are number face_start[h] to face_start[h + 1] - 1 of all faces.
   std::array<int, 9> face_start{};
-  /// The packs whose data the neighbouring ranks want, face after face.
-  memory::Buffer<int> face_packs;
-  /// (pack, mu): its place within a face across mu.
+  /// The strips whose data the neighbouring ranks want, face after face.
+  memory::Buffer<int> face_strips;
+  /// (strip, mu): where its pack starts within a face across mu.
   memory::Buffer<int> place_in_face;
-  /// All packs. The first `early_packs` need no face, and are swept while the faces travel.
+  /// All strips. The first `early_strips` need no face, and are swept while the faces travel.
   memory::Buffer<int> order;
-  int early_packs = 0;
+  int early_strips = 0;
   FaceExchange exchange;
 };
 

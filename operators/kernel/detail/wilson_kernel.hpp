@@ -1,224 +1,124 @@
 #pragma once
 
-#include <overlap/operators/kernel/detail/link_product.hpp>
-#include <overlap/operators/kernel/detail/site_access.hpp>
-#include <overlap/operators/kernel/detail/spin.hpp>
-
-// A GPU wants the directions unrolled, so that a site stays in registers. A CPU has too few for
-// that anyway, and runs faster on a loop that fits its cache of decoded instructions.
-#ifdef OVERLAP_ON_GPU
-#define OVERLAP_UNROLL_ON_GPU OVERLAP_UNROLL
-#else
-#define OVERLAP_UNROLL_ON_GPU _Pragma("GCC unroll 1")
-#endif
+#include <overlap/operators/kernel/detail/edges.hpp>
+#include <overlap/operators/kernel/detail/prefetch.hpp>
+#include <overlap/operators/kernel/detail/sweep_result.hpp>
 
 namespace overlap::detail {
 
-/// The one hot kernel: a Sweep on one pack of sites. Its tables are those of a Stencil.
-template <int D, int N, class Real, int Lanes>
-struct WilsonKernel {
-  using P = Pack<Real, Lanes>;
-  using Z = ComplexPack<P>;
-  using Indices = Pack<LaneIndex<Real>, Lanes>;
-  using Projectors = SpinProjectors<D, N, Real>;
-  static constexpr int hops = 2 * D;
-  static constexpr int half = Projectors::half;
-  static constexpr int entries = 2 * half * N;
-  using Spinors = Array<P* [entries][2]>;
-
-  Spinors in, out, sum;
-  Real inverse_kappa, of_hops, of_out, of_new, of_old;
-  bool reads_out, has_sum, prefetches;
-  int tile_slice;  ///< the packs in one time slice of a tile
-
-  Array<const P** [2]> links;
-  Array<const int* [hops]> neighbours;
-  Flat<const Indices> edge_source;
-  Flat<const P> edge_own, edge_received;
-
-  int face_start[hops + 1];
-  Flat<P> outgoing, incoming;
-  Flat<const int> face_packs, order;
-  Array<const int* [D]> place_in_face;
-
-  /// Sweeps one pack and returns its share of |out|^2.
-  template <bool Compact>
-  OVERLAP_KERNEL_BODY double sweep(long pack) const {
-    const long ahead = pack + 1 < in.extent_int(0) ? pack + 1 : pack;
-    P total[2 * entries];  // -D_W in / kappa
-    const Real diagonal = -inverse_kappa;
-    const Entries own(in, pack);
-    OVERLAP_UNROLL
-    for (int k = 0; k < 2 * entries; ++k) total[k] = diagonal * own(k / 2, k % 2);
-    OVERLAP_UNROLL_ON_GPU
-    for (long mu = 0; mu < D; ++mu) {
-      add_hop<false, Compact>(opaque(total), pack, mu, ahead);
-      add_hop<true, Compact>(opaque(total), pack, mu, ahead);
-    }
-    return store(total, pack);
-  }
-
-  /// Writes the half spinors of one pack of a face for the rank that wants them.
-  template <bool Compact>
-  OVERLAP_KERNEL_BODY void fill_face(int item) const {
-    int hop = 0;
-    while (item >= face_start[hop + 1]) ++hop;
-    const int pack = face_packs(item);
-    HalfSpinor h = project(pack, hop);
-    if (hop % 2 == 1) {
-      const auto u = link<Compact>(pack, hop / 2);
-      const HalfSpinor here = h;
+/// The one hot kernel: a Sweep on one strip of sites.
+///
+/// The two hops of a direction are worked out together, as their sum goes to the upper spins and
+/// their difference to the lower. That halves the visits to the total, for which no CPU has
+/// registers left. Its local objects are not const, as g++ 12 would then keep them in memory.
+template <class Data>
+class WilsonKernel {
+ public:
+  /// Returns the strip's share of |out|^2.
+  static OVERLAP_KERNEL_BODY double sweep(const Data& data, long strip, long before) {
+    Sites<Data> sites(data, strip, before);
+    Lookahead<Data> ahead(data, sites);
+    Total total;
+    P norm2{};
+    if constexpr (directions_unrolled) {
+      add_direction<Turn::first>(total, norm2, data, sites, ahead, 0);
       OVERLAP_UNROLL
-      for (int k = 0; k < half * N; ++k)
-        h.at[k % half][k / half] = u.template times<true>(k / half, here.at[k % half]);
+      for (long mu = 1; mu < last_mu; ++mu)
+        add_direction<Turn::between>(total, norm2, data, sites, ahead, mu);
+      add_direction<Turn::last>(total, norm2, data, sites, ahead, last_mu);
+    } else {
+      OVERLAP_UNROLL
+      for (P& value : total) value = P{};
+      OVERLAP_KEEP_LOOP
+      for (long mu = 0; mu <= last_mu; ++mu)
+        add_direction<Turn::between>(total, norm2, data, sites, ahead, mu);
+      store_total(total, norm2, data, sites);
     }
-    OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k) {
-      outgoing(in_faces(hop, item - face_start[hop], 2 * k)) = h.at[k / N][k % N].re;
-      outgoing(in_faces(hop, item - face_start[hop], 2 * k + 1)) = h.at[k / N][k % N].im;
-    }
+    return data.with_norm2 ? sum_of_lanes(norm2) : 0;
   }
 
  private:
-  struct HalfSpinor {
-    Z at[half][N];
-  };
+  using P = typename Data::P;
+  using Part = typename Data::Part;
+  using Spinor = typename Data::Spinor;
+  using Total = P[2 * Data::entries];
+  using TotalPairs = typename Data::LocalPairs;
+  static constexpr long last_mu = Data::dimensions - 1;
+  static constexpr int spins = Data::spins;
 
-  static OVERLAP_INLINE const typename Projectors::Term& term(long hop, int s, int part) {
-    static constexpr Projectors projectors;
-    return projectors.terms[hop][s][part];
-  }
+  /// The first direction sets the total, and the last stores the result without writing it.
+  enum class Turn { first, between, last };
 
-  static OVERLAP_INLINE long pack_of(int neighbour) {
-    return neighbour < 0 ? ~neighbour : neighbour;
-  }
-
-  OVERLAP_INLINE long in_faces(long hop, long place, long real) const {
-    const long first = face_start[hop];
-    return first * entries +
-           (site_fastest ? real * (face_start[hop + 1] - first) + place : place * entries + real);
-  }
-
-  template <bool Compact>
-  OVERLAP_INLINE LinkProduct<P, N, Compact> link(long pack, long mu) const {
-    return LinkProduct<P, N, Compact>(
-        Entries(links, pack, mu * LinkProduct<P, N, Compact>::rows * N));
-  }
-
-  OVERLAP_INLINE HalfSpinor project(long pack, long hop) const {
-    HalfSpinor h;
-    const Entries upper(in, pack);
-    OVERLAP_UNROLL
-    for (int k = 0; k < 2 * half; ++k) {
-      const auto& rule = term(hop, k / 2, k % 2);
-      const auto lower = upper.from(rule.place);
-      OVERLAP_UNROLL
-      for (int c = 0; c < N; ++c)
-        (k % 2 == 0 ? h.at[k / 2][c].re : h.at[k / 2][c].im) =
-            upper(k / 2 * N + c, k % 2) + rule.sign * lower(c);
-    }
-    return h;
-  }
-
-  OVERLAP_INLINE void cross_edge(HalfSpinor& h, long pack, long hop) const {
-    const P own = edge_own(hop);
-    OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k) h.at[k / N][k % N] = scaled(h.at[k / N][k % N], own);
-    if (face_start[hop] < face_start[hop + 1]) {
-      const P received = edge_received(hop);
-      const long place = place_in_face(pack, hop / 2);
-      OVERLAP_UNROLL
-      for (int k = 0; k < half * N; ++k) {
-        h.at[k / N][k % N].re += received * incoming(in_faces(hop, place, 2 * k));
-        h.at[k / N][k % N].im += received * incoming(in_faces(hop, place, 2 * k + 1));
-      }
-    }
-    const Indices source = edge_source(hop);
-    OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k)
-      h.at[k / N][k % N] = {shuffle(h.at[k / N][k % N].re, source),
-                            shuffle(h.at[k / N][k % N].im, source)};
-  }
-
-  template <bool Backward, bool Compact>
-  OVERLAP_INLINE void add_hop(P* total, long pack, long mu, long ahead) const {
-    const long hop = 2 * mu + (Backward ? 1 : 0);
-    const int neighbour = neighbours(pack, hop);
-    const long from = pack_of(neighbour);
-    HalfSpinor h = project(from, hop);
-    if (!Backward && neighbour < 0) cross_edge(h, pack, hop);
-    if (Lanes > 1 && prefetches) fetch_ahead<Backward, Compact>(ahead, mu, 0);
-
-    const auto u = link<Compact>(Backward ? from : pack, mu);
-    HalfSpinor moved;
-    OVERLAP_UNROLL
-    for (int k = 0; k < half * N; ++k)
-      moved.at[k % half][k / half] = u.template times<Backward>(k / half, h.at[k % half]);
-    if (Backward && neighbour < 0) cross_edge(moved, pack, hop);
-    if (Lanes > 1 && prefetches) fetch_ahead<Backward, Compact>(ahead, mu, 1);
+  template <Turn Now>
+  static OVERLAP_INLINE void add_direction(Total& total, P& norm2, const Data& data,
+                                           const Sites<Data>& sites, const Lookahead<Data>& ahead,
+                                           long mu) {
+    forget_loads();
+    const long forward = 2 * mu;
+    const long backward = 2 * mu + 1;
+    const EdgeCrossing<Data> forward_edge(data, sites, forward);
+    const EdgeCrossing<Data> backward_edge(data, sites, backward);
+    Spinor next(data.in, sites.row.neighbour(forward), sites.before);
+    Spinor previous(data.in, sites.row.neighbour(backward), sites.before);
+    auto own_link = data.link_at(sites.strip, mu);
+    auto previous_link = data.link_at(sites.row.neighbour(backward), mu);
+    const typename Data::Link u(own_link);
+    const typename Data::Link v(previous_link);
 
     OVERLAP_UNROLL
-    for (int k = 0; k < 2 * half; ++k) {
-      const auto& rule = term(hop, k / 2, k % 2);
-      const Real sign = rule.sign;
-      P* const lower = opaque(total + rule.place);
-      OVERLAP_UNROLL
-      for (int c = 0; c < N; ++c) {
-        const P& value = k % 2 == 0 ? moved.at[k / 2][c].re : moved.at[k / 2][c].im;
-        total[2 * (k / 2 * N + c) + k % 2] += value;
-        lower[2 * c] += sign * value;
+    for (int first = 0; first < Data::half; first += spins) {
+      forget_loads();
+      Part h = typename Data::Pairs(next, mu, first).projected();
+      forward_edge.apply(h, data, sites, forward, first);
+      ahead.fetch(data, mu, 2 * first / spins);
+      Part a = u.template times<false, spins>(own_link, h);
+      ahead.fetch(data, mu, 2 * first / spins + 1);
+      Part b = v.template times<true, spins>(previous_link,
+                                             typename Data::BackwardPairs(previous, mu, first));
+      backward_edge.apply(b, data, sites, backward, first);
+
+      TotalPairs so_far({total}, mu, first);
+      if constexpr (Now == Turn::last) {
+        SweepResult<Data> result;
+        combine<Now>(result, so_far, a, b);
+        result.store(data, sites, first, norm2);
+      } else {
+        combine<Now>(so_far, so_far, a, b);
+        keep_in_memory(total);
       }
     }
   }
 
-  /// Asks for what the next pack needs and the cache lacks, in small portions so that no queue
-  /// fills up: its links and result, the slice after it, and its neighbours in other tiles.
-  template <bool Backward, bool Compact>
-  OVERLAP_INLINE void fetch_ahead(long ahead, long mu, int step) const {
-    constexpr int link_entries = LinkProduct<P, N, Compact>::rows * N;
-    constexpr int share = (entries + D - 1) / D;
-    const int quarter = (Backward ? 2 : 0) + step;
-    Entries(links, ahead, mu * link_entries).template prefetch<2 * link_entries, 4>(quarter);
-    Entries(out, ahead).from(2 * mu * share).template prefetch<2 * share, 4>(quarter);
-    Entries(in, pack_of(neighbours(ahead, 2 * (D - 1))))
-        .from(2 * mu * share)
-        .template prefetch<2 * share, 4>(quarter);
-    if (has_sum) Entries(sum, ahead).from(2 * mu * share).template prefetch<2 * share, 4>(quarter);
-    const long next = pack_of(neighbours(ahead, 2 * mu + (Backward ? 1 : 0)));
-    if (mu == D - 1 || (next - ahead < tile_slice && ahead - next < tile_slice)) return;
-    Entries(in, next).template prefetch<2 * entries, 2>(step);
-    if (Backward)
-      Entries(links, next, mu * link_entries).template prefetch<2 * link_entries, 2>(step);
+  template <Turn Now, class Target>
+  static OVERLAP_INLINE void combine(Target& target, const TotalPairs& so_far, const Part& a,
+                                     const Part& b) {
+    OVERLAP_UNROLL
+    for (int k = 0; k < Data::reals; ++k) {
+      const P p = a.real(k);
+      const P q = b.real(k);
+      if constexpr (Now == Turn::first) {
+        target.upper(k) = p + q;
+        target.lower(k) = so_far.sign(k) > 0 ? p - q : q - p;
+      } else {
+        target.upper(k) = so_far.upper(k) + (p + q);
+        target.lower(k) = so_far.lower(k) + so_far.sign(k) * (p - q);
+      }
+    }
   }
 
-  OVERLAP_KERNEL_BODY double store(P* total, long pack) const {
-    // Copies, which the stores below cannot change.
-    const Real scale = of_hops;
-    const Real keep = of_out;
-    const Real add_new = of_new;
-    const Real add_old = of_old;
-    const Entries stored(out, pack);
-    P value[2 * entries];
+  static OVERLAP_INLINE void store_total(Total& total, P& norm2, const Data& data,
+                                         const Sites<Data>& sites) {
     OVERLAP_UNROLL
-    for (int k = 0; k < 2 * entries; ++k) value[k] = (k < entries ? -scale : scale) * total[k];
-    if (reads_out) {
+    for (int first = 0; first < Data::half; first += spins) {
+      TotalPairs pairs({total}, last_mu, first);
+      SweepResult<Data> result;
       OVERLAP_UNROLL
-      for (int k = 0; k < 2 * entries; ++k) value[k] += keep * stored(k / 2, k % 2);
+      for (int k = 0; k < Data::reals; ++k) {
+        result.upper(k) = pairs.upper(k);
+        result.lower(k) = pairs.lower(k);
+      }
+      result.store(data, sites, first, norm2);
     }
-    if (has_sum) {
-      const Entries gathered(sum, pack);
-      const Entries old(reads_out ? out : in, pack);  // of_old is then 0
-      OVERLAP_UNROLL
-      for (int k = 0; k < 2 * entries; ++k)
-        gathered(k / 2, k % 2) += add_new * value[k] + add_old * old(k / 2, k % 2);
-    }
-    P norm2[2]{};
-    OVERLAP_UNROLL
-    for (int k = 0; k < 2 * entries; ++k) {
-      stored(k / 2, k % 2) = value[k];
-      norm2[k % 2] += value[k] * value[k];
-    }
-    return sum_of_lanes(norm2[0] + norm2[1]);
   }
 };
 

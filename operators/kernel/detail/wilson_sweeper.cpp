@@ -1,147 +1,153 @@
 // Compiled once for each pair of OVERLAP_DIMENSIONS and OVERLAP_COLOURS.
+#include <algorithm>
+#include <cmath>
+
 #include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/kernel/detail/stencil.hpp>
 #include <overlap/operators/kernel/detail/wilson_kernel.hpp>
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
 
 namespace overlap::detail {
 
-/// Sweeps the packs at places `first` and on of the stencil's order.
-template <class Kernel, bool Compact>
-struct SweepPacks {
+/// Sweeps strips of one column, from place `first` of the stencil's order on. Of several columns it
+/// sweeps all strips, and the columns take turns in runs, so that they find the links in cache.
+template <class Data>
+struct SweepStrips {
   using value_type = double;
-  Kernel kernel;
-  int first;
+  Data data;
+  unsigned first, columns, run;
 
-  KOKKOS_INLINE_FUNCTION void operator()(long i, double& norm2) const {
-    const int pack = kernel.order.size() == 0 ? static_cast<int>(i) : kernel.order(first + i);
-    norm2 += kernel.template sweep<Compact>(pack);
+  KOKKOS_INLINE_FUNCTION void operator()(long item, double& norm2) const {
+    auto strip = static_cast<unsigned>(item);
+    unsigned column = 0;
+    if (columns > 1) {
+      const auto strips = static_cast<unsigned>(data.in.extent(0));
+      const unsigned start = run < strips ? strip / (run * columns) * run : 0;
+      const unsigned length = start + run < strips ? run : strips - start;
+      column = (strip - start * columns) / length;
+      strip -= start * (columns - 1) + column * length;
+    } else if (data.stencil.order.size() > 0) {
+      strip = data.stencil.order(first + strip);
+    }
+    norm2 += WilsonKernel<Data>::sweep(data, strip,
+                                       long{column} * data.in.extent_int(0) * 2 * Data::entries);
   }
-  KOKKOS_INLINE_FUNCTION void operator()(long i) const {
-    double unused = 0;
-    (*this)(i, unused);
-  }
-};
-
-template <class Kernel, bool Compact>
-struct FillFaces {
-  Kernel kernel;
   KOKKOS_INLINE_FUNCTION void operator()(long item) const {
-    kernel.template fill_face<Compact>(static_cast<int>(item));
+    double unused = 0;
+    (*this)(item, unused);
   }
 };
 
-template <int D, int N, class Real, int Lanes>
+template <class Data>
+struct FillFaces {
+  Data data;
+  KOKKOS_INLINE_FUNCTION void operator()(long item) const {
+    fill_face(data, static_cast<int>(item));
+  }
+};
+
+template <int D, int N, class Real, bool Compact>
 class PackedSweeper : public WilsonSweeper<Real> {
-  using Kernel = WilsonKernel<D, N, Real, Lanes>;
-  using P = typename Kernel::P;
+  using Data = SweepData<D, N, Real, Compact>;
 
  public:
   explicit PackedSweeper(const SweeperParts<Real>& parts)
-      : stencil_(parts.layout, parts.parameters.antiperiodic, Kernel::entries * sizeof(Real)),
+      : stencil_(parts.layout, parts.parameters.antiperiodic, Data::entries * sizeof(Real),
+                 strips_in_cache(parts.layout)),
+        edge_lanes_(stencil_),
         links_(parts.links),
         kappa_(parts.parameters.kappa),
-        packs_(parts.layout.packs()),
-        compact_(parts.rows < N),
-        source_(edge_table<LaneIndex<Real>>(&Stencil::Edge::source)),
-        own_(edge_table<Real>(&Stencil::Edge::own)),
-        received_(edge_table<Real>(&Stencil::Edge::received)) {
-    Kernel& k = kernel_;
-    // While the links fit in the threads' L2, prefetching only costs instructions.
-    k.prefetches = Lanes > 1 &&
-                   links_.bytes() > level2_bytes() * Kokkos::DefaultExecutionSpace().concurrency();
-    k.tile_slice = static_cast<int>(volume_of(parts.layout.tile()) / parts.layout.tile()[D - 1]);
-    point(k.links, links_.data(), packs_, D * parts.rows * N);
-    point(k.neighbours, stencil_.neighbours.data(), packs_);
-    point(k.edge_source, source_.data(), Kernel::hops);
-    point(k.edge_own, own_.data(), Kernel::hops);
-    point(k.edge_received, received_.data(), Kernel::hops);
-    std::copy_n(stencil_.face_start.begin(), Kernel::hops + 1, k.face_start);
-    point(k.outgoing, stencil_.exchange.outgoing(), stencil_.face_packs.size() * Kernel::entries);
-    point(k.incoming, stencil_.exchange.incoming(), stencil_.face_packs.size() * Kernel::entries);
-    point(k.place_in_face, stencil_.place_in_face.data(), stencil_.order.size());
-    k.face_packs = flat(stencil_.face_packs);
-    k.order = flat(stencil_.order);
+        strips_(parts.layout.strips()),
+        run_(run_of(parts.layout)),
+        data_{{stencil_, edge_lanes_}, view_of<decltype(Data::links)>(links_.data(), strips_)} {
+    data_.prefetches = strips_in_cache(parts.layout) < strips_;
   }
 
   double run(const Sweep<Real>& sweep) override {
-    Kernel& k = kernel_;
-    k.has_sum = sweep.sum != nullptr;
-    k.reads_out = sweep.b != 0;
-    point(k.in, sweep.in.data(), packs_);
-    point(k.out, sweep.out.data(), packs_);
-    if (k.has_sum) point(k.sum, sweep.sum->data(), packs_);
-    k.inverse_kappa = static_cast<Real>(1 / kappa_);
-    k.of_hops = static_cast<Real>(sweep.a * kappa_);
-    k.of_out = static_cast<Real>(sweep.b);
-    k.of_new = static_cast<Real>(sweep.of_new);
-    k.of_old = static_cast<Real>(k.reads_out ? sweep.of_old : 0);
-    const double norm2 =
-        compact_ ? sweep_all<(N > 1)>(sweep.with_norm2) : sweep_all<false>(sweep.with_norm2);
+    using Spinors = decltype(Data::in);
+    data_.has_sum = sweep.sum != nullptr;
+    data_.reads_out = sweep.b != 0;
+    data_.with_norm2 = sweep.with_norm2;
+    data_.in = view_of<Spinors>(sweep.in.data(), strips_);
+    data_.out = view_of<Spinors>(sweep.out.data(), strips_);
+    data_.sum = data_.has_sum ? view_of<Spinors>(sweep.sum->data(), strips_) : data_.out;
+    data_.of_in = static_cast<Real>(sweep.a);
+    data_.of_hops = static_cast<Real>(sweep.a * kappa_);
+    data_.of_out = static_cast<Real>(sweep.b);
+    data_.of_new = static_cast<Real>(sweep.of_new);
+    data_.of_old = static_cast<Real>(data_.reads_out ? sweep.of_old : 0);
+    const double norm2 = stencil_.order.size() > 0 ? sweep_with_faces()
+                                                   : sweep_strips(0, strips_, sweep.in.columns());
     return sweep.with_norm2 ? ranks::sum(norm2) : 0;
   }
 
+  int best_block() const override {
+    // Enough columns that each thread has work well worth its waking, or that a GPU is full.
+    const double threads = backend().threads;
+    const double wanted =
+        site_fastest ? threads / strips_ : 2 * cycles_worth_sharing * threads / (cycles * strips_);
+    if (threads == 1 || wanted <= 1) return 1;
+    constexpr double point_sources = 12;  // of a propagator; more would seldom be there
+    if (site_fastest || wanted < threads / 2)
+      return static_cast<int>(std::min(std::ceil(wanted), site_fastest ? point_sources : threads));
+    // Each thread then has whole columns, which stay in its own cache.
+    return static_cast<int>(
+        threads * std::min(std::ceil(wanted / threads), std::ceil(point_sources / threads)));
+  }
+
  private:
-  /// A rough count of instructions, which decides only whether threads share a sweep.
-  static constexpr double cycles_per_pack = 1.0 * Kernel::hops * Kernel::entries * (N + 7);
+  /// A rough count of instructions, which decides only how threads share a sweep.
+  static constexpr double cycles = 2.0 * D * Data::entries * (N + 7);
 
-  template <class View, class... Extents>
-  static void point(View& view, void* data, Extents... extents) {
-    view = View(static_cast<typename View::pointer_type>(data), extents...);
+  /// A lattice that fits in the threads' L2 stays there from one sweep to the next. A larger one
+  /// can count on a third of L2, as it streams through and the core's other thread may take half.
+  static int strips_in_cache(const Layout& layout) {
+    constexpr std::size_t strip_bytes =
+        2 * sizeof(typename Data::P) * (D * Data::link_entries + 2 * Data::entries);
+    const auto in_level2 = static_cast<int>(level2_bytes() / strip_bytes);
+    return layout.strips() <= long{in_level2} * backend().threads ? layout.strips() : in_level2 / 3;
   }
 
-  template <class Entry>
-  memory::Buffer<Entry> edge_table(std::vector<int> Stencil::Edge::*column) const {
-    std::vector<Entry> table;
-    for (const Stencil::Edge& edge : stencil_.edges)
-      table.insert(table.end(), (edge.*column).begin(), (edge.*column).end());
-    return {"overlap::wilson::edges", table};
+  /// A GPU's blocks of threads take turns, and on a CPU whole tiles, so that none crowds L2.
+  static int run_of(const Layout& layout) {
+    if (site_fastest) return 128;
+    const int of_tile =
+        static_cast<int>(volume_of(layout.tile())) * (layout.strips() / layout.packs());
+    return strips_in_cache(layout) < layout.strips() ? of_tile : layout.strips();
   }
 
-  template <bool Compact>
-  double sweep_all(bool with_norm2) {
-    double norm2 = 0;
-    if (stencil_.order.size() > 0) {
-      for_each("overlap::wilson::faces", stencil_.face_packs.size(), cycles_per_pack / Kernel::hops,
-               FillFaces<Kernel, Compact>{kernel_});
-      stencil_.exchange.start();
-      norm2 = sweep_packs<Compact>(0, stencil_.early_packs, with_norm2);
-      stencil_.exchange.finish();
-    }
-    return norm2 + sweep_packs<Compact>(stencil_.early_packs, packs_, with_norm2);
+  double sweep_with_faces() {
+    for_each("overlap::wilson::faces", stencil_.face_strips.size(), cycles / (2 * D),
+             FillFaces<Data>{data_});
+    stencil_.exchange.start();
+    const double early = sweep_strips(0, stencil_.early_strips, 1);
+    stencil_.exchange.finish();
+    return early + sweep_strips(stencil_.early_strips, strips_, 1);
   }
 
-  template <bool Compact>
-  double sweep_packs(int first, int end, bool with_norm2) const {
-    const SweepPacks<Kernel, Compact> body{kernel_, first};
-    if (with_norm2)
-      return sum_over("overlap::wilson::sweep_norm2", end - first, cycles_per_pack, body);
-    for_each("overlap::wilson::sweep", end - first, cycles_per_pack, body);
+  double sweep_strips(unsigned first, unsigned end, unsigned columns) const {
+    const SweepStrips<Data> body{data_, first, columns,
+                                 static_cast<unsigned>(std::min(run_, strips_))};
+    const std::size_t items = std::size_t{end - first} * columns;
+    if (data_.with_norm2) return sum_over("overlap::wilson::sweep_norm2", items, cycles, body);
+    for_each("overlap::wilson::sweep", items, cycles, body);
     return 0;
   }
 
   Stencil stencil_;
+  EdgeLanes<Real> edge_lanes_;
   BasicField<Real> links_;
   double kappa_;
-  int packs_;
-  bool compact_;
-  memory::Buffer<LaneIndex<Real>> source_;
-  memory::Buffer<Real> own_, received_;
-  Kernel kernel_{};
+  int strips_, run_;
+  Data data_;
 };
 
 template <int D, int N, class Real>
 std::shared_ptr<WilsonSweeper<Real>> make_sweeper(const SweeperParts<Real>& parts) {
-  constexpr bool single = std::is_same_v<Real, float>;
-  constexpr int full = single && full_lanes > 1 ? 2 * full_lanes : full_lanes;
-  if constexpr (full > 1) {
-    if (parts.layout.lanes() == full)
-      return std::make_shared<PackedSweeper<D, N, Real, full>>(parts);
-    if (single || parts.layout.lanes() > 1)
-      return std::make_shared<PackedSweeper<D, N, Real, full / 2>>(parts);
-  }
-  return std::make_shared<PackedSweeper<D, N, Real, single ? full : 1>>(parts);
+  if (parts.rows < N) return std::make_shared<PackedSweeper<D, N, Real, (N > 1)>>(parts);
+  return std::make_shared<PackedSweeper<D, N, Real, false>>(parts);
 }
 
 template std::shared_ptr<WilsonSweeper<double>> make_sweeper<OVERLAP_DIMENSIONS, OVERLAP_COLOURS>(

@@ -6,12 +6,14 @@
 
 namespace overlap::detail {
 
-/// Templates stop here: behind this is the kernel for one dimension, group and pack width.
+/// Templates stop here: behind this is the kernel for one dimension and group.
 template <class Real>
 class WilsonSweeper {
  public:
   virtual ~WilsonSweeper() = default;
+  /// Takes one column on several ranks, and else any whose strips an int can count.
   virtual double run(const Sweep<Real>& sweep) = 0;
+  virtual int best_block() const = 0;
 };
 
 template <class Real>

@@ -63,7 +63,7 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   SignSettings enough_poles = settings;
   enough_poles.poles = 0;
   const SignRecipe lean = recipe_with(Method::single_pass_lean, enough_poles, spectrum);
-  const bool lean_fits = lean.bytes(h.space()) <= settings.memory;
+  const bool lean_fits = lean.bytes(h) <= settings.memory;
   const std::optional<int> degree = chebyshev_degree(chebyshev);
 
   // Costs are vectors moved through memory in an iteration. A second pass reads and writes y every
@@ -99,37 +99,53 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   return {recipe_with(Method::two_pass, enough_poles, spectrum), reason};
 }
 
-void require_fit(const SignRecipe& recipe, VectorSpace space, const KernelSpectrum& spectrum) {
+void require_fit(const SignRecipe& recipe, const HermitianOperator& h,
+                 const KernelSpectrum& spectrum) {
   const SignSettings& settings = recipe.settings;
-  if (recipe.bytes(space) <= settings.memory) return;
+  if (recipe.bytes(h) <= settings.memory) return;
   std::string advice;
   for (const Method other : {Method::single_pass_lean, Method::two_pass}) {
-    const double bytes = recipe_with(other, settings, spectrum).bytes(space);
+    const double bytes = recipe_with(other, settings, spectrum).bytes(h);
     advice = fmt::format(
         bytes <= settings.memory ? "{} would fit, in {}" : "no method fits: even {} needs {}",
         name_of(other), format_bytes(bytes));
     if (bytes <= settings.memory) break;
   }
   throw InputError(fmt::format("{} needs {} of work space, but the memory allowed is {}; {}",
-                               name_of(settings.method), format_bytes(recipe.bytes(space)),
+                               name_of(settings.method), format_bytes(recipe.bytes(h)),
                                format_bytes(settings.memory), advice));
 }
 
-}  // namespace
-
-MethodChoice choose_method(const HermitianOperator& h, SignSettings settings,
-                           const KernelSpectrum& spectrum) {
+MethodChoice method_for(const HermitianOperator& h, SignSettings settings,
+                        const KernelSpectrum& spectrum) {
   check_sign_settings(settings, h.rows());
   if (settings.precision == Precision::mixed && h.single_precision() == nullptr)
     settings.precision = Precision::full;
   if (settings.method != Method::automatic) {
     const SignRecipe recipe(settings, spectrum);
-    require_fit(recipe, h.space(), spectrum);
+    require_fit(recipe, h, spectrum);
     return {recipe, ""};
   }
-  if (recipe_with(Method::chebyshev, settings, spectrum).bytes(h.space()) > settings.memory)
+  if (recipe_with(Method::chebyshev, settings, spectrum).bytes(h) > settings.memory)
     settings.precision = Precision::full;
   return fastest_that_fits(h, settings, spectrum);
+}
+
+/// The most sources at once that are wanted and fit.
+int block_for(const HermitianOperator& h, const SignRecipe& recipe) {
+  if (recipe.method().dense != nullptr) return 1;
+  int block = recipe.settings.block > 0 ? recipe.settings.block : std::max(1, h.best_block());
+  while (block > 1 && recipe.bytes(h, block) > recipe.settings.memory) --block;
+  return block;
+}
+
+}  // namespace
+
+MethodChoice choose_method(const HermitianOperator& h, const SignSettings& settings,
+                           const KernelSpectrum& spectrum) {
+  MethodChoice choice = method_for(h, settings, spectrum);
+  choice.recipe.settings.block = block_for(h, choice.recipe);
+  return choice;
 }
 
 }  // namespace overlap::detail

@@ -14,7 +14,7 @@ struct MethodChoice {
 /// Settles `automatic`, and refuses a method that does not fit in settings.memory.
 /// The choice rests on counted work, not on timings, so it is the same in every run and
 /// on all ranks.
-MethodChoice choose_method(const HermitianOperator& h, SignSettings settings,
+MethodChoice choose_method(const HermitianOperator& h, const SignSettings& settings,
                            const KernelSpectrum& spectrum);
 
 }  // namespace overlap::detail

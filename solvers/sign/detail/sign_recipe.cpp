@@ -4,6 +4,7 @@
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/sign/detail/sign_recipe.hpp>
+#include <overlap/solvers/sign/detail/work_space.hpp>
 
 namespace overlap::detail {
 namespace {
@@ -78,7 +79,7 @@ SignRecipe::SignRecipe(const SignSettings& wanted, const KernelSpectrum& spectru
   }
 }
 
-StoppingRule SignRecipe::stopping_rule(double tolerance) const {
+StoppingRule SignRecipe::stopping_rule(double tolerance, double spread) const {
   // With too few poles, the tolerance is kept for the rational function.
   const double error = tolerance - floor - (enough_poles ? rational.error : 0);
   StoppingRule::Limits limits;
@@ -89,6 +90,7 @@ StoppingRule SignRecipe::stopping_rule(double tolerance) const {
         error * (1 - 1e-9);  // so that adding up the bound cannot round it past the tolerance
   }
   limits.single_error = settings.precision == Precision::mixed ? error / 2 : 0;
+  limits.spread = spread;
   limits.iterations = settings.max_iterations;
   return {range, limits, method().gathers};
 }
@@ -97,11 +99,13 @@ int SignRecipe::poles() const { return method().poles == Poles::chosen ? rationa
 
 int SignRecipe::work_vectors() const { return method().vectors.with(poles()); }
 
-double SignRecipe::bytes(VectorSpace space) const {
+double SignRecipe::bytes(const HermitianOperator& h, int block) const {
   SignSettings settled = settings;
   settled.poles = poles();
-  const auto rows = static_cast<double>(space.size);
-  return sign_vectors(settled, rows) * rows * sizeof(Complex);
+  settled.precision = Precision::full;
+  const double others = sign_vectors(settled, static_cast<double>(h.space().size)) - work_vectors();
+  return others * static_cast<double>(h.space().stored()) * sizeof(Complex) +
+         block * WorkSpace::bytes(h, work_vectors(), settings.precision == Precision::mixed);
 }
 
 }  // namespace overlap::detail

@@ -24,13 +24,14 @@ struct SignRecipe {
   std::vector<std::string> warnings;
 
   const MethodTraits& method() const { return traits_of(settings.method); }
-  StoppingRule stopping_rule(double tolerance) const;
+  /// `spread` is that of StoppingRule::Limits.
+  StoppingRule stopping_rule(double tolerance, double spread = 1) const;
   /// 0 for a method whose poles are not the user's to choose.
   int poles() const;
   /// Without the result.
   int work_vectors() const;
-  /// What settings.memory limits.
-  double bytes(VectorSpace space) const;
+  /// What settings.memory limits, with so many sources at once.
+  double bytes(const HermitianOperator& h, int block = 1) const;
 };
 
 }  // namespace overlap::detail

@@ -14,14 +14,14 @@ bool StoppingRule::reached(int iterations, double norm_r, double error_bound) {
         "the sign function broke down in iteration {}: H is singular or gives NaN", iterations));
   }
   iterations_ = iterations;
-  error_left_ = error_bound;
+  error_left_ = limits_.spread * error_bound;
   if (limits_.error > 0 && rounding() > limits_.error) {
     throw AccuracyError(
         fmt::format("the tolerance is below what rounding allows in a single pass of {} "
                     "iterations; two-pass rounds less",
                     iterations));
   }
-  if (is_met_by(norm_r, error_left())) return true;
+  if (holds(norm_r, error_left())) return true;
   if (iterations >= limits_.iterations) {
     throw AccuracyError(
         fmt::format("the sign function reached max_iterations = {} with an error bound of {:.1e}; "
@@ -32,12 +32,17 @@ bool StoppingRule::reached(int iterations, double norm_r, double error_bound) {
 }
 
 bool StoppingRule::is_met_by(double norm_r, double error_bound) const {
-  return norm_r == 0 || norm_r < limits_.residual || error_bound <= limits_.error;
+  return holds(norm_r, limits_.spread * error_bound);
+}
+
+bool StoppingRule::holds(double norm_r, double error) const {
+  return norm_r == 0 || limits_.spread * norm_r < limits_.residual || error <= limits_.error;
 }
 
 void StoppingRule::drop_converged(ShiftFactors& shifts, int poles, double norm_r) const {
   // The dropped shifts together get a quarter of the error, which delays the rest very little.
-  shifts.drop_converged(norm_r, limits_.error / (4 * poles), limits_.residual);
+  shifts.drop_converged(norm_r, limits_.error / (4 * poles * limits_.spread),
+                        limits_.residual / limits_.spread);
 }
 
 bool StoppingRule::switch_to_single() {

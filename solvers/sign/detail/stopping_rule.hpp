@@ -22,10 +22,16 @@ class StoppingRule {
     /// What single precision may add to the error; 0 keeps to double precision.
     double single_error = 0;
     int iterations = 0;
+    /// For several sources in one vector: its norm over that of one. All of the residual might
+    /// belong to a single source, so the rule takes it to be so much larger.
+    double spread = 1;
   };
 
   StoppingRule(Interval range, const Limits& limits, Gathers gathers = Gathers::result)
       : range_(range), limits_(limits), gathers_(gathers) {}
+
+  /// For a method whose residual is a bound that holds for each source on its own.
+  void ignore_spread() { limits_.spread = 1; }
 
   /// Records the state after `iterations`. Throws AccuracyError if the iteration must be given up.
   bool reached(int iterations, double norm_r, double error_bound);
@@ -43,6 +49,7 @@ class StoppingRule {
 
  private:
   double rounding() const;
+  bool holds(double norm_r, double error) const;
   /// In units of roundoff.
   double of_summing(double additions) const;
 

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+
+#include <overlap/core/kokkos/launch.hpp>
+#include <overlap/operators/kernel/detail/stencil.hpp>
+
+namespace overlap::detail {
+
+template <class View, class... Extents>
+View view_of(const void* data, Extents... extents) {
+  return View(static_cast<typename View::pointer_type>(const_cast<void*>(data)), extents...);
+}
+
+/// The lanes of a Stencil's edges, in the packs of one precision.
+template <class Real>
+struct EdgeLanes {
+  using P = Pack<Real, lanes_for<Real>>;
+
+  explicit EdgeLanes(const Stencil& stencil) {
+    constexpr int words = words_in<P> / lanes_for<Real>;
+    std::vector<ShuffleWord<P>> sources;
+    std::vector<Real> factors;
+    for (const Stencil::Edge& edge : stencil.edges) {
+      for (const Stencil::Part* part : {&edge.first, &edge.second}) {
+        factors.insert(factors.end(), part->factor.begin(), part->factor.end());
+        for (int word = 0; word < words_in<P>; ++word)
+          sources.push_back(part->source[word / words] * words + word % words);
+      }
+    }
+    source = {"overlap::stencil::edges", sources};
+    factor = {"overlap::stencil::edges", factors};
+    filled = {"overlap::stencil::edges",
+              std::vector<Real>(stencil.filled.begin(), stencil.filled.end())};
+  }
+
+  memory::Buffer<ShuffleWord<P>> source;
+  memory::Buffer<Real> factor, filled;
+};
+
+/// A kernel's access to a Stencil, whose faces hold `Reals` packs for each strip.
+template <int D, class Real, int Reals>
+struct StencilView {
+  using P = Pack<Real, lanes_for<Real>>;
+  static constexpr int hops = 2 * D;
+
+  StencilView(const Stencil& stencil, const EdgeLanes<Real>& lanes)
+      : rows(view_of<decltype(rows)>(stencil.rows.data(), stencil.rows.size() / (hops + 1))),
+        edge_source(view_of<decltype(edge_source)>(lanes.source.data(), 2 * stencil.edges.size())),
+        edge_factor(view_of<Flat<const P>>(lanes.factor.data(), 2 * stencil.edges.size())),
+        filled(view_of<Flat<const P>>(lanes.filled.data(), stencil.edges.size() / hops)),
+        second_strip(flat(stencil.second_strip)),
+        outgoing(view_of<Flat<P>>(stencil.exchange.outgoing(), stencil.face_strips.size() * Reals)),
+        incoming(view_of<Flat<P>>(stencil.exchange.incoming(), outgoing.size())),
+        face_strips(flat(stencil.face_strips)),
+        order(flat(stencil.order)),
+        place_in_face(
+            view_of<decltype(place_in_face)>(stencil.place_in_face.data(), order.size())) {
+    std::copy_n(stencil.face_start.begin(), hops + 1, face_start);
+  }
+
+  Array<const unsigned * [hops + 1]> rows;
+  /// (2 edge + part)
+  Flat<const ShuffleWords<P>> edge_source;
+  Flat<const P> edge_factor, filled;
+  Flat<const int> second_strip;
+
+  Flat<P> outgoing, incoming;
+  Flat<const int> face_strips, order;
+  Array<const int* [D]> place_in_face;
+  int face_start[hops + 1]{};
+
+  /// One strip's row of the table.
+  class Row {
+   public:
+    OVERLAP_INLINE Row(const StencilView& stencil, long strip)
+        : start_(site_fastest ? &stencil.rows(strip, 0) : stencil.rows.data() + strip * (hops + 1)),
+          stride_(site_fastest ? stencil.rows.extent(0) : 1),
+          marks_(start_[site_fastest ? hops * stride_ : hops]) {}
+
+    OVERLAP_INLINE long neighbour(long hop) const {
+      return start_[site_fastest ? hop * stride_ : hop];
+    }
+    OVERLAP_INLINE bool is(Stencil::Mark mark, long hop) const {
+      return (marks_ >> (hop & ~1L) & 1U << (mark + (hop & 1L))) != 0;
+    }
+    OVERLAP_INLINE long in_pack() const { return site_fastest ? 0 : marks_ >> Stencil::in_pack; }
+    OVERLAP_INLINE long edge(long hop) const { return in_pack() * hops + hop; }
+
+   private:
+    const unsigned* start_;
+    long stride_;
+    unsigned marks_;
+  };
+
+  OVERLAP_INLINE bool has_face(long hop) const { return face_start[hop] < face_start[hop + 1]; }
+  OVERLAP_INLINE long in_faces(long hop, long place, long real) const {
+    const long first = face_start[hop];
+    return first * Reals +
+           (site_fastest ? real * (face_start[hop + 1] - first) + place : place * Reals + real);
+  }
+};
+
+}  // namespace overlap::detail
