@@ -3,6 +3,7 @@
 #include <Kokkos_Core.hpp>
 
 #include <overlap/core/kokkos/pack.hpp>
+#include <overlap/core/runtime/crowding.hpp>
 #include <overlap/core/runtime/memory.hpp>
 
 namespace overlap::detail {
@@ -23,30 +24,58 @@ Flat<T> flat(const memory::Buffer<T>& buffer) {
 /// Few threads in a block let a GPU compiler give each all the registers that a site needs.
 using Range = Kokkos::RangePolicy<Kokkos::LaunchBounds<128, 1>, Kokkos::IndexType<long>>;
 
-/// Calls `launch(policy)` with the policy for `size` items of about `cycles` each. Callers guess
-/// that figure from their arithmetic; it decides only whether a short loop is shared among threads.
+/// Calls `launch(policy)` with the policy for `size` items of `cycles` in all. Callers guess that
+/// figure from their arithmetic; it decides only whether a short loop is shared among threads.
 template <class Launch>
 void with_policy(std::size_t size, [[maybe_unused]] double cycles, const Launch& launch) {
   const auto end = static_cast<long>(size);
-#if defined(KOKKOS_ENABLE_SERIAL) && defined(KOKKOS_ENABLE_OPENMP) && !defined(OVERLAP_ON_GPU)
-  if (static_cast<double>(size) * cycles < cycles_worth_sharing) {
-    return launch(Kokkos::RangePolicy<Kokkos::Serial, Kokkos::IndexType<long>>(0, end));
-  }
+#if defined(KOKKOS_ENABLE_OPENMP) && !defined(OVERLAP_ON_GPU)
+  [[maybe_unused]] const bool shares =
+      cycles >= cycles_worth_sharing && (!machine_is_crowded() || cycles >= cycles_worth_waking);
+#ifdef KOKKOS_ENABLE_SERIAL
+  if (!shares) return launch(Kokkos::RangePolicy<Kokkos::Serial, Kokkos::IndexType<long>>(0, end));
+#endif
 #endif
   launch(Range(0, end));
 }
 
+/// `cycles` are those of one item.
 template <class Body>
 void for_each(const char* label, std::size_t size, double cycles, const Body& body) {
-  with_policy(size, cycles, [&](const auto& policy) { Kokkos::parallel_for(label, policy, body); });
+  with_policy(size, static_cast<double>(size) * cycles,
+              [&](const auto& policy) { Kokkos::parallel_for(label, policy, body); });
 }
+
+/// Sums each of some equal parts of a range on its own.
+template <class Body>
+struct SumInParts {
+  const Body& body;
+  long size, parts;
+
+  void operator()(long part, double& sum) const {
+    double own = 0;
+    const long end = size * (part + 1) / parts;
+    for (long i = size * part / parts; i < end; ++i) body(i, own);
+    sum += own;
+  }
+};
 
 /// This rank's sum of what `body(i, sum)` adds.
 template <class Body>
 double sum_over(const char* label, std::size_t size, double cycles, const Body& body) {
   double sum = 0;
-  with_policy(size, cycles,
+  const double in_all = static_cast<double>(size) * cycles;
+#ifdef OVERLAP_ON_GPU
+  with_policy(size, in_all,
               [&](const auto& policy) { Kokkos::parallel_reduce(label, policy, body, sum); });
+#else
+  // A part for each thread, also when a crowded machine leaves all to one: the bits are the same.
+  const long parts =
+      in_all < cycles_worth_sharing ? 1 : Kokkos::DefaultExecutionSpace().concurrency();
+  const SumInParts<Body> in_parts{body, static_cast<long>(size), parts};
+  with_policy(parts, in_all,
+              [&](const auto& policy) { Kokkos::parallel_reduce(label, policy, in_parts, sum); });
+#endif
   return sum;
 }
 

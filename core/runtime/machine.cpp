@@ -1,7 +1,5 @@
 #include <algorithm>
-#include <cctype>
 #include <cmath>
-#include <fstream>
 
 #include <sys/resource.h>
 
@@ -10,34 +8,16 @@
 #include <overlap/core/runtime/memory.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
+#include <overlap/core/runtime/system_files.hpp>
 
 namespace overlap::detail {
 namespace {
 
-/// What follows `label` in the first line that starts with it, or nothing.
-std::string system_text(const std::string& file, const std::string& label) {
-  std::ifstream stream(file);
-  for (std::string line; std::getline(stream, line);) {
-    if (line.rfind(label, 0) == 0)
-      return line.substr(std::min(line.find_first_not_of(" \t:", label.size()), line.size()));
-  }
-  return "";
-}
-
-double system_number(const std::string& file, const std::string& label, double otherwise) {
-  const std::string text = system_text(file, label);
-  return text.empty() || std::isdigit(static_cast<unsigned char>(text[0])) == 0 ? otherwise
-                                                                                : std::stod(text);
-}
-
-/// A scheduler's limit may be on the job's control group or on any above it.
 double control_group_limit() {
-  double limit = system_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", HUGE_VAL);
-  for (std::string group = system_text("/proc/self/cgroup", "0::");;
-       group.erase(group.rfind('/'))) {
-    limit = std::min(limit, system_number("/sys/fs/cgroup" + group + "/memory.max", "", HUGE_VAL));
-    if (group.find('/') == std::string::npos) return limit;
-  }
+  return least_over_control_groups("memory", [](const std::string& folder) {
+    return std::min(system_number(folder + "/memory.max", "", HUGE_VAL),
+                    system_number(folder + "/memory.limit_in_bytes", "", HUGE_VAL));
+  });
 }
 
 double host_bytes_left(int sharing_ranks) {

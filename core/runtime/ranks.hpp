@@ -26,6 +26,8 @@ int count();
 int index();
 /// How many ranks share this rank's memory. Collective.
 int count_on_this_machine();
+/// Adds up lists of one length over those ranks. Collective.
+std::vector<int> sums_on_this_machine(std::vector<int> values);
 
 // These are collective, and give all ranks the result.
 

@@ -120,13 +120,15 @@ int index() {
   return rank;
 }
 
-int count_on_this_machine() {
+int count_on_this_machine() { return sums_on_this_machine({1}).front(); }
+
+std::vector<int> sums_on_this_machine(std::vector<int> values) {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(work(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  int size = 1;
-  MPI_Comm_size(machine, &size);
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT, MPI_SUM,
+                machine);
   MPI_Comm_free(&machine);
-  return size;
+  return values;
 }
 
 void sum(double* values, std::size_t size) {

@@ -16,6 +16,7 @@ void stop() {}
 int count() { return 1; }
 int index() { return 0; }
 int count_on_this_machine() { return 1; }
+std::vector<int> sums_on_this_machine(std::vector<int> values) { return values; }
 
 void sum(double* /*values*/, std::size_t /*size*/) { ++counted.reductions; }
 double sum(double value) {

@@ -1,14 +1,16 @@
 #include <algorithm>
 #include <cstdlib>
 #include <stdexcept>
+#include <vector>
 
 #include <Kokkos_Core.hpp>
-#include <unistd.h>
 #ifdef KOKKOS_ENABLE_OPENMP
 #include <omp.h>
 #endif
 
+#include <overlap/core/runtime/crowding.hpp>
 #include <overlap/core/runtime/memory.hpp>
+#include <overlap/core/runtime/processors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/core/runtime/target.hpp>
@@ -34,15 +36,28 @@ void require_device() {
 #endif
 }
 
+#ifdef KOKKOS_ENABLE_OPENMP
+std::vector<int> bound_processors() {
+  std::vector<int> all;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> of_place(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, of_place.data());
+    all.insert(all.end(), of_place.begin(), of_place.end());
+  }
+  return all;
+}
+#endif
+
 void choose_threads() {
 #ifdef KOKKOS_ENABLE_OPENMP
   // OpenMP has read its environment by now; this only spares the user a warning on standard output.
   setenv("OMP_PROC_BIND", "false", 0);
-  // Ranks that each took all the cores would spin against one another.
-  const auto share =
-      static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_machine();
+  // Threads beyond the processors that are theirs would spin against one another. Where OpenMP
+  // binds threads, it has narrowed this one's CPU set to a single place already.
+  const int own = detail::usable_processors(
+      omp_get_proc_bind() == omp_proc_bind_false ? std::vector<int>() : bound_processors());
   if (std::getenv("OMP_NUM_THREADS") == nullptr)
-    omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
+    omp_set_num_threads(std::min(own, omp_get_max_threads()));
 #endif
 }
 
@@ -105,6 +120,7 @@ void Runtime::start_kokkos(int& argc, char**& argv) {
   if (owns_kokkos_) {
     choose_threads();
     Kokkos::initialize(argc, argv);
+    detail::start_watching_for_crowding();
   }
   reserve_reduction_scratch<Kokkos::DefaultExecutionSpace>();
 #ifdef KOKKOS_ENABLE_SERIAL
@@ -114,7 +130,10 @@ void Runtime::start_kokkos(int& argc, char**& argv) {
 }
 
 Runtime::~Runtime() {
-  if (owns_kokkos_) Kokkos::finalize();
+  if (owns_kokkos_) {
+    detail::stop_watching_for_crowding();
+    Kokkos::finalize();
+  }
   ranks::stop();
 }
 

@@ -44,5 +44,7 @@ constexpr int lanes_for = site_fastest ? 1 : vector_bits / 8 / static_cast<int>(
 
 /// Less work than this, in processor cycles, is done before a second thread is of any use.
 constexpr double cycles_worth_sharing = 3e4;
+/// The same on a crowded machine, where that thread must first be woken and wait for its turn.
+constexpr double cycles_worth_waking = 1e6;
 
 }  // namespace overlap::detail
