@@ -6,6 +6,7 @@ project(overlap VERSION ${overlap_version} LANGUAGES CXX DESCRIPTION "The overla
 set(OVERLAP_BACKEND "" CACHE STRING "The back end that Kokkos must have: SERIAL, OPENMP, CUDA or HIP")
 set(OVERLAP_GPU_ARCH "" CACHE STRING "Such as sm_80 or gfx908; empty takes that of Kokkos")
 set(OVERLAP_CPU_ARCH "native" CACHE STRING "For -march; empty takes the compiler's default")
+set(OVERLAP_SVE_BITS "" CACHE STRING "The width of the Arm SVE vectors to compile for; with a native build, that of this machine")
 option(OVERLAP_MPI "Split the lattice over MPI ranks" OFF)
 option(OVERLAP_GPU_LAYOUT "Use the GPU data layout on a CPU, to test it" OFF)
 option(OVERLAP_CHECKS "Bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

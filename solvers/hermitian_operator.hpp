@@ -17,6 +17,9 @@ class SinglePrecision {
   virtual double sweep(const Sweep<float>& sweep) const = 0;
   /// The most columns that the solvers hand to sweep().
   virtual int columns_at_once() const { return 1; }
+  /// How many times further it is from H than rounding alone would put it. Error bounds allow for
+  /// it.
+  virtual double extra_rounding() const { return 1; }
   /// to = from, rounded.
   virtual void narrow(const SingleField& to, const Field& from) const = 0;
   /// to += from.

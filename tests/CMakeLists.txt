@@ -39,8 +39,9 @@ include(Manual.cmake)
 add_executable(overlap_tests
   support/dense_wilson.cpp support/fields.cpp support/gauge_bytes.cpp support/program.cpp
   rooms.cpp
-  core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/public_files.cpp core/shapes.cpp core/views.cpp
-  solvers/misuse.cpp solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp
+  core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/padding.cpp core/processors.cpp
+  core/public_files.cpp core/reunitarise.cpp core/shapes.cpp core/views.cpp
+  solvers/blocks.cpp solvers/misuse.cpp solvers/paper.cpp solvers/properties.cpp solvers/rational.cpp
   solvers/sign_function.cpp solvers/spectra.cpp
   operators/gauge_updates.cpp operators/overlap.cpp operators/reference.cpp operators/wilson.cpp
   drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp

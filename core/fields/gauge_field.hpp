@@ -16,6 +16,8 @@ std::string group_name(int colours);
 namespace detail {
 /// A last row counts as implied if it is this near, which is the rounding of working it out.
 constexpr double implied_row_tolerance = 2e-15;
+/// Far above single-precision rounding, far below any damage that matters.
+constexpr double off_the_group = 1e-4;
 /// Overwrites the last row of a link on the host with the one that the others imply.
 void complete_last_row(Complex* link, int colours);
 }  // namespace detail

@@ -19,6 +19,8 @@ struct ReadOptions {
   std::vector<int> blocks;
   /// Keeps each stored bit, where otherwise a last row is dropped that is implied to rounding.
   bool keep_last_rows = false;
+  /// After the checks, replaces the field by reunitarised(), which holds one more for a while.
+  bool reunitarise = false;
 };
 
 struct GaugeFile {

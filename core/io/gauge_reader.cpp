@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/fields/reunitarise.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/link_survey.hpp>
 #include <overlap/core/runtime/errors.hpp>
@@ -16,6 +17,7 @@ struct Reading {
   GaugeFile file;
   std::vector<std::string> faults;
   double plaquette_miss = 0;
+  double zero_links = 0, other_determinants = 0;
 };
 
 bool states_open_boundary_plaquette(const GaugeHeader& header, const GaugeFile& file) {
@@ -58,12 +60,8 @@ void note_oddities(Reading& reading, const LinkSurvey& survey) {
                     "so no fermion hops across them, and the plaquette is the plain average",
                     survey.zero));
   }
-  if (survey.other_determinant > 0) {
-    warnings.push_back(
-        fmt::format("{} links have a determinant other than 1, as if phases had been multiplied "
-                    "in; they are used as stored",
-                    survey.other_determinant));
-  }
+  reading.zero_links = survey.zero;
+  reading.other_determinants = survey.other_determinant;
   if (survey.with_boundary_sign * lattice.extents().back() ==
       static_cast<double>(lattice.volume())) {
     warnings.emplace_back(
@@ -142,6 +140,27 @@ Reading best_reading(const std::string& path, const std::vector<GaugeHeader>& he
   return read_as(path, headers.front(), options);
 }
 
+void reunitarise(Reading& reading, const std::string& path) {
+  GaugeFile& file = reading.file;
+  try {
+    const Reunitarised made = reunitarised(file.field);
+    file.field = made.field;
+    if (made.largest_change > detail::off_the_group) {
+      file.warnings.push_back(
+          fmt::format("reunitarising changed a link by {:.2g}, which is more than rounding, so "
+                      "this is another field than the stored one",
+                      made.largest_change));
+    }
+  } catch (const MemoryError&) {
+    throw;
+  } catch (const InputError& error) {
+    throw ArgumentError("ReadOptions::reunitarise", path + ": " + error.what());
+  }
+  file.plaquette = plaquette(file.field);
+  file.link_trace = link_trace(file.field);
+  file.in_group = reading.zero_links == 0;
+}
+
 }  // namespace
 
 std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape& expected) {
@@ -179,6 +198,13 @@ GaugeFile read_gauge(const std::string& path, const ReadOptions& options) {
             "the file may be damaged. To use it anyway, read it with `verify: false`");
   }
   std::vector<std::string>& warnings = reading.file.warnings;
+  if (reading.other_determinants > 0) {
+    warnings.push_back(fmt::format(
+        "{} links have a determinant other than 1, as if phases had been multiplied in; {}",
+        reading.other_determinants,
+        options.reunitarise ? "their last rows are replaced" : "they are used as stored"));
+  }
+  if (options.reunitarise) reunitarise(reading, path);
   warnings.insert(warnings.begin(), reading.faults.begin(), reading.faults.end());
   for (std::string& warning : warnings) warning.insert(0, path + ": ");
   return reading.file;

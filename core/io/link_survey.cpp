@@ -10,8 +10,7 @@
 namespace overlap::io {
 namespace {
 
-/// Far above single-precision rounding, far below any damage that matters.
-constexpr double off_the_group = 1e-4;
+using detail::off_the_group;
 
 bool is_unitary(const Complex* u, int n) {
   for (int i = 0; i < n; ++i) {

@@ -14,6 +14,7 @@ std::vector<Key> all_keys() {
       {"gauge.group", one_of(group_names), {}},
       {"gauge.file", files(), {}},
       {"gauge.verify", boolean(), true},
+      {"gauge.reunitarise", boolean(), false},
       {"gauge.start", one_of({"cold", "hot"}), {}},
       {"gauge.beta", number(0, 1e9), {}},
       {"gauge.sweeps", integer(0, many), {}},
@@ -36,6 +37,7 @@ std::vector<Key> all_keys() {
       {"sign.drop_converged", boolean(), sign.drop_converged},
       {"sign.deflate", integer(0, 10000), sign.deflate},
       {"sign.precision", one_of({"double", "mixed"}), {}},
+      {"sign.block", word_or("auto", integer(1, block_limit)), "auto"},
       {"sign.memory", word_or("unlimited", byte_size()), "unlimited"},
   };
   for (const Task& task : tasks()) keys.insert(keys.end(), task.keys.begin(), task.keys.end());

@@ -25,6 +25,7 @@ GaugeSettings gauge_settings(const Json& values) {
   GaugeSettings gauge;
   for (const Json& file : member(values, "gauge.file")) gauge.files.push_back(file);
   gauge.options.verify = values.at("gauge.verify");
+  gauge.options.reunitarise = values.at("gauge.reunitarise");
   gauge.options.expected.extents = integers_if_given(member(values, "lattice"));
   if (values.contains("gauge.group"))
     gauge.options.expected.colours = 1 + place_among(group_names, values["gauge.group"]);
@@ -52,6 +53,7 @@ SignSettings sign_settings(const Json& values) {
   sign.drop_converged = values.at("sign.drop_converged");
   sign.deflate = values.at("sign.deflate");
   sign.precision = values.at("sign.precision") == "mixed" ? Precision::mixed : Precision::full;
+  sign.block = static_cast<int>(number_if_given(values.at("sign.block")).value_or(0));
   sign.memory = number_if_given(values.at("sign.memory")).value_or(HUGE_VAL);
   return sign;
 }

@@ -37,6 +37,8 @@ Json work_of(const Run& run, const Json& row) {
                          std::count(run.work.keys.begin(), run.work.keys.end(), entry.key()) > 0;
     if (matters) work[entry.key()] = entry.value();
   }
+  work.erase("sign.block");  // says how the machine is used, like the number of threads
+  work["gauge.reunitarise"] = member(input, "gauge.reunitarise") == true;
   return work;
 }
 

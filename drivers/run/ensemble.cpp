@@ -73,6 +73,7 @@ void Ensemble::continue_from(int number, const std::string& path, double plaquet
   try {
     io::ReadOptions options = settings_.options;
     options.keep_last_rows = false;
+    options.reunitarise = false;  // the chain goes on from the very bits that it saved
     const io::GaugeFile saved = io::read_gauge(path, options);
     // The same links give the same plaquette but for the order of the sum.
     if (std::abs(saved.plaquette - plaquette) > 1e-13 || !saved.in_group) return;

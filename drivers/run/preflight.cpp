@@ -11,22 +11,27 @@
 namespace overlap::drivers {
 namespace {
 
+/// How much larger padding makes a field of each precision.
+struct Padding {
+  double full = 1, single = 1;
+};
+
 /// The links with their smeared and rounded copies, and the tables of the layout and the stencil.
-double operator_bytes_per_site(const Settings& s, const FieldShape& shape) {
-  const double copies =
-      1 + std::min(s.wilson.smearing_steps, 2) + (s.sign.precision == Precision::mixed ? 0.5 : 0);
+double operator_bytes_per_site(const Settings& s, const FieldShape& shape, Padding padding) {
+  const double copies = (1 + std::min(s.wilson.smearing_steps, 2)) * padding.full +
+                        (s.sign.precision == Precision::mixed ? 0.5 * padding.single : 0);
   constexpr double tables = 8 * sizeof(int);
   return sizeof(Complex) * copies * shape.dimensions() * shape.colours *
              std::max(1, shape.colours - 1) +
          tables;
 }
 
-void require_memory(const Settings& s, const FieldShape& shape) {
+void require_memory(const Settings& s, const FieldShape& shape, Padding padding) {
   static const double available = detail::available_bytes();
   const double vectors = vectors_needed(s, shape);
-  const double needed =
-      shape.sites() / ranks::count() *
-      (operator_bytes_per_site(s, shape) + sizeof(Complex) * vectors * shape.entries());
+  const double needed = shape.sites() / ranks::count() *
+                        (operator_bytes_per_site(s, shape, padding) +
+                         sizeof(Complex) * vectors * shape.entries() * padding.full);
   if (needed <= available) return;
   const bool many_poles = s.uses_sign_function && s.sign.poles > 0 &&
                           detail::traits_of(s.sign.method).vectors.for_each_pole > 0;
@@ -92,9 +97,11 @@ void check_against_shape(const Settings& settings, const Document& document,
   document.locate_errors_of([&] {
     if (settings.uses_sign_function) check_sign_function(settings.sign, shape);
     settings.task->check(settings, shape);
-    require_memory(settings, shape);
+    require_memory(settings, shape, {});  // before a Lattice, which may refuse the size
     const Lattice lattice(shape.extents,
                           settings.gauge.options.blocks);  // throws unless the ranks fit
+    require_memory(settings, shape,
+                   {detail::double_padding(lattice), detail::single_padding(lattice)});
     check_operator(settings.wilson, shape);
     if (!settings.gauge_output.empty())
       io::require_gauge_format(settings.gauge_output, lattice.dimensions(), shape.colours);

@@ -100,14 +100,18 @@ const Bench::SetUp& Bench::set_up(const SignSettings& sign) {
   return set_ups_[identity] = fresh;
 }
 
-SignFunction Bench::plan(const Settings& settings) {
+SignFunction Bench::plan(const Settings& settings, int sources) {
   const SetUp& shared = set_up(settings.sign);
   current.peak_bytes =
       std::max(current.peak_bytes, memory::bytes_held() - cached_bytes() + shared.bytes);
   own_mode_bytes_ = shared.spectrum.deflated.vectors.bytes();
   SignSettings sign = settings.sign;
-  sign.memory =
-      std::min(sign.memory, detail::available_bytes() + static_cast<double>(own_mode_bytes_));
+  sign.block = std::min(sign.block > 0 ? sign.block : wilson_->best_block(), std::max(sources, 1));
+  // A plan counts one result, and a block must leave room for the others.
+  const double other_results = (std::max(sources, 1) - 1.0) *
+                               static_cast<double>(wilson_->space().stored()) * sizeof(Complex);
+  sign.memory = std::min(sign.memory, detail::available_bytes() +
+                                          static_cast<double>(own_mode_bytes_) - other_results);
 
   const std::size_t before = memory::bytes_held();
   std::optional<SignFunction> made;

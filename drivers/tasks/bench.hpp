@@ -42,7 +42,8 @@ class Bench {
   /// All that is allocated from here on is work space.
   void begin_work_space();
   /// The spectral range and deflated modes are found once; each call books their time and memory.
-  SignFunction plan(const Settings& settings);
+  /// The plan takes no more at once than the task's `sources`.
+  SignFunction plan(const Settings& settings, int sources = 1);
   /// Times the task's own work, and fills in the columns that describe it.
   void time(const std::function<void()>& work);
   /// Adds `error_bound`, and a warning if the stopping rule let it pass the tolerance.

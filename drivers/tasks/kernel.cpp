@@ -12,15 +12,15 @@ namespace {
 template <class Real>
 void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicField<Real>& fields) {
   constexpr int rounds = 7;  // enough for a median that passes over a few disturbances
-  const auto sites = static_cast<double>(h.gauge().lattice().volume());
+  const int block = fields.columns() / 2;
+  const double sites = block * static_cast<double>(h.gauge().lattice().volume());
   const double flop = h.flop_per_site() * sites;
   // A round takes some hundredths of a second, far above the resolution of the clock.
   const int pairs = static_cast<int>(std::clamp(1e9 / flop, 2.0, 2000.0));
   const double precision = static_cast<double>(sizeof(Real)) / sizeof(double);
   const int colours = h.gauge().colours();
-  const int link_entries =
-      precision < 1 ? h.gauge().lattice().dimensions() * colours * std::max(1, colours - 1)
-                    : h.gauge().entries();
+  const int rows = precision < 1 ? single_precision_rows(h.gauge()) : h.gauge().rows();
+  const int link_entries = h.gauge().lattice().dimensions() * colours * rows;
   const BasicField<Real> streamed("overlap::roofline::vectors", fields.space(), 2);
   const BasicField<Real> links("overlap::roofline::links", h.gauge().layout().space(link_entries));
   // Chebyshev's recurrence neither grows nor dies away.
@@ -39,12 +39,13 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   };
   for (int round = 0; round < rounds; ++round) {
     sweeping.push_back(seconds_each([&](int i) {
-      const BasicField<Real> out = fields[i];
-      const BasicField<Real> in = fields[1 - i];
+      const BasicField<Real> out = fields.slice(i * block, block);
+      const BasicField<Real> in = fields.slice((1 - i) * block, block);
       h.sweep(sweep_into(out).h_times(in, step).plus_old(-1));
     }));
-    streaming.push_back(
-        seconds_each([&](int i) { stream_like_a_sweep(streamed[i], streamed[1 - i], links); }));
+    streaming.push_back(block * seconds_each([&](int i) {
+                          stream_like_a_sweep(streamed[i], streamed[1 - i], links);
+                        }));
     double done = 0;
     const double seconds = seconds_of([&] { done = run_multiply_adds(1e9); });
     flop_rates.push_back(ranks::sum(done) / seconds / precision);
@@ -56,7 +57,8 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   bench.current.seconds = seconds * 2 * pairs;
   bench.current.columns = {
       {"precision", precision < 1 ? "single" : "double"},
-      {"h_applications", 2 * pairs},
+      {"block", block},
+      {"h_applications", 2 * pairs * block},
       {"ns_per_site", 1e9 * seconds / sites},
       {"gflops", 1e-9 * flop / seconds},
       {"bytes_per_site", bytes},
@@ -65,15 +67,18 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
       {"roofline_fraction", std::max(median(streaming), flop / median(flop_rates)) / seconds}};
 }
 
+int block_of(const Settings& settings) { return std::max(1, settings.sign.block); }
+
 void run_kernel(Bench& bench, const Settings& settings, const std::string& /*output*/) {
   const WilsonOperator& h = bench.wilson(settings, settings.sign.precision);
-  const Field fields = h.spinors().make("overlap::kernel::fields", 2);
-  h.randomize(fields[0], 0);
+  const int block = block_of(settings);
+  const Field fields = h.spinors().make("overlap::kernel::fields", 2 * block);
+  h.randomize(fields.slice(0, block), 0);
   const SinglePrecision* single =
       settings.sign.precision == Precision::mixed ? h.single_precision() : nullptr;
   if (single == nullptr) return time_against_roofline(bench, h, fields);
-  const SingleField narrowed("overlap::kernel::single_fields", single->space(), 2);
-  single->narrow(narrowed[0], fields[0]);
+  const SingleField narrowed("overlap::kernel::single_fields", single->space(), 2 * block);
+  single->narrow(narrowed.slice(0, block), fields.slice(0, block));
   time_against_roofline(bench, h, narrowed);
 }
 
@@ -82,9 +87,11 @@ void run_kernel(Bench& bench, const Settings& settings, const std::string& /*out
 Task kernel_task() {
   Task task;
   task.name = "kernel";
-  // Two vectors for the sweep, and for the stream two more and a stand-in for the links.
-  task.vectors = [](const Settings&, const FieldShape& shape) {
-    return 4 + 1.0 * shape.dimensions() * std::max(1, shape.colours - 1) / shape.spins();
+  // Two blocks for the sweep and their rounded copies, and for the stream two more and a stand-in
+  // for the links.
+  task.vectors = [](const Settings& settings, const FieldShape& shape) {
+    return (settings.sign.precision == Precision::mixed ? 3 : 2) * block_of(settings) + 2 +
+           1.0 * shape.dimensions() * std::max(1, shape.colours - 1) / shape.spins();
   };
   task.run = run_kernel;
   task.columns = {"ns_per_site",    "gflops",          "peak_gflops",

@@ -90,13 +90,14 @@ void run_sign(Bench& bench, const Settings& settings, const std::string& output)
   const SpinorSpace spinors = bench.wilson(settings).spinors();
   const Field b = make_sources(source, spinors);
   bench.begin_work_space();
-  const SignFunction sign = bench.plan(settings);
+  const SignFunction sign = bench.plan(settings, b.columns());
   const Field y = spinors.make("overlap::result", b.columns());
   SignReport report;
   bench.time([&] { report = sign.apply(y, b); });
 
   bench.current.columns.erase("sign_work_vectors");  // work_vectors says the same here
   bench.current.columns["sources"] = b.columns();
+  bench.current.columns["block"] = sign.settings().block;
   bench.current.columns["iterations"] = report.iterations;
   bench.current.columns["single_precision_iterations"] = report.single_iterations;
   bench.note_error_bound(sign, report.error_bound);

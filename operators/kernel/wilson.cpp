@@ -10,6 +10,8 @@
 namespace overlap {
 namespace {
 
+constexpr double float_spacing = 0x1p-23;
+
 template <class Real, int D>
 auto sweeper_in(int colours, const detail::SweeperParts<Real>& parts) {
   if (colours == 1) return detail::make_sweeper<D, 1>(parts);
@@ -49,7 +51,8 @@ class SingleWilson : public SinglePrecision {
     full_space_ = gauge.spinors().space();
     space_ = layout.space(gauge.spinors().entries());
     slots_ = matching_slots(layout, gauge.layout());
-    const int rows = colours > 1 && gauge.last_row_defect() < 1e-7 ? colours - 1 : colours;
+    const int rows = single_precision_rows(gauge);
+    if (rows < gauge.rows()) rounding_ = std::max(1.0, gauge.last_row_defect() / float_spacing);
     const SingleField links("overlap::wilson::single_links",
                             layout.space(gauge.lattice().dimensions() * rows * colours));
     overlap::narrow(links, gauge.links(), slots_, rows * colours, gauge.rows() * colours);
@@ -63,6 +66,7 @@ class SingleWilson : public SinglePrecision {
     });
   }
   int columns_at_once() const override { return columns_; }
+  double extra_rounding() const override { return rounding_; }
   void narrow(const SingleField& to, const Field& from) const override {
     detail::ShapeCheck("narrow").in_space({"to", to}, space_).in_space({"from", from}, full_space_);
     overlap::narrow(to, from, slots_);
@@ -76,6 +80,7 @@ class SingleWilson : public SinglePrecision {
 
  private:
   int columns_;
+  double rounding_ = 1;
   VectorSpace space_, full_space_;
   memory::Buffer<int> slots_;
   std::shared_ptr<detail::WilsonSweeper<float>> sweeper_;
@@ -93,6 +98,12 @@ WilsonParameters WilsonParameters::defaults(int dimensions) {
 
 bool describes_one_fermion(double kappa, int dimensions) {
   return kappa * 2 * dimensions > 1 && kappa * (2 * dimensions - 4) < 1;
+}
+
+int single_precision_rows(const GaugeField& gauge) {
+  // Files that were made in single precision are off by one to five of its spacings.
+  const bool implied = gauge.colours() > 1 && gauge.last_row_defect() < 5 * float_spacing;
+  return gauge.colours() - (implied ? 1 : 0);
 }
 
 WilsonOperator::WilsonOperator(GaugeField gauge, const WilsonParameters& parameters)

@@ -20,6 +20,10 @@ struct WilsonParameters {
 /// Whether 1/(2d) < kappa < 1/(2d - 4), where the overlap operator describes one massless fermion.
 bool describes_one_fermion(double kappa, int dimensions);
 
+/// The rows that the single-precision copy of the links keeps: the last is left out if the others
+/// imply it to that precision. Collective; allocates and throws nothing.
+int single_precision_rows(const GaugeField& gauge);
+
 namespace detail {
 template <class Real>
 class WilsonSweeper;

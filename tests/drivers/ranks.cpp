@@ -35,6 +35,10 @@ TEST_CASE("MPI: one to four ranks give the same field and the same sign in 2D an
   for (const auto& [field, splits] : std::vector<std::pair<std::string, std::vector<Split>>>{
            {"lattice: [12, 8]\ngauge: {group: U(1), beta: 3",
             {{2, "[2, 1]"}, {3, "auto"}, {4, "[2, 2]"}, {4, "[1, 4]"}}},
+           // Blocks of odd volume, which are padded.
+           {"lattice: [10, 18]\ngauge: {group: U(1), beta: 3", {{4, "[2, 2]"}}},
+           {"lattice: [6, 5, 6]\ngauge: {group: SU(2), beta: 6",
+            {{2, "[2, 1, 1]"}, {4, "[2, 1, 2]"}}},
            {"lattice: [4, 3, 8]\ngauge: {group: SU(2), beta: 6",
             {{2, "auto"}, {3, "[1, 3, 1]"}, {4, "[2, 1, 2]"}, {4, "[4, 1, 1]"}}},
            {"lattice: [2, 4, 4, 6]\ngauge: {group: SU(3), beta: 9",

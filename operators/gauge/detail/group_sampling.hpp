@@ -1,6 +1,6 @@
 #pragma once
 
-#include <overlap/core/kokkos/colour.hpp>
+#include <overlap/core/kokkos/group.hpp>
 #include <overlap/core/kokkos/random.hpp>
 
 namespace overlap::detail {
@@ -15,31 +15,6 @@ struct Quaternion {
     return {p.a * q.a - p.b * conjugate(q.b), p.a * q.b + p.b * conjugate(q.a)};
   }
 };
-
-template <class P>
-OVERLAP_INLINE P square_root(P x) {
-  OVERLAP_UNROLL
-  for (int lane = 0; lane < lanes_in<P>; ++lane) set_lane(x, lane, sqrt(lane_of(x, lane)));
-  return x;
-}
-
-/// Makes the rows orthonormal, and for SU(N) the determinant 1.
-template <class P, int N>
-OVERLAP_KERNEL_BODY void project_on_group(ColourMatrix<P, N>& u) {
-  for (int row = 0; row < (N > 1 ? N - 1 : 1); ++row) {
-    for (int round = 0; round < 2 * row; ++round) {  // twice, for nearly parallel random rows
-      ComplexPack<P> overlap{};
-      for (int j = 0; j < N; ++j)
-        overlap = add_product(overlap, conjugate(u.at[0][j]), u.at[row][j]);
-      for (int j = 0; j < N; ++j) u.at[row][j] = u.at[row][j] - overlap * u.at[0][j];
-    }
-    P norm2{};
-    for (int j = 0; j < N; ++j) norm2 += (conjugate(u.at[row][j]) * u.at[row][j]).re;
-    const P factor = 1.0 / square_root(norm2);
-    for (int j = 0; j < N; ++j) u.at[row][j] = scaled(u.at[row][j], factor);
-  }
-  complete_last_row(u);
-}
 
 /// A phase with density exp(strength cos phi), by rejection from a flat or a Gaussian density.
 /// Here and below, the switch is near the strength at which the second way starts to accept more.

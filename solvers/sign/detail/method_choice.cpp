@@ -145,6 +145,8 @@ MethodChoice choose_method(const HermitianOperator& h, const SignSettings& setti
                            const KernelSpectrum& spectrum) {
   MethodChoice choice = method_for(h, settings, spectrum);
   choice.recipe.settings.block = block_for(h, choice.recipe);
+  if (choice.recipe.settings.precision == Precision::mixed)
+    choice.recipe.extra_rounding = h.single_precision()->extra_rounding();
   return choice;
 }
 

@@ -90,6 +90,7 @@ StoppingRule SignRecipe::stopping_rule(double tolerance, double spread) const {
         error * (1 - 1e-9);  // so that adding up the bound cannot round it past the tolerance
   }
   limits.single_error = settings.precision == Precision::mixed ? error / 2 : 0;
+  limits.extra_rounding = extra_rounding;
   limits.spread = spread;
   limits.iterations = settings.max_iterations;
   return {range, limits, method().gathers};

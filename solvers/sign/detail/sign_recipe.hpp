@@ -19,6 +19,8 @@ struct SignRecipe {
   Rational rational;
   /// Rounding and deflation, which no iteration reduces.
   double floor;
+  /// That of H's twin in single precision.
+  double extra_rounding = 1;
   /// Whether the approximation leaves the iteration a share of the tolerance.
   bool enough_poles = true;
   std::vector<std::string> warnings;

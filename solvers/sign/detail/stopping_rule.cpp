@@ -51,7 +51,7 @@ bool StoppingRule::switch_to_single() {
   // The estimate is of first order, and is trusted only while it is small.
   constexpr double most_per_error = 0.01;
   const double left = std::min(error_left_, 1.0);
-  const double per_error = single_rounding(range_) + 0x1p-24 * of_summing(most_steps);
+  const double per_error = of_single_precision(most_steps);
   if (left_to_single_ > 0 || per_error * left > limits_.single_error || per_error > most_per_error)
     return false;
   left_to_single_ = left;
@@ -63,10 +63,13 @@ double StoppingRule::of_summing(double additions) const {
   return gathers_ == Gathers::solutions ? 0.4 * range_.condition() * std::sqrt(additions) : 0;
 }
 
+double StoppingRule::of_single_precision(double steps) const {
+  return limits_.extra_rounding * single_rounding(range_) + 0x1p-24 * of_summing(steps);
+}
+
 double StoppingRule::rounding() const {
   return 0x1p-53 * of_summing(iterations_) +
-         left_to_single_ *
-             (single_rounding(range_) + 0x1p-24 * of_summing(iterations_ - single_from_));
+         left_to_single_ * of_single_precision(iterations_ - single_from_);
 }
 
 }  // namespace overlap::detail

@@ -21,6 +21,8 @@ class StoppingRule {
     double error = 0, residual = 0;
     /// What single precision may add to the error; 0 keeps to double precision.
     double single_error = 0;
+    /// The factor on single_rounding() that the operator asks for.
+    double extra_rounding = 1;
     int iterations = 0;
     /// For several sources in one vector: its norm over that of one. All of the residual might
     /// belong to a single source, so the rule takes it to be so much larger.
@@ -49,6 +51,8 @@ class StoppingRule {
 
  private:
   double rounding() const;
+  /// For each unit of the error that is left to single precision.
+  double of_single_precision(double steps) const;
   bool holds(double norm_r, double error) const;
   /// In units of roundoff.
   double of_summing(double additions) const;
