@@ -27,12 +27,16 @@ constexpr int spins_at_once(int half, int colours) {
 /// The object is in memory here, and no register holds a part of it.
 template <class T>
 OVERLAP_INLINE void keep_in_memory([[maybe_unused]] T& object) {
-  if constexpr (!site_fastest) asm volatile("" : "+m"(object));
+#ifndef OVERLAP_ON_GPU
+  asm volatile("" : "+m"(object));
+#endif
 }
 
 /// What was loaded before this point is loaded again after it.
 OVERLAP_INLINE void forget_loads() {
-  if constexpr (!site_fastest) asm volatile("" ::: "memory");
+#ifndef OVERLAP_ON_GPU
+  asm volatile("" ::: "memory");
+#endif
 }
 
 /// The value is loaded or worked out here, once for all its uses.
@@ -49,7 +53,9 @@ OVERLAP_INLINE P in_register(P value) {
 /// Hides where a pointer came from, so that its entries are constant offsets from one register.
 template <class T>
 OVERLAP_INLINE T* opaque(T* pointer) {
-  if constexpr (!site_fastest) asm("" : "+r"(pointer));
+#ifndef OVERLAP_ON_GPU
+  asm("" : "+r"(pointer));
+#endif
   return pointer;
 }
 
