@@ -13,7 +13,7 @@ void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in
                          const BasicField<Real>& links) {
   const detail::ShapeCheck check("stream_like_a_sweep");
   check.alike({"out", out}, {"in", in});
-  constexpr int lanes = detail::site_fastest ? 1 : full_lanes * sizeof(double) / sizeof(Real);
+  constexpr int lanes = detail::lanes_for<Real>;
   using P = detail::Pack<Real, lanes>;
   const auto packs_of = [](const BasicField<Real>& field) {
     return detail::Flat<P>(reinterpret_cast<P*>(field.data()), field.reals() / lanes);
@@ -51,11 +51,11 @@ double run_multiply_adds(double flop) {
   const double result = detail::sum_over(
       "overlap::roofline::multiply_add", items, 1.0 * chains * steps,
       KOKKOS_LAMBDA(long item, double& sum) {
-        P x[chains]{};
-        for (int k = 0; k < chains; ++k) {
-          for (int lane = 0; lane < full_lanes; ++lane)
-            detail::set_lane(x[k], lane, static_cast<double>(item + k + lane));
-        }
+        P start{};
+        for (int lane = 0; lane < full_lanes; ++lane)
+          detail::set_lane(start, lane, static_cast<double>(item + lane));
+        P x[chains];
+        for (int k = 0; k < chains; ++k) x[k] = start + static_cast<double>(k);
         for (int step = 0; step < steps; ++step) {
           OVERLAP_UNROLL
           for (P& chain : x) chain = chain * 0.999 + 1.0;
