@@ -57,7 +57,13 @@ void LinkSurvey::look_at(Complex* link, bool crosses_time_boundary) {
   const int n = colours_;
   double norm2 = 0;
   for (int k = 0; k < n * n; ++k) norm2 += std::norm(link[k]);
-  for (int k = 0; k < n * n; k += n + 1) trace_sum += link[k].real() / n;
+  double trace = 0;
+  for (int k = 0; k < n * n; k += n + 1) trace += link[k].real();
+  // Kahan's sum. Equal links all round the same way, and a million of them would miss the header.
+  const double term = trace / n - trace_rounding_;
+  const double sum = trace_sum + term;
+  trace_rounding_ = (sum - trace_sum) - term;
+  trace_sum = sum;
   if (!(norm2 < 1e30)) {  // below this, a plaquette of four such links stays finite
     ++not_finite;
     return;

@@ -31,6 +31,7 @@ class LinkSurvey {
 
   Layout layout_;
   int colours_, rows_;
+  double trace_rounding_ = 0;
 };
 
 }  // namespace overlap::io

@@ -2,6 +2,7 @@
 
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_file.hpp>
+#include <overlap/core/io/link_survey.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
 
@@ -94,6 +95,19 @@ TEST_CASE("What is written is read back bit for bit") {
   }
   CHECK_THROWS_WITH(io::write_gauge(sandbox.path("b.nersc"), rough_field({2, 2, 2}, 2)),
                     says("use .npy"));
+}
+
+TEST_CASE("The link trace of a large field of equal links keeps its digits") {
+  const GaugeField gauge(Lattice({10, 10, 10, 10}), 3);
+  Vector links = gauge.to_array();
+  for (std::size_t i = 0; i < links.size(); i += 9) {
+    links[i] = std::polar(1.0, 0.3);
+    links[i + 4] = std::polar(1.0, -0.3);
+  }
+  io::LinkSurvey survey(gauge.layout(), 3, 3);
+  const std::vector<int> slots = gauge.layout().slots_in_array_order();
+  for (int round = 0; round < 25; ++round) survey.complete(slots, links);
+  CHECK_THAT(survey.trace_sum / 1e6, within(1e-15, (1 + 2 * std::cos(0.3)) / 3));
 }
 
 TEST_CASE("Spinor files may be stacked and real and in Fortran order") {
