@@ -106,10 +106,10 @@ SignFunction Bench::plan(const Settings& settings, int sources) {
       std::max(current.peak_bytes, memory::bytes_held() - cached_bytes() + shared.bytes);
   own_mode_bytes_ = shared.spectrum.deflated.vectors.bytes();
   SignSettings sign = settings.sign;
-  sign.block = std::min(sign.block > 0 ? sign.block : wilson_->best_block(), std::max(sources, 1));
+  sign.sources = std::max(sources, 1);
   // A plan counts one result, and a block must leave room for the others.
-  const double other_results = (std::max(sources, 1) - 1.0) *
-                               static_cast<double>(wilson_->space().stored()) * sizeof(Complex);
+  const double other_results =
+      (sign.sources - 1.0) * static_cast<double>(wilson_->space().stored()) * sizeof(Complex);
   sign.memory = std::min(sign.memory, detail::available_bytes() +
                                           static_cast<double>(own_mode_bytes_) - other_results);
 

@@ -34,7 +34,8 @@ struct SignSettings {
   int deflate = 0;
   Precision precision = Precision::full;
   double memory = HUGE_VAL;  ///< bytes on each rank for work space, one result and deflated modes
-  int block = 1;  ///< the most sources at once, each with its work space; 0: as H likes best
+  int block = 1;    ///< the most sources at once, each with its work space; 0: as H likes best
+  int sources = 0;  ///< the most that apply() will get, which no block need exceed; 0: not known
 };
 
 /// The memory that a plan takes on an H of `rows` rows, in double-precision vectors: its work

@@ -70,6 +70,8 @@ TEST_CASE("An operator gets as many columns as it says") {
   // The result and the two vectors of two-pass for each of two sources.
   settings.memory = 5.5 * static_cast<double>(x[0].bytes());
   CHECK(SignFunction(h, settings).settings().block == 2);
+  settings.sources = 1;
+  CHECK(SignFunction(h, settings).settings().block == 1);
   settings.block = -1;
   CHECK_THROWS_WITH(SignFunction(h, settings), says("block"));
 }

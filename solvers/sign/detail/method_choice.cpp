@@ -5,8 +5,10 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/solvers/sign/chebyshev.hpp>
 #include <overlap/solvers/sign/detail/method_choice.hpp>
@@ -134,8 +136,15 @@ MethodChoice method_for(const HermitianOperator& h, SignSettings settings,
 /// The most sources at once that are wanted and fit.
 int block_for(const HermitianOperator& h, const SignRecipe& recipe) {
   if (recipe.method().dense != nullptr) return 1;
-  int block = recipe.settings.block > 0 ? recipe.settings.block : std::max(1, h.best_block());
-  while (block > 1 && recipe.bytes(h, block) > recipe.settings.memory) --block;
+  const SignSettings& settings = recipe.settings;
+  int block = settings.block > 0 ? settings.block : std::max(1, h.best_block());
+  if (settings.sources > 0) block = std::min(block, settings.sources);
+  // Work space that a block pushes out of the cache costs more than the threads gain.
+  const bool minds_cache = settings.block == 0 && backend().host_memory && !caches().empty();
+  const double room = minds_cache
+                          ? std::min(settings.memory, static_cast<double>(caches().back().bytes))
+                          : settings.memory;
+  while (block > 1 && recipe.bytes(h, block) > room) --block;
   return block;
 }
 
