@@ -8,8 +8,10 @@ namespace overlap::test {
 
 TEST_CASE("The memory that is checked before a run is what the run then takes") {
   const Sandbox sandbox;
+  // A block that is left to the plan depends on the threads, and grows only within the cache.
   const std::string field =
-      "lattice: [24, 24]\ngauge: {group: U(1), beta: 20, sweeps: 2}\nsign.tolerance: 1e-4\n";
+      "lattice: [24, 24]\ngauge: {group: U(1), beta: 20, sweeps: 2}\nsign.tolerance: 1e-4\n"
+      "sign.block: 1\n";
   const std::string propagator = "task: propagator\npropagator.tolerance: 1e-3\n";
   for (const auto& [task, sources] : std::vector<std::pair<std::string, int>>{
            {"task: sign", 1},
