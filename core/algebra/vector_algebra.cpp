@@ -36,6 +36,25 @@ void axpby(const Field& y, double a, const Field& x, double b) {
   KokkosBlas::axpby(a, flat(x), b, flat(y));
 }
 
+void copy(const SingleField& to, const SingleField& from) { axpby(to, 1, from, 0); }
+
+// Kokkos Kernels is often built for double precision alone.
+void axpby(const SingleField& y, double a, const SingleField& x, double b) {
+  ShapeCheck("axpby").alike({"y", y}, {"x", x}).same_or_apart({"y", y}, {"x", x});
+  const auto from = flat(x);
+  const auto to = flat(y);
+  const auto of_x = static_cast<float>(a);
+  const auto of_y = static_cast<float>(b);
+  if (b == 0) {
+    detail::for_each(
+        "overlap::scale", to.size(), 0.25, KOKKOS_LAMBDA(long i) { to(i) = of_x * from(i); });
+  } else {
+    detail::for_each(
+        "overlap::axpby", to.size(), 0.25,
+        KOKKOS_LAMBDA(long i) { to(i) = of_x * from(i) + of_y * to(i); });
+  }
+}
+
 double real_dot(const Field& x, const Field& y) {
   ShapeCheck("real_dot").alike({"y", y}, {"x", x});
   return ranks::sum(KokkosBlas::dot(flat(x), flat(y)));

@@ -13,9 +13,12 @@ namespace overlap {
 void set_zero(const Field& x);
 void set_zero(const SingleField& x);
 void copy(const Field& to, const Field& from);
+void copy(const SingleField& to, const SingleField& from);
 /// y = a x + b y. With b = 0, y may hold anything, and may be x.
 void axpby(const Field& y, double a, const Field& x, double b);
+void axpby(const SingleField& y, double a, const SingleField& x, double b);
 inline void scale(const Field& x, double a) { axpby(x, a, x, 0); }
+inline void scale(const SingleField& x, double a) { axpby(x, a, x, 0); }
 
 /// |x|^2, |x| and Re (x, y), over all ranks.
 double norm2(const Field& x);

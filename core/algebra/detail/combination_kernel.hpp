@@ -1,0 +1,115 @@
+#pragma once
+
+#include <vector>
+
+#include <overlap/core/algebra/detail/pack_matrix.hpp>
+#include <overlap/core/algebra/matrix.hpp>
+
+// basis x coefficients. A team sums a band of rows in scratch before it writes any, so the result
+// may take the place of the basis.
+namespace overlap::detail {
+
+/// So many columns of the basis are read together. A cache holds them however they are aligned.
+constexpr int columns_in_flight = 6;
+
+/// Adds columns `from` to `to` - 1 of the basis to R rows and C columns of the band.
+template <int R, int C, class P, class Real>
+OVERLAP_INLINE void add_tile_of_combinations(const PackMatrix<P>& band, long row, int j,
+                                             const PackMatrix<P>& basis, long first, int from,
+                                             int to, const Real* coefficients) {
+  P re[R][C];
+  P im[R][C];
+  OVERLAP_UNROLL
+  for (int k = 0; k < R * C; ++k) {
+    re[k % R][k / R] = band(row + k % R, j + k / R, 0);
+    im[k % R][k / R] = band(row + k % R, j + k / R, 1);
+  }
+  OVERLAP_KEEP_LOOP
+  for (int i = from; i < to; ++i) {
+    OVERLAP_UNROLL
+    for (int q = 0; q < C; ++q) {
+      const Real* const c = coefficients + 2 * (long{j + q} * basis.columns + i);
+      OVERLAP_UNROLL
+      for (int p = 0; p < R; ++p) {
+        re[p][q] += c[0] * basis(first + row + p, i, 0);
+        im[p][q] += c[0] * basis(first + row + p, i, 1);
+        re[p][q] -= c[1] * basis(first + row + p, i, 1);
+        im[p][q] += c[1] * basis(first + row + p, i, 0);
+      }
+    }
+  }
+  OVERLAP_UNROLL
+  for (int k = 0; k < R * C; ++k) {
+    band(row + k % R, j + k / R, 0) = re[k % R][k / R];
+    band(row + k % R, j + k / R, 1) = im[k % R][k / R];
+  }
+}
+
+/// The same for `count` rows. On a GPU, neighbouring threads take neighbouring rows.
+template <int Rows, int C, class P, class Real>
+OVERLAP_INLINE void add_strip_of_combinations(const Team& team, const PackMatrix<P>& band,
+                                              long count, int j, const PackMatrix<P>& basis,
+                                              long first, int from, int to,
+                                              const Real* coefficients) {
+  constexpr int step = site_fastest ? 1 : Rows;
+  long row = team.team_rank();
+  for (; row + step <= count; row += long{step} * team.team_size())
+    add_tile_of_combinations<step, C>(band, row, j, basis, first, from, to, coefficients);
+  for (; step > 1 && row < count; ++row)
+    add_tile_of_combinations<1, C>(band, row, j, basis, first, from, to, coefficients);
+}
+
+/// out = factor basis coefficients, plus what `out` held if `adds`.
+template <class Real, class P>
+void combine_in_bands(const PackMatrix<P>& out, const PackMatrix<P>& basis,
+                      const Matrix& coefficients, double factor, bool adds) {
+  std::vector<Real> scaled;
+  scaled.reserve(std::size_t{2} * basis.columns * out.columns);
+  for (int j = 0; j < out.columns; ++j) {
+    for (int i = 0; i < basis.columns; ++i) {
+      scaled.push_back(static_cast<Real>(factor * coefficients(i, j).real()));
+      scaled.push_back(static_cast<Real>(factor * coefficients(i, j).imag()));
+    }
+  }
+  const memory::Buffer<Real> on_device("overlap::combine::coefficients", scaled);
+  const Real* const c = on_device.data();
+  const double cycles = static_cast<double>(out.rows) * static_cast<double>(scaled.size());
+  const long teams = teams_for(out.rows, cycles);
+  const long rows = band_rows<P>(out.rows, teams, out.columns);
+  const memory::Buffer<char> scratch("overlap::combine::band",
+                                     teams * rows * out.columns * 2 * sizeof(P));
+  const PackMatrix<P> bands{reinterpret_cast<P*>(scratch.data()), rows, out.columns};
+  constexpr int in_flight = columns_in_flight;
+  constexpr int wide = vector_registers / 8;
+  for_each_team(
+      "overlap::combine", teams, cycles, KOKKOS_LAMBDA(const Team& team) {
+        const PackMatrix<P> band = bands.shifted(team.league_rank());
+        const long end = out.rows * (team.league_rank() + 1) / teams;
+        for (long first = out.rows * team.league_rank() / teams; first < end; first += rows) {
+          const long count = end - first < rows ? end - first : rows;
+          for (int j = 0; j < out.columns; ++j) {
+            for (long row = team.team_rank(); row < count; row += team.team_size()) {
+              band(row, j, 0) = adds ? out(first + row, j, 0) : P{};
+              band(row, j, 1) = adds ? out(first + row, j, 1) : P{};
+            }
+          }
+          for (int from = 0; from < basis.columns; from += in_flight) {
+            const int to = from + in_flight < basis.columns ? from + in_flight : basis.columns;
+            int j = 0;
+            for (; j + wide <= out.columns; j += wide)
+              add_strip_of_combinations<2, wide>(team, band, count, j, basis, first, from, to, c);
+            for (; j < out.columns; ++j)
+              add_strip_of_combinations<4, 1>(team, band, count, j, basis, first, from, to, c);
+          }
+          for (int j = 0; j < out.columns; ++j) {
+            for (long row = team.team_rank(); row < count; row += team.team_size()) {
+              out(first + row, j, 0) = band(row, j, 0);
+              out(first + row, j, 1) = band(row, j, 1);
+            }
+          }
+        }
+      });
+  Kokkos::fence();
+}
+
+}  // namespace overlap::detail

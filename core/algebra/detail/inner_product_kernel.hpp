@@ -1,0 +1,94 @@
+#pragma once
+
+#include <vector>
+
+#include <overlap/core/algebra/detail/pack_matrix.hpp>
+#include <overlap/core/algebra/matrix.hpp>
+
+// a^dagger b. A BLAS would give all of so small a result to one team, and knows nothing of packs.
+namespace overlap::detail {
+
+/// Adds the products of A columns from `i` and B columns from `j` over `count` rows to `sums`.
+/// A tile that overhangs repeats the last column.
+template <int A, int B, class P>
+OVERLAP_INLINE void add_tile_of_products(const Team& team, double* sums, const PackMatrix<P>& a,
+                                         long a_row, int i, const PackMatrix<P>& b, long b_row,
+                                         int j, long count) {
+  P re[A][B] = {};
+  P im[A][B] = {};
+  for (long row = team.team_rank(); row < count; row += team.team_size()) {
+    OVERLAP_UNROLL
+    for (int p = 0; p < A; ++p) {
+      const int left = i + p < a.columns ? i + p : i;
+      const P a_re = a(a_row + row, left, 0);
+      const P a_im = a(a_row + row, left, 1);
+      OVERLAP_UNROLL
+      for (int q = 0; q < B; ++q) {
+        const int right = j + q < b.columns ? j + q : j;
+        re[p][q] += a_re * b(b_row + row, right, 0);
+        im[p][q] += a_re * b(b_row + row, right, 1);
+        re[p][q] += a_im * b(b_row + row, right, 1);
+        im[p][q] -= a_im * b(b_row + row, right, 0);
+      }
+    }
+  }
+  OVERLAP_UNROLL
+  for (int k = 0; k < A * B; ++k) {
+    const double sum_re = sum_over_team(team, sum_of_lanes(re[k % A][k / A]));
+    const double sum_im = sum_over_team(team, sum_of_lanes(im[k % A][k / A]));
+    if (team.team_rank() > 0 || i + k % A >= a.columns || j + k / A >= b.columns) continue;
+    double* const entry = sums + 2 * (long{j + k / A} * a.columns + i + k % A);
+    entry[0] += sum_re;
+    entry[1] += sum_im;
+  }
+}
+
+/// This rank's share, for a few columns of b, in tiles of A x B.
+template <int A, int B, class P>
+Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
+  const long entries = 2L * a.columns * b.columns;
+  const double cycles = static_cast<double>(a.rows) * static_cast<double>(entries);
+  const long teams = teams_for(a.rows, cycles);
+  // Columns often lie a power of two apart, and would then evict each other from the cache.
+  const bool copies = !site_fastest && b.columns > B && a.columns > A;
+  const long band = site_fastest ? a.rows : band_rows<P>(a.rows, teams, copies ? b.columns : 1);
+  const memory::Buffer<char> scratch("overlap::inner_products::band",
+                                     copies ? teams * band * b.columns * 2 * sizeof(P) : 0);
+  const PackMatrix<P> bands{reinterpret_cast<P*>(scratch.data()), band, b.columns};
+  const memory::Buffer<double> partial("overlap::inner_products::partial", teams * entries);
+  double* const sums = partial.data();
+  for_each_team(
+      "overlap::inner_products", teams, cycles, KOKKOS_LAMBDA(const Team& team) {
+        const long number = team.league_rank();
+        const PackMatrix<P> right = copies ? bands.shifted(number) : b;
+        const long end = a.rows * (number + 1) / teams;
+        for (long first = a.rows * number / teams; first < end; first += band) {
+          const long count = end - first < band ? end - first : band;
+          for (int j = 0; copies && j < b.columns; ++j) {
+            for (long k = 0; k < 2 * count; ++k) (&right(0, j, 0))[k] = (&b(first, j, 0))[k];
+          }
+          for (int i = 0; i < a.columns; i += A) {
+            for (int j = 0; j < b.columns; j += B) {
+              add_tile_of_products<A, B>(team, sums + number * entries, a, first, i, right,
+                                         copies ? 0 : first, j, count);
+            }
+          }
+        }
+      });
+  const std::vector<double> values = partial.on_host();
+  Matrix result(a.columns, b.columns);
+  auto* const total = reinterpret_cast<double*>(&result(0, 0));
+  for (long number = 0; number < teams; ++number) {
+    for (long k = 0; k < entries; ++k) total[k] += values[number * entries + k];
+  }
+  return result;
+}
+
+/// The tiles fill the registers.
+template <class P>
+Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
+  if (b.columns == 1) return local_inner_products<4, 1>(a, b);
+  return local_inner_products<vector_registers / 8, 2>(a, b);
+}
+
+}  // namespace overlap::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <overlap/core/fields/field.hpp>
+#include <overlap/core/kokkos/teams.hpp>
+
+namespace overlap::detail {
+
+/// A field, or scratch in the same order, as a complex matrix of packs.
+template <class P>
+struct PackMatrix {
+  P* data;
+  long rows;
+  int columns;
+
+  template <class Real>
+  static PackMatrix of(const BasicField<Real>& field) {
+    return {reinterpret_cast<P*>(field.data()),
+            static_cast<long>(field.space().stored() / lanes_in<P>), field.columns()};
+  }
+
+  /// `part` is 0 for the real and 1 for the imaginary one.
+  OVERLAP_INLINE P& operator()(long row, int column, int part) const {
+    return data[2 * rows * column + (site_fastest ? part * rows + row : 2 * row + part)];
+  }
+  /// The matrix of this shape that lies so many places on.
+  OVERLAP_INLINE PackMatrix shifted(long matrices) const {
+    return {data + 2 * rows * columns * matrices, rows, columns};
+  }
+};
+
+/// The rows that a team takes at once, if it keeps scratch for so many columns. A page of each
+/// column lets the processor prefetch; the scratch should stay in the second cache, and that of all
+/// teams within half a vector.
+template <class P>
+long band_rows(long rows, long teams, int columns) {
+  constexpr long row_bytes = 2 * sizeof(P);
+  const long in_cache = std::min<long>(4096, (1L << 18U) / columns) / row_bytes;
+  const long wanted = std::min(site_fastest ? 256 : in_cache, rows / (2 * teams * columns));
+  return std::max(site_fastest ? 32L : 8L, wanted / 4 * 4);
+}
+
+}  // namespace overlap::detail
