@@ -4,12 +4,13 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS io/gauge_formats.
 
 target_sources(overlap_kernels PRIVATE
   algebra/block_algebra.cpp algebra/vector_algebra.cpp
-  fields/gauge_field.cpp fields/plaquette.cpp fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
+  fields/density.cpp fields/fingerprint.cpp fields/gauge_field.cpp fields/plaquette.cpp
+  fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
   fields/views.cpp fields/detail/padded_block.cpp
   runtime/crowding.cpp runtime/memory.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
   fields/field.cpp fields/halo.cpp fields/detail/shape_check.cpp
-  io/checksum.cpp io/gauge_formats.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
+  io/checksum.cpp io/density_file.cpp io/gauge_formats.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
   io/input_file.cpp io/link_survey.cpp io/npy.cpp io/output_file.cpp io/site_stream.cpp io/spinor_file.cpp
   ${format_sources}
   lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp

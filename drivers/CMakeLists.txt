@@ -8,6 +8,7 @@ add_library(overlap_drivers STATIC
   run/console.cpp run/ensemble.cpp run/experiment.cpp run/journal.cpp run/machine.cpp
   run/output_paths.cpp run/preflight.cpp run/runner.cpp
   ${task_sources}
+  store/item_file.cpp store/records.cpp store/store.cpp
   report/comparison.cpp report/figures.cpp report/page.cpp report/plot.cpp report/plot_against.cpp
   output/cells.cpp output/csv.cpp output/result_file.cpp output/statistics.cpp output/tables.cpp
   values/file_patterns.cpp values/key.cpp values/readers.cpp values/yaml_tree.cpp)

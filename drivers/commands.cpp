@@ -58,8 +58,15 @@ Document read_document(const Options& options) {
 }  // namespace
 
 int run_command(const Options& options) {
-  const Experiment experiment = make_experiment(read_document(options));
+  Experiment experiment = make_experiment(read_document(options));
   const int dimensions = check_combinations(experiment);
+  if (options.resume) {
+    // The remaining rows are then made like the finished ones.
+    Experiment as_before = make_experiment(experiment.document, SignDefaults::fixed);
+    if (is_nearer_to_file(options.json, echo_input(as_before, dimensions),
+                          echo_input(experiment, dimensions), default_input()))
+      experiment = std::move(as_before);
+  }
   on_first_rank([&] {
     check_experiment_outputs(experiment, {options.json, options.csv, options.report});
   });
@@ -76,8 +83,7 @@ int run_command(const Options& options) {
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(result["results"]));
     if (!options.report.empty()) {
       const std::vector<Run> runs = make_runs({options.input}, {result});
-      io::write_text_file(options.report,
-                          report_page(runs, compared_rows(runs), physics_figures(runs)));
+      io::write_text_file(options.report, report_page(runs, compared_rows(runs), physics_of(runs)));
     }
     print_tables(run_tables(result));
   });
@@ -119,7 +125,7 @@ int report_command(const Options& options) {
     const std::vector<Run> runs = make_runs(options.results, results);
     const Json compared = compared_rows(runs);
     const std::vector<Table> tables = comparison_tables(runs, compared);
-    io::write_text_file(options.report, report_page(runs, compared, physics_figures(runs)));
+    io::write_text_file(options.report, report_page(runs, compared, physics_of(runs)));
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(merged_rows(runs)));
     print_tables(tables);
   } catch (const Json::exception& error) {

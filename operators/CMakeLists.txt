@@ -2,7 +2,8 @@ target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/stout.cpp kerne
 target_sources(overlap_host PRIVATE
   kernel/wilson.cpp kernel/detail/stencil.cpp
   observables/pion.cpp
-  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/propagator.cpp)
+  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/propagator.cpp
+  overlap/detail/chiral_history.cpp overlap/detail/chiral_modes.cpp overlap/detail/chiral_search.cpp)
 
 foreach(dimensions 4 3 2)
   foreach(colours 3 2 1)

@@ -34,6 +34,10 @@ class HermitianOperator {
   virtual VectorSpace space() const = 0;
   /// Null if there is none; mixed precision is then double precision.
   virtual const SinglePrecision* single_precision() const { return nullptr; }
+  /// An operator that makes its twin on demand says whether it has, and can let it go again. A
+  /// set-up then leaves no twin behind that a plan in double precision would not use.
+  virtual bool holds_single_precision() const { return true; }
+  virtual void drop_single_precision() const {}
   /// Fills x with start vectors for eigensolvers. Throws InputError if it is not in space().
   virtual void randomize(const Field& x, std::uint64_t seed) const;
   /// What a sweep moves through memory, in vectors. It guides the choice of a method. The default

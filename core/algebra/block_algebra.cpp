@@ -4,6 +4,7 @@
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/detail/combination_kernel.hpp>
 #include <overlap/core/algebra/detail/inner_product_kernel.hpp>
+#include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -46,49 +47,63 @@ Matrix all_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) 
 }
 
 template <class Real>
-void checked_combination(const ShapeCheck& check, const BasicField<Real>& out,
-                         const BasicField<Real>& basis, const Matrix& coefficients, double factor,
+void checked_combination(const ShapeCheck& check, const SplitBlock<Real>& out,
+                         const SplitBlock<Real>& basis, const Matrix& coefficients, double factor,
                          bool adds) {
-  if (out.columns() == 0) return;
-  if (basis.columns() == 0) return adds ? void() : set_zero(out);
-  check.in_space({"out", out}, basis.space());
+  if (out.columns() == 0 || basis.columns() == 0) return;
+  check.in_space({"out", out.head}, basis.space());
   if (coefficients.rows() != basis.columns() || coefficients.columns() < out.columns()) {
     check.refuse("coefficients must be " + std::to_string(basis.columns()) + " x " +
                  std::to_string(out.columns()) + ", but is " + std::to_string(coefficients.rows()) +
                  " x " + std::to_string(coefficients.columns()));
   }
-  with_pack_of(check, "out", out, [&](auto pack) {
-    using Packs = PackMatrix<decltype(pack)>;
-    combine_in_bands<Real>(Packs::of(out), Packs::of(basis), coefficients, factor, adds);
+  with_pack_of(check, "out", out.head, [&](auto pack) {
+    using P = decltype(pack);
+    using Packs = PackMatrix<P>;
+    combine_in_bands<Real, P>({Packs::of(out.head), Packs::of(out.tail)},
+                              {Packs::of(basis.head), Packs::of(basis.tail)}, coefficients, factor,
+                              adds);
   });
 }
 
 template <class Real>
 void combine_apart(const char* function, const BasicField<Real>& out, const BasicField<Real>& basis,
                    const Matrix& coefficients, double factor, bool adds) {
-  checked_combination(ShapeCheck(function).apart({"out", out}, {"basis", basis}), out, basis,
-                      coefficients, factor, adds);
+  if (!adds && basis.columns() == 0) set_zero(out);
+  checked_combination<Real>(ShapeCheck(function).apart({"out", out}, {"basis", basis}), {out, {}},
+                            {basis, {}}, coefficients, factor, adds);
 }
 
 template <class Real>
-void rotate_columns(const BasicField<Real>& basis, const Matrix& coefficients) {
+Matrix project_out(const BasicField<Real>& x, const SplitBlock<Real>& basis) {
+  Matrix parts = all_inner_products(basis.head, x).corner(basis.columns(), x.columns());
+  const Matrix in_tail = all_inner_products(basis.tail, x);
+  for (int j = 0; j < x.columns(); ++j) {
+    for (int i = 0; i < in_tail.rows(); ++i) parts(basis.head.columns() + i, j) = in_tail(i, j);
+  }
+  checked_combination<Real>(ShapeCheck("project_out"), {x, {}}, basis, parts, -1, true);
+  return parts;
+}
+
+template <class Real>
+void rotate_split(const SplitBlock<Real>& basis, const Matrix& coefficients) {
   checked_combination(ShapeCheck("rotate"), basis.slice(0, coefficients.columns()), basis,
                       coefficients, 1, false);
 }
 
 template <class Real>
-bool gram_schmidt(const BasicField<Real>& v, const BasicField<Real>& basis) {
+bool orthonormalise_split(const BasicField<Real>& v, const SplitBlock<Real>& basis) {
   ShapeCheck("orthonormalise")
       .has_columns({"v", v}, 1)
-      .in_space({"basis", basis}, v.space())
-      .apart({"v", v}, {"basis", basis});
+      .in_space({"basis", basis.head}, v.space())
+      .apart({"v", v}, {"basis", basis.head});
   const auto length = [&] { return std::sqrt(inner_products(v, v)(0, 0).real()); };
   const double original = length();
   double before = original;
   // Gram-Schmidt is repeated until a round keeps about 1 / sqrt 2 of the length, which is the usual
   // test that it has cancelled little. At some tens of roundoffs, nothing of v is left.
   while (before > 45 * std::numeric_limits<Real>::epsilon() * original) {
-    add_combinations(v, basis, inner_products(basis, v), -1);
+    project_out(v, basis);
     const double after = length();
     if (after > 0.7 * before) {
       scale(v, 1 / after);
@@ -98,6 +113,13 @@ bool gram_schmidt(const BasicField<Real>& v, const BasicField<Real>& basis) {
   }
   return false;
 }
+
+template Matrix project_out(const Field&, const SplitBlock<double>&);
+template Matrix project_out(const SingleField&, const SplitBlock<float>&);
+template void rotate_split(const SplitBlock<double>&, const Matrix&);
+template void rotate_split(const SplitBlock<float>&, const Matrix&);
+template bool orthonormalise_split(const Field&, const SplitBlock<double>&);
+template bool orthonormalise_split(const SingleField&, const SplitBlock<float>&);
 
 }  // namespace detail
 
@@ -123,15 +145,11 @@ void combine(const SingleField& out, const SingleField& basis, const Matrix& coe
 }
 
 void rotate(const Field& basis, const Matrix& coefficients) {
-  detail::rotate_columns(basis, coefficients);
-}
-void rotate(const SingleField& basis, const Matrix& coefficients) {
-  detail::rotate_columns(basis, coefficients);
+  detail::rotate_split<double>({basis, {}}, coefficients);
 }
 
-bool orthonormalise(const Field& v, const Field& basis) { return detail::gram_schmidt(v, basis); }
-bool orthonormalise(const SingleField& v, const SingleField& basis) {
-  return detail::gram_schmidt(v, basis);
+bool orthonormalise(const Field& v, const Field& basis) {
+  return detail::orthonormalise_split<double>(v, {basis, {}});
 }
 
 }  // namespace overlap

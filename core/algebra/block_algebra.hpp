@@ -27,11 +27,9 @@ void combine(const SingleField& out, const SingleField& basis, const Matrix& coe
 /// Replaces the first columns of `basis` by basis coefficients. Throws InputError unless the
 /// coefficients have a row for each column of `basis`, and no more columns than that.
 void rotate(const Field& basis, const Matrix& coefficients);
-void rotate(const SingleField& basis, const Matrix& coefficients);
 
 /// Makes v a unit vector orthogonal to an orthonormal basis. False if only rounding was left of it.
 /// Throws InputError unless v has one column and lies outside `basis`.
 bool orthonormalise(const Field& v, const Field& basis);
-bool orthonormalise(const SingleField& v, const SingleField& basis);
 
 }  // namespace overlap

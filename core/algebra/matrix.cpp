@@ -6,6 +6,7 @@
 // g++ 12 warns of the deliberately undefined operands in its own AVX-512 header (bug 105593).
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #endif
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <Eigen/QR>
@@ -109,6 +110,28 @@ Eigensystem diagonalise(const Matrix& hermitian) {
   Eigensystem result{{values.begin(), values.end()},
                      from_eigen(solver.eigenvectors().cast<Matrix::Entry>())};
   result.vectors = from_eigen(rotation) * result.vectors;
+  return result;
+}
+
+Eigensystem diagonalise(const Matrix& hermitian, const Matrix& gram) {
+  require_square("diagonalise", gram);
+  const Eigen::LLT<Dense> factors(mapped(gram));
+  if (factors.info() != Eigen::Success)
+    throw AccuracyError("the vectors of a dense diagonalisation are not independent");
+  const Matrix basis = inverse(from_eigen(factors.matrixU()));
+  Eigensystem result = diagonalise(adjoint(basis) * (hermitian * basis));
+  result.vectors = basis * result.vectors;
+  return result;
+}
+
+Matrix columns_of(const Matrix& a, const std::vector<int>& numbers) {
+  Matrix result(a.rows(), static_cast<int>(numbers.size()));
+  for (int j = 0; j < result.columns(); ++j) {
+    if (numbers[j] < 0 || numbers[j] >= a.columns())
+      throw InputError("a matrix of " + size_text(a) + " has no column " +
+                       std::to_string(numbers[j]));
+    for (int i = 0; i < a.rows(); ++i) result(i, j) = a(i, numbers[j]);
+  }
   return result;
 }
 

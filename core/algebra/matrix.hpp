@@ -53,5 +53,10 @@ struct Eigensystem {
 /// Reads the lower triangle of a Hermitian matrix. Throws InputError unless it is square, and
 /// AccuracyError if the iteration does not converge.
 Eigensystem diagonalise(const Matrix& hermitian);
+/// The same in a basis with the inner products `gram`, in which the vectors are then orthonormal.
+/// Also throws InputError if the two differ in size, and AccuracyError unless `gram` is positive.
+Eigensystem diagonalise(const Matrix& hermitian, const Matrix& gram);
+/// Some columns of a, in this order. Throws InputError if it does not have them.
+Matrix columns_of(const Matrix& a, const std::vector<int>& numbers);
 
 }  // namespace overlap

@@ -1,3 +1,4 @@
+#include <overlap/core/fields/density.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/site_data.hpp>
@@ -30,11 +31,14 @@ inline void fill_by_site(const SpinorSpace& spinors, const Field& x, std::uint64
       });
 }
 
+/// Either chirality is a run of so many reals, and the two take turns, in both layouts.
+inline long chiral_run(const Field& x, int entries) {
+  return site_fastest ? static_cast<long>(x.space().size) / 2 : long{entries} * x.space().width();
+}
+
 inline void chiral_axpby(const Field& y, SpinorSpace::Chiral a, const Field& x,
                          SpinorSpace::Chiral b, int entries) {
-  // Either chirality is a run of reals, and the two take turns, in both layouts.
-  const long run =
-      site_fastest ? static_cast<long>(x.space().size) / 2 : long{entries} * x.space().width();
+  const long run = chiral_run(x, entries);
   const long piece = site_fastest ? 1 : run;
   const auto from = flat(x);
   const auto to = flat(y);
@@ -51,22 +55,37 @@ inline void chiral_axpby(const Field& y, SpinorSpace::Chiral a, const Field& x,
       });
 }
 
-inline memory::Buffer<double> site_norms(const SpinorSpace& spinors, const Field& x) {
-  memory::Buffer<double> result("overlap::spinors::site_norms", spinors.lattice().local_volume());
-  const auto norms = flat(result);
-  const int entries = spinors.entries();
-  for (int column = 0; column < x.columns(); ++column) {
-    const SiteValues values(x[column], entries);
-    for_each(
-        "overlap::spinors::site_norms", norms.size(), 4.0 * entries, KOKKOS_LAMBDA(long slot) {
-          const Place place = values.places.of(slot);
-          for (int k = 0; k < 2 * entries; ++k) {
-            const double value = values(place, k / 2, k % 2);
-            norms(slot) += value * value;
+/// Copies between the reals of one chirality and their places in whole spinors.
+inline void transfer_chirality(const Field& half, const Field& whole, int chirality, int entries,
+                               bool into_whole) {
+  const long run = chiral_run(whole, entries);
+  const long piece = site_fastest ? 1 : run;
+  const long own = chirality > 0 ? 0 : run;
+  const auto halves = flat(half);
+  const auto wholes = flat(whole);
+  for_each(
+      "overlap::spinors::chirality", halves.size() / piece, static_cast<double>(piece),
+      KOKKOS_LAMBDA(long i) {
+        const long before = i * piece / run * run;
+        for (long k = i * piece; k < (i + 1) * piece; ++k) {
+          if (into_whole) {
+            wholes(before + own + k) = halves(k);
+            wholes(before + run - own + k) = 0;
+          } else {
+            halves(k) = wholes(before + own + k);
           }
-        });
-  }
-  return result;
+        }
+      });
+}
+
+inline void check_chiral_half(const SpinorSpace& spinors, const Field& half, const Field& whole,
+                              int chirality) {
+  const ShapeCheck check("a chiral half");
+  check.in_space({"whole", whole}, spinors.space())
+      .in_space({"half", half}, spinors.half_space())
+      .has_columns({"half", half}, whole.columns())
+      .apart({"half", half}, {"whole", whole});
+  if (chirality != 1 && chirality != -1) check.refuse("chirality must be 1 or -1");
 }
 
 }  // namespace detail
@@ -113,10 +132,22 @@ void SpinorSpace::chiral_axpby(const Field& y, Chiral a, const Field& x, Chiral 
   detail::chiral_axpby(y, a, x, b, entries());
 }
 
+void SpinorSpace::take_half(const Field& half, const Field& whole, int chirality) const {
+  detail::check_chiral_half(*this, half, whole, chirality);
+  detail::transfer_chirality(half, whole, chirality, entries(), false);
+}
+
+void SpinorSpace::fill_from_half(const Field& whole, const Field& half, int chirality) const {
+  detail::check_chiral_half(*this, half, whole, chirality);
+  detail::transfer_chirality(half, whole, chirality, entries(), true);
+}
+
 std::vector<double> SpinorSpace::slice_norms(const Field& x) const {
   detail::ShapeCheck("slice_norms").in_space({"x", x}, space());
   const int time = lattice().dimensions() - 1;
-  const std::vector<double> norms = detail::site_norms(*this, x).on_host();
+  const Density density(*this);
+  density.add(x);
+  const std::vector<double> norms = density.by_slot();
   std::vector<double> sums(lattice().global()[time]);
   for (std::size_t slot = 0; slot < norms.size(); ++slot) {
     sums[lattice().origin()[time] + layout_->site_in(static_cast<int>(slot))[time]] += norms[slot];

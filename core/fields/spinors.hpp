@@ -42,6 +42,14 @@ class SpinorSpace {
   /// Throws InputError if they differ in columns, or overlap in any other way.
   void chiral_axpby(const Field& y, Chiral a, const Field& x, Chiral b) const;
 
+  /// That of the entries of one chirality alone.
+  VectorSpace half_space() const { return layout_->space(entries() / 2); }
+  /// The part of `chirality` +1 or -1. Throws InputError for any other number, and unless the two
+  /// have equally many columns and share no memory.
+  void take_half(const Field& half, const Field& whole, int chirality) const;
+  /// The reverse, with zero for the other chirality, under the same conditions.
+  void fill_from_half(const Field& whole, const Field& half, int chirality) const;
+
   /// The sum of |x|^2 over each time slice, all columns and all ranks. Takes one double a site.
   std::vector<double> slice_norms(const Field& x) const;
 

@@ -121,9 +121,11 @@ StoredSites NpyHeader::sites(int leading, int dimensions, int column) const {
   return stored;
 }
 
-std::string npy_header(const Shape& shape) {
+std::string npy_header(const Shape& shape) { return npy_header(shape, "<c16"); }
+
+std::string npy_header(const Shape& shape, const std::string& type) {
   std::string text =
-      "{'descr': '<c16', 'fortran_order': False, 'shape': " + format_shape(shape) + ", }";
+      "{'descr': '" + type + "', 'fortran_order': False, 'shape': " + format_shape(shape) + ", }";
   text.resize((text.size() + 11 + 63) / 64 * 64 - 11, ' ');
   std::string header = std::string(npy_magic) + '\1' + '\0';
   append_encoded(header, static_cast<std::uint16_t>(text.size() + 1), false);

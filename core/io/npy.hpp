@@ -33,5 +33,7 @@ bool is_npy(InputFile& file);
 NpyHeader read_npy_header(InputFile& file);
 /// For complex128 in C order.
 std::string npy_header(const Shape& shape);
+/// For another of NumPy's types, such as "<f8".
+std::string npy_header(const Shape& shape, const std::string& type);
 
 }  // namespace overlap::io

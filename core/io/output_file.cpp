@@ -1,6 +1,7 @@
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
+#include <random>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -21,8 +22,10 @@ std::string resolved(const std::string& path) {
 
 std::string temporary_for(const fs::path& path) {
   if (is_stream(path)) return path;
-  return path.parent_path() /
-         ("." + path.filename().string().substr(0, 200) + ".partial" + std::to_string(getpid()));
+  // Jobs on different machines may share a folder, and a process id.
+  static const std::string job =
+      std::to_string(getpid()) + "-" + std::to_string(std::random_device()());
+  return path.parent_path() / ("." + path.filename().string().substr(0, 200) + ".partial" + job);
 }
 
 int open_for_writing(const std::string& path) {

@@ -6,13 +6,19 @@
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
-namespace {
+
 Shape spinor_shape(const Shape& leading, const Lattice& lattice, int colours) {
   return shape_around(
       leading, lattice.extents(),
       {static_cast<std::uint64_t>(lattice.spins()), static_cast<std::uint64_t>(colours)});
 }
-}  // namespace
+
+void write_spinor(OutputFile& file, std::uint64_t offset, const SpinorSpace& spinors,
+                  const Field& x) {
+  write_sites(file, offset, false, spinors.layout(), nullptr, [&](const std::vector<int>& slots) {
+    return read_slots(x, spinors.entries(), slots);
+  });
+}
 
 Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int colours) {
   Shape leading;
@@ -69,10 +75,7 @@ void write_spinors(const std::string& path, const SpinorSpace& spinors, const Fi
   const std::uint64_t column_bytes =
       spinors.lattice().volume() * spinors.entries() * sizeof(Complex);
   for (int column = 0; column < field.columns(); ++column) {
-    write_sites(file, header.size() + column * column_bytes, false, spinors.layout(), nullptr,
-                [&](const std::vector<int>& slots) {
-                  return read_slots(field[column], spinors.entries(), slots);
-                });
+    write_spinor(file, header.size() + column * column_bytes, spinors, field[column]);
   }
   file.commit();
 }

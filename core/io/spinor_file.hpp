@@ -9,6 +9,12 @@
 // space is a batch of a few hundred sites.
 namespace overlap::io {
 
+/// With these axes in front. Not collective; throws nothing.
+Shape spinor_shape(const Shape& leading, const Lattice& lattice, int colours);
+/// The data of one spinor, as a part of a file. Throws InputError unless x is one spinor.
+void write_spinor(OutputFile& file, std::uint64_t offset, const SpinorSpace& spinors,
+                  const Field& x);
+
 /// The axes before the lattice's: none, or one for a stack. Throws InputError for any other shape.
 Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int colours);
 

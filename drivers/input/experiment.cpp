@@ -40,9 +40,30 @@ void refuse_contradictions(const Json& values) {
             "give operator.kappa or operator.rho, not both");
   refuse_if(has("output.vector") && !find_task(values["task"])->writes_vectors, "output.vector",
             "output.vector has nothing to write in this task; a gauge field goes to output.gauge");
+  refuse_if(has("output.density") && !find_task(values["task"])->writes_densities, "output.density",
+            "output.density has nothing to write in this task; it is for task spectrum");
+  const Json& range = values["sign.range"];
+  refuse_if(range.is_array() && range[0] > range[1], "sign.range",
+            "sign.range must be [lambda_min, lambda_max], with the smaller first");
 }
 
-void complete(Json& values, const Json& scanned) {
+/// Any way gives the same answer within its tolerance, unless a particular rational function is
+/// asked for.
+void choose_sign_settings(Json& values) {
+  if (!values.contains("task") || !find_task(values["task"])->chooses_sign_settings) return;
+  for (const char* key :
+       {"sign.poles", "sign.approximation", "sign.scale", "sign.stop", "sign.drop_converged"}) {
+    if (values.contains(key)) return;
+  }
+  fill_default(values, "sign.method", "auto");
+  fill_default(values, "sign.deflate", "auto");
+  // Only `auto` can give up the half vector of mixed precision, to fit a limit.
+  if (values["sign.method"] == "auto" || !member(values, "sign.memory").is_number())
+    fill_default(values, "sign.precision", "mixed");
+}
+
+void complete(Json& values, const Json& scanned, SignDefaults defaults) {
+  if (defaults == SignDefaults::chosen) choose_sign_settings(values);
   for (const Key& key : schema()) fill_default(values, key.name, key.fallback);
   if (!values.contains("gauge.file")) {
     fill_default(values, "gauge.start", "cold");
@@ -83,7 +104,7 @@ std::size_t count_combinations(const Document& document) {
 
 }  // namespace
 
-Experiment make_experiment(Document document) {
+Experiment make_experiment(Document document, SignDefaults defaults) {
   const std::size_t count = count_combinations(document);
   Experiment experiment;
   Json given = Json::object();
@@ -101,7 +122,7 @@ Experiment make_experiment(Document document) {
     }
     Json values = given;
     values.update(scanned);
-    document.locate_errors_of([&] { complete(values, scanned); });
+    document.locate_errors_of([&] { complete(values, scanned, defaults); });
     experiment.combinations.push_back(settings_from(values));
     experiment.combinations.back().scanned = scanned;
 

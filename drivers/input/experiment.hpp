@@ -7,8 +7,12 @@ namespace overlap::drivers {
 
 constexpr std::size_t combination_limit = 10000;
 
+/// Whether tasks choose their sign function, or take that of task sign, as they did in
+/// version 1.0.0.
+enum class SignDefaults : std::uint8_t { chosen, fixed };
+
 /// Fills in defaults, and refuses keys that contradict each other. It opens no file.
-Experiment make_experiment(Document document);
+Experiment make_experiment(Document document, SignDefaults defaults = SignDefaults::chosen);
 
 /// The input in a form that runs again from any folder. `dimensions` is 0 unless all fields agree.
 Json echo_input(const Experiment& experiment, int dimensions);

@@ -35,13 +35,16 @@ std::vector<Key> all_keys() {
       {"sign.stop", one_of({"error", "residual"}), "error"},
       {"sign.max_iterations", integer(1, 10000000), sign.max_iterations},
       {"sign.drop_converged", boolean(), sign.drop_converged},
-      {"sign.deflate", integer(0, 10000), sign.deflate},
+      {"sign.deflate", word_or("auto", integer(0, 10000)), sign.deflate},
+      {"sign.range", word_or("auto", list_of(number(1e-100, 1e100), 2, 2)), "auto"},
       {"sign.precision", one_of({"double", "mixed"}), {}},
       {"sign.block", word_or("auto", integer(1, block_limit)), "auto"},
       {"sign.memory", word_or("unlimited", byte_size()), "unlimited"},
+      {"store", path(), {}},
   };
   for (const Task& task : tasks()) keys.insert(keys.end(), task.keys.begin(), task.keys.end());
   keys.insert(keys.end(), {{"output.vector", path(), {}},
+                           {"output.density", path(), {}},
                            {"output.gauge", path(), {}},
                            {"repeat", integer(1, 100000), 1}});
   return keys;

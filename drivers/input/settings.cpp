@@ -51,7 +51,10 @@ SignSettings sign_settings(const Json& values) {
   sign.stop = values.at("sign.stop") == "residual" ? Stop::residual : Stop::error;
   sign.max_iterations = values.at("sign.max_iterations");
   sign.drop_converged = values.at("sign.drop_converged");
-  sign.deflate = values.at("sign.deflate");
+  sign.deflate = static_cast<int>(number_if_given(values.at("sign.deflate")).value_or(0));
+  sign.chooses_deflation = values.at("sign.deflate") == "auto";
+  if (const Json& range = values.at("sign.range"); range.is_array())
+    sign.range = {range[0], range[1]};
   sign.precision = values.at("sign.precision") == "mixed" ? Precision::mixed : Precision::full;
   sign.block = static_cast<int>(number_if_given(values.at("sign.block")).value_or(0));
   sign.memory = number_if_given(values.at("sign.memory")).value_or(HUGE_VAL);
@@ -73,6 +76,8 @@ Settings settings_from(const Json& values) {
     s.wilson.antiperiodic.push_back(boundary == "antiperiodic");
   s.sign = sign_settings(values);
   s.vector_output = values.value("output.vector", "");
+  s.density_output = values.value("output.density", "");
+  s.store = values.value("store", "");
   s.gauge_output = values.value("output.gauge", "");
   for (const Task& task : tasks()) {
     for (const Key& key : task.keys) fill_default(s.of_tasks, key.name, member(values, key.name));

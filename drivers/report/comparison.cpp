@@ -38,6 +38,7 @@ Json work_of(const Run& run, const Json& row) {
     if (matters) work[entry.key()] = entry.value();
   }
   work.erase("sign.block");  // says how the machine is used, like the number of threads
+  if (member(work, "sign.range") == "auto") work.erase("sign.range");  // earlier files lack it
   work["gauge.reunitarise"] = member(input, "gauge.reunitarise") == true;
   return work;
 }

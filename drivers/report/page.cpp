@@ -62,14 +62,16 @@ std::string html_flags(const std::vector<Run>& runs, const Json& compared) {
 }  // namespace
 
 std::string report_page(const std::vector<Run>& runs, const Json& compared,
-                        const std::vector<Plot>& physics) {
+                        const Physics& physics) {
   const std::vector<Table> tables = comparison_tables(runs, compared);
+  std::string means;
+  for (const Table& table : physics.tables) means += table.rows.empty() ? "" : html_table(table);
   return page_start + html_table(tables.front()) + html_flags(runs, compared) +
          html_figures(
              "<h2>Cost</h2>\n<p>Points are medians over timings and configurations, and bars their "
              "range. Dashed lines mark the size of one cache.</p>\n",
              cost_figures(runs, compared)) +
-         html_figures("<h2>Physics</h2>\n", physics) + html_table(tables.back()) +
+         html_figures("<h2>Physics</h2>\n", physics.figures) + means + html_table(tables.back()) +
          "</body></html>\n";
 }
 

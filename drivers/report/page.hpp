@@ -7,8 +7,13 @@
 
 namespace overlap::drivers {
 
+/// What the tasks show of their results.
+struct Physics {
+  std::vector<Plot> figures;
+  std::vector<Table> tables;
+};
+
 /// One HTML page that needs no network and runs no script. `compared` is from compared_rows().
-std::string report_page(const std::vector<Run>& runs, const Json& compared,
-                        const std::vector<Plot>& physics);
+std::string report_page(const std::vector<Run>& runs, const Json& compared, const Physics& physics);
 
 }  // namespace overlap::drivers

@@ -117,12 +117,13 @@ std::string svg_axes(const Plot& plot, const Axis& x, const Axis& y) {
 }
 
 std::string svg_series(std::vector<Plot::Point> points, std::size_t number, const Axis& x,
-                       const Axis& y, bool joined) {
+                       const Axis& y, const Plot& plot) {
   std::stable_sort(points.begin(), points.end(),
                    [](const Plot::Point& a, const Plot::Point& b) { return a.x < b.x; });
   const char* colour = series_colours[number % series_colours.size()];
   // Between categories there is no line to draw, and neighbours would hide each other.
-  const double aside = joined ? 0 : 7.0 * static_cast<double>(number % 7) - 7;
+  const bool joined = plot.joins_points && plot.categories.empty();
+  const double aside = plot.categories.empty() ? 0 : 7.0 * static_cast<double>(number % 7) - 7;
   std::string svg;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double across = x.place(points[i].x) + aside;
@@ -177,8 +178,7 @@ std::string Plot::svg() const {
   double line = plot_bottom + 44;
   for (std::size_t i = 0; i < series.size(); ++i) {
     line += 17;
-    body += svg_series(series[i].points, i, x, y, categories.empty()) +
-            svg_marker(plot_left, line - 4, i) +
+    body += svg_series(series[i].points, i, x, y, *this) + svg_marker(plot_left, line - 4, i) +
             svg_text(plot_left + 12, line, "start", series[i].name);
   }
   return fmt::format(

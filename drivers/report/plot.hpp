@@ -30,6 +30,7 @@ struct Plot {
   std::vector<Mark> x_marks, y_marks;
   /// Whether the y axis takes in every mark, and not only those near the data.
   bool shows_all_y_marks = false;
+  bool joins_points = true;
 
   void add(const std::string& name, const Point& point);
   /// An axis is logarithmic if its values are positive and span a factor of 8 or more.

@@ -31,8 +31,7 @@ std::string fingerprint_of(const std::string& path) {
   return fmt::format("{}:{:08x}", file.size(), sum);
 }
 
-/// Names a key in which two inputs differ, or nothing.
-std::string first_difference(const Json& before, const Json& now, const Json& defaults) {
+Json changes_between(const Json& before, const Json& now, const Json& defaults) {
   Json changes = Json::array();
   for (const Json& change : Json::diff(before, Json::parse(json_text(now)))) {
     // An earlier version wrote no default for a key that it did not have.
@@ -41,6 +40,12 @@ std::string first_difference(const Json& before, const Json& now, const Json& de
         change["op"] == "add" && defaults.contains(place) && defaults.at(place) == change["value"];
     if (!adds_a_default) changes.push_back(change);
   }
+  return changes;
+}
+
+/// Names a key in which two inputs differ, or nothing.
+std::string first_difference(const Json& before, const Json& now, const Json& defaults) {
+  const Json changes = changes_between(before, now, defaults);
   if (changes.empty())
     return json_text(member(before, "scan")) == json_text(member(now, "scan"))
                ? ""
@@ -51,6 +56,18 @@ std::string first_difference(const Json& before, const Json& now, const Json& de
 }
 
 }  // namespace
+
+bool is_nearer_to_file(const std::string& path, const Json& input, const Json& other,
+                       const Json& defaults) {
+  bool nearer = false;
+  ranks::together([&] {
+    if (!std::filesystem::exists(path)) return;
+    const Json before = member(read_result_file(path), "input");
+    nearer = changes_between(before, input, defaults).size() <
+             changes_between(before, other, defaults).size();
+  });
+  return nearer;
+}
 
 Journal::Journal(std::string path, Json input)
     : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}

@@ -49,4 +49,9 @@ class Journal {
   std::chrono::steady_clock::time_point next_save_;
 };
 
+/// Whether there is such a result file, and its input differs in fewer keys from `input` than from
+/// `other`.
+bool is_nearer_to_file(const std::string& path, const Json& input, const Json& other,
+                       const Json& defaults);
+
 }  // namespace overlap::drivers

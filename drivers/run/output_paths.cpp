@@ -4,6 +4,7 @@
 #include <overlap/core/io/output_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
+#include <overlap/drivers/store/store.hpp>
 
 namespace overlap::drivers {
 
@@ -51,14 +52,19 @@ void check_experiment_outputs(const Experiment& experiment, std::vector<std::str
     for (int n = 0; n < first.gauge.total(); ++n) {
       if (!first.gauge_output.empty())
         result_files.push_back(output_name(first.gauge_output, n, group.front()));
-      for (std::size_t i = 0; i < group.size() && !first.vector_output.empty(); ++i)
-        result_files.push_back(output_name(first.vector_output, n, group[i]));
+      for (const std::string& pattern : {first.vector_output, first.density_output}) {
+        for (std::size_t i = 0; i < group.size() && !pattern.empty(); ++i)
+          result_files.push_back(output_name(pattern, n, group[i]));
+      }
       if (result_files.size() > 1000000)
         throw InputError(experiment.document.name +
                          ": this would write more than the limit of a million files");
     }
   }
   check_outputs(result_files, inputs);
+  for (const Settings& settings : experiment.combinations) {
+    if (!settings.store.empty()) prepare_store(settings.store);
+  }
 }
 
 }  // namespace overlap::drivers

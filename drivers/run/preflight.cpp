@@ -52,6 +52,7 @@ void check_sign_function(const SignSettings& sign, const FieldShape& shape) {
   } catch (const InputError& error) {
     throw KeyError("sign.method", error.what());
   }
+  if (sign.deflate > 0) check_room_for_modes(sign, sign.deflate + 1, shape);
 }
 
 void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
@@ -89,7 +90,8 @@ double vectors_needed(const Settings& settings, const FieldShape& shape) {
   if (!settings.uses_sign_function) return own;
   const double of_plan = sign_vectors(settings.sign, shape.rows()) - 1;  // the task has the result
   // The set-up is over before the task's own work begins.
-  return std::max<double>(own + of_plan, analyse_kernel_vectors(settings.sign.deflate));
+  return std::max(own + of_plan, std::min<double>(analyse_kernel_vectors(settings.sign.deflate),
+                                                  vectors_in_memory(settings.sign, shape.rows())));
 }
 
 void check_against_shape(const Settings& settings, const Document& document,

@@ -24,12 +24,12 @@ class ConfigurationRun {
         open_(std::move(combinations)),
         total_(experiment.combinations[open_.front()].gauge.total()) {}
 
-  void run(Ensemble& ensemble, int first_of_group) {
+  void run(Ensemble& ensemble, int first_of_group, int group_size) {
     if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
-    Bench bench(configuration_->field, gauge_seconds_);
     std::map<int, std::vector<double>> times;
     const int timings =
         experiment_.combinations.front().task->makes_the_field ? 1 : experiment_.repeat;
+    Bench bench(configuration_->field, gauge_seconds_, group_size, timings);
     for (int timing = 0; timing < timings; ++timing) {
       std::vector<int> working;
       for (const int c : open_) {
@@ -94,11 +94,13 @@ class ConfigurationRun {
     progress_.set_stage(fmt::format(
         "gauge field {} of {}, combination {} of {}, timing {} of {}", number_ + 1, total_,
         combination + 1, experiment_.combinations.size(), timing + 1, experiment_.repeat));
-    const std::string output = timing + 1 == experiment_.repeat
-                                   ? output_name(settings.vector_output, number_, combination)
-                                   : "";
+    Outputs outputs;
+    if (timing + 1 == experiment_.repeat) {
+      outputs = {output_name(settings.vector_output, number_, combination),
+                 output_name(settings.density_output, number_, combination)};
+    }
     bench.begin();
-    settings.task->run(bench, settings, output);
+    settings.task->run(bench, settings, outputs);
     return bench.finish();
   }
 
@@ -153,7 +155,8 @@ void run_experiment(const Experiment& experiment, Journal& journal, ProgressDisp
       }
       skipped = open.empty() ? journal.row(number, group.front()) : nullptr;
       if (!open.empty())
-        ConfigurationRun(experiment, journal, progress, number, open).run(ensemble, group.front());
+        ConfigurationRun(experiment, journal, progress, number, open)
+            .run(ensemble, group.front(), static_cast<int>(group.size()));
     }
   }
 }

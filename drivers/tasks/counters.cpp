@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstring>
 #include <filesystem>
 
@@ -57,22 +58,28 @@ HardwareCounters::~HardwareCounters() {
   }
 }
 
-void HardwareCounters::add_columns(Json& row) const {
-  for (const Event& event : events_) {
-    std::string failure = event.failure;
-    double total = 0;
-    for (const int descriptor : event.descriptors) {
+HardwareCounters::Counts HardwareCounters::read() const {
+  Counts counts{};
+  for (std::size_t i = 0; i < events_.size(); ++i) {
+    for (const int descriptor : events_[i].descriptors) {
       struct {
         std::uint64_t count, enabled, running;
       } reading{};
-      if (read(descriptor, &reading, sizeof reading) != sizeof reading ||
-          reading.running < reading.enabled)
-        failure = "the counter was shared with other programs";
-      total += static_cast<double>(reading.count);
+      const bool is_whole = ::read(descriptor, &reading, sizeof reading) == sizeof reading &&
+                            reading.running >= reading.enabled;
+      counts[i] += is_whole ? static_cast<double>(reading.count) : NAN;
     }
-    total = ranks::sum(total);
+  }
+  return counts;
+}
+
+void HardwareCounters::add_columns(Json& row, const Counts& counts) const {
+  for (std::size_t i = 0; i < events_.size(); ++i) {
+    const std::string failure =
+        std::isnan(counts[i]) ? "the counter was shared with other programs" : events_[i].failure;
+    const double total = ranks::sum(counts[i]);
     if (ranks::max(failure.empty() ? 0 : 1) == 0 && total > 0) {
-      row[event.column] = static_cast<std::uint64_t>(total);
+      row[events_[i].column] = static_cast<std::uint64_t>(total);
     } else {
       row["counters_absent"] = failure.empty() ? "a counter gave no reading" : failure;
     }

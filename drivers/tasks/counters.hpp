@@ -16,9 +16,12 @@ class HardwareCounters {
   HardwareCounters(const HardwareCounters&) = delete;
   HardwareCounters& operator=(const HardwareCounters&) = delete;
 
+  /// This rank's cycles and misses; NaN for one that cannot be read.
+  using Counts = std::array<double, 2>;
+  Counts read() const;
   /// `cycles` and `cache_misses` over all ranks, and `counters_absent` with the reason for
   /// any left out.
-  void add_columns(Json& row) const;
+  void add_columns(Json& row, const Counts& counts) const;
 
  private:
   struct Event {

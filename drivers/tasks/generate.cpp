@@ -5,7 +5,7 @@
 namespace overlap::drivers {
 namespace {
 
-void run_generate(Bench& bench, const Settings& settings, const std::string& /*output*/) {
+void run_generate(Bench& bench, const Settings& settings, const Outputs& /*outputs*/) {
   bench.current.seconds = bench.gauge_seconds();
   const OperatorSettings& wilson = settings.wilson;
   if (wilson.smearing_steps == 0) return;

@@ -29,6 +29,10 @@ Table main_table(const Json& result, const Task& task) {
     };
     if (!std::all_of(rows.begin(), rows.end(), repeats_its_key)) columns.push_back(name);
   }
+  for (const std::string name : {"deflated", "modes_reused"}) {
+    const auto has_some = [&](const Json& row) { return row.value(name, 0) > 0; };
+    if (std::any_of(rows.begin(), rows.end(), has_some)) columns.push_back(name);
+  }
   columns = columns + Names{"seconds", "setup_seconds"} + task.columns;
   Table table = Table::of("Task " + cell_text("", result["task"]) + ": " +
                               describe_columns(columns_of(rows.front(), shared)),
@@ -37,6 +41,12 @@ Table main_table(const Json& result, const Task& task) {
       "Machine: " + describe_columns(columns_of(result["machine"], {"processor", "backend", "ranks",
                                                                     "threads", "simd_lanes"}));
   return table;
+}
+
+Table means_table(const Json& result, const Task& task) {
+  return Table::of(
+      "Means with jackknife errors", member(result, "summary"),
+      scanned_keys(result) + Names{"lattice", "configurations", "plaquette"} + task.mean_columns);
 }
 
 }  // namespace
@@ -79,9 +89,7 @@ std::vector<Table> run_tables(const Json& result) {
           task.table(result),
           Table::of("Two-pass over single-pass", ratios,
                     telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper"}),
-          Table::of("Means with jackknife errors", member(result, "summary"),
-                    scanned_keys(result) + Names{"lattice", "configurations", "plaquette"} +
-                        task.mean_columns),
+          means_table(result, task),
           task.mean_table(result)};
 }
 
@@ -98,13 +106,20 @@ std::vector<Run> make_runs(const std::vector<std::string>& paths,
   return runs;
 }
 
-std::vector<Plot> physics_figures(const std::vector<Run>& runs) {
-  std::vector<Plot> plots;
+Physics physics_of(const std::vector<Run>& runs) {
+  Physics physics;
   for (const Task& task : tasks()) {
     const std::vector<Plot> own = task.figures(runs);
-    plots.insert(plots.end(), own.begin(), own.end());
+    physics.figures.insert(physics.figures.end(), own.begin(), own.end());
   }
-  return plots;
+  for (const Run& run : runs) {
+    const Task& task = task_of(run.result);
+    for (Table table : {means_table(run.result, task), task.mean_table(run.result)}) {
+      if (runs.size() > 1) table.title += ": " + run.name;
+      physics.tables.push_back(table);
+    }
+  }
+  return physics;
 }
 
 }  // namespace overlap::drivers

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <overlap/drivers/report/page.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 
 // Results as people see them, from what all tasks share and what each adds.
@@ -14,6 +15,6 @@ std::vector<Table> run_tables(const Json& result);
 /// Results for a report, named after their files.
 std::vector<Run> make_runs(const std::vector<std::string>& paths, const std::vector<Json>& results);
 /// The figures of every task, as far as the runs have its columns.
-std::vector<Plot> physics_figures(const std::vector<Run>& runs);
+Physics physics_of(const std::vector<Run>& runs);
 
 }  // namespace overlap::drivers

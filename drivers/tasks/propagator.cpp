@@ -19,11 +19,12 @@ PropagatorSettings propagator_settings(const Settings& settings) {
   return wanted;
 }
 
-void run_propagator(Bench& bench, const Settings& settings, const std::string& output) {
+void run_propagator(Bench& bench, const Settings& settings, const Outputs& outputs) {
   const PropagatorSettings wanted = propagator_settings(settings);
   const WilsonOperator& h = bench.wilson(settings);
   bench.begin_work_space();
-  const SignFunction sign = bench.plan(settings);
+  const SignFunction sign =
+      bench.plan(settings, point_solver_workload(wanted, h.spinors().entries()));
   const OverlapOperator d(sign, h.spinors());
 
   // Too few poles must not be the judge of their own residual.
@@ -44,9 +45,9 @@ void run_propagator(Bench& bench, const Settings& settings, const std::string& o
                                     {"iterations", propagator.iterations},
                                     {"fallbacks", propagator.fallbacks}});
   bench.note_error_bound(sign, d.error_bound());
-  if (output.empty()) return;
+  if (outputs.vectors.empty()) return;
   const SpinorSpace spinors = h.spinors();
-  io::write_spinors(output, spinors, propagator.solutions,
+  io::write_spinors(outputs.vectors, spinors, propagator.solutions,
                     {wanted.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()),
                      static_cast<std::uint64_t>(spinors.colours())});
 }
@@ -121,6 +122,7 @@ Task propagator_task() {
   task.vectors = [](const Settings& settings, const FieldShape& shape) -> double {
     return propagator_vectors(propagator_settings(settings), shape.entries());
   };
+  task.chooses_sign_settings = true;
   task.run = run_propagator;
   task.writes_vectors = true;
   task.columns = {"iterations",   "h_applications", "sign_work_vectors",

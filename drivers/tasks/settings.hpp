@@ -52,7 +52,9 @@ struct Settings {
   SignSettings sign;
   /// The keys that belong to tasks, dotted and with their defaults.
   Json of_tasks = Json::object();
-  std::string vector_output, gauge_output;
+  std::string vector_output, density_output, gauge_output;
+  /// The folder for ranges and modes, or empty.
+  std::string store;
 
   /// The scanned keys, as the columns of a row.
   Json scanned = Json::object();

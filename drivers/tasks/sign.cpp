@@ -85,15 +85,18 @@ Field make_sources(const Source& source, const SpinorSpace& spinors) {
   return b;
 }
 
-void run_sign(Bench& bench, const Settings& settings, const std::string& output) {
+void run_sign(Bench& bench, const Settings& settings, const Outputs& outputs) {
   const Source source(settings.of_tasks);
   const SpinorSpace spinors = bench.wilson(settings).spinors();
   const Field b = make_sources(source, spinors);
   bench.begin_work_space();
-  const SignFunction sign = bench.plan(settings, b.columns());
+  std::optional<SurveyingPass> pass;
+  const SignFunction sign = source.type == "random" && b.columns() == 1
+                                ? bench.plan_for_source(settings, b, pass)
+                                : bench.plan(settings, b.columns(), b.columns());
   const Field y = spinors.make("overlap::result", b.columns());
   SignReport report;
-  bench.time([&] { report = sign.apply(y, b); });
+  bench.time([&] { report = pass ? sign.finish(y, b, *pass) : sign.apply(y, b); });
 
   bench.current.columns.erase("sign_work_vectors");  // work_vectors says the same here
   bench.current.columns["sources"] = b.columns();
@@ -101,12 +104,12 @@ void run_sign(Bench& bench, const Settings& settings, const std::string& output)
   bench.current.columns["iterations"] = report.iterations;
   bench.current.columns["single_precision_iterations"] = report.single_iterations;
   bench.note_error_bound(sign, report.error_bound);
-  if (output.empty()) return;
+  if (outputs.vectors.empty()) return;
   io::Shape leading;
   if (source.type == "file")
     leading = io::spinor_file_stack(source.file, spinors.lattice(), spinors.colours());
   if (b.columns() > 1) leading = {static_cast<std::uint64_t>(b.columns())};
-  io::write_spinors(output, spinors, y, leading);
+  io::write_spinors(outputs.vectors, spinors, y, leading);
 }
 
 }  // namespace

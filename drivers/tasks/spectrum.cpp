@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
+#include <overlap/core/io/density_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/spectrum_results.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
-#include <overlap/solvers/eigen/spectral_range.hpp>
+#include <overlap/solvers/detail/precision.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -21,35 +22,91 @@ struct WantedModes {
   bool of_kernel;
 };
 
-Modes kernel_modes(Bench& bench, const WilsonOperator& h, const WantedModes& wanted) {
-  SpectralRange range{};
-  bench.current.setup_seconds += seconds_of([&] { range = find_spectral_range(h, Ends::upper); });
+struct FoundModes {
   Modes modes;
-  bench.time([&] { modes = find_low_modes(h, wanted.count, range.safe.high, wanted.tolerance); });
+  std::vector<Density> densities;
+};
+
+FoundModes kernel_modes(Bench& bench, const WilsonOperator& h, const Settings& settings) {
+  const WantedModes wanted(settings);
+  const detail::TwinLoan loan(h);
+  SpectralSurvey survey(h, true);
+  double highest = 0;
+  bench.set_up([&] {
+    bench.with_store(settings, [&](Store* store) {
+      if (store != nullptr) store->adopt_range(survey);
+      highest = survey.run_until(fixes_upper_end).found().high;
+    });
+  });
+  SignSettings limited = settings.sign;
+  limited.memory = bench.memory_beside(settings, 0);
+  LowModeRequest request{
+      wanted.count, {wanted.tolerance}, vectors_in_memory(limited, h.rows()), {}};
+  FoundModes found;
+  Store::Use use;
+  bench.time([&] {
+    use = bench.with_store(settings, [&](Store* store) {
+      if (store != nullptr)
+        request.history =
+            store->mode_history(Store::kernel_kind, wanted.count, bench.repeats_timings());
+      found.modes = find_low_modes(h, request, survey);
+      if (store != nullptr) store->keep_range(survey.longest());
+    });
+  });
+  const Modes& modes = found.modes;
   const double worst = *std::max_element(modes.residuals.begin(), modes.residuals.end());
   if (worst > wanted.tolerance) {
     throw AccuracyError(fmt::format(
         "spectrum.tolerance {:.1e} is below what rounding allows: the residuals stay at {:.1e}",
         wanted.tolerance, worst));
   }
-  bench.current.columns.update(Json{{"lambda_min", std::abs(modes.values.front())},
-                                    {"lambda_max", range.found.high},
-                                    {"method", "none"},
+  for (int i = 0; i < wanted.count; ++i)
+    found.densities.emplace_back(h.spinors()).add(modes.vectors[i]);
+  bench.note_range(settings, {std::abs(modes.values.front()), highest});
+  bench.current.columns.update(Json{{"method", "none"},
                                     {"poles", 0},
-                                    {"sign_work_vectors", 0}});
-  return modes;
+                                    {"sign_work_vectors", 0},
+                                    {"deflated", 0},
+                                    {"modes_reused", use.modes[Store::kernel_kind]}});
+  return found;
 }
 
-Modes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& settings) {
+std::string overlap_kind(int chirality) { return chirality > 0 ? "positive" : "negative"; }
+
+/// A stored mode of positive chirality that is not zero brings its partner along.
+int overlap_modes_reused(Store::Use use, const OverlapSpectrum& spectrum) {
+  const int positive = use.modes[overlap_kind(1)];
+  const int paired = std::max(0, positive - (spectrum.zero_modes + spectrum.index) / 2);
+  return std::min(positive + paired + use.modes[overlap_kind(-1)],
+                  spectrum.modes.vectors.columns());
+}
+
+FoundModes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& settings) {
   const WantedModes wanted(settings);
-  const SignFunction sign = bench.plan(settings);
+  const SignFunction sign =
+      bench.plan(settings, overlap_spectrum_workload(wanted.count, wanted.tolerance));
   const OverlapOperator d(sign, h.spinors());
   OverlapSpectrum spectrum;
-  bench.time([&] { spectrum = find_overlap_spectrum(d, wanted.count, wanted.tolerance); });
-  bench.current.columns.update(Json{{"sign_calls", d.sign_calls()},
-                                    {"chiralities", spectrum.chiralities},
-                                    {"index", spectrum.index},
-                                    {"zero_modes", spectrum.zero_modes}});
+  Store::Use use;
+  bench.time([&] {
+    use = bench.with_store(settings, [&](Store* store) {
+      OverlapHistory history;
+      // With too few poles, the modes are those of another operator.
+      if (store != nullptr && sign.has_enough_poles()) {
+        history.modes = [&](int chirality, int count) {
+          return store->mode_history(overlap_kind(chirality), count, bench.repeats_timings());
+        };
+      }
+      spectrum = find_overlap_spectrum(d, wanted.count, wanted.tolerance, history);
+    });
+  });
+  Json& row = bench.current.columns;
+  row.update(
+      Json{{"sign_calls", d.sign_calls()},
+           {"chiralities", spectrum.chiralities},
+           {"index", spectrum.index},
+           {"zero_modes", spectrum.zero_modes},
+           {"modes_reused", row["modes_reused"].get<int>() + overlap_modes_reused(use, spectrum)}});
   bench.note_error_bound(sign, d.error_bound());
   if (!spectrum.doubtful.empty()) {
     bench.current.warnings.push_back(fmt::format(
@@ -57,67 +114,24 @@ Modes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& setti
         "of zero modes and the index are in doubt; tighten spectrum.tolerance",
         fmt::join(spectrum.doubtful, ", "), spectrum.zero_threshold));
   }
-  return spectrum.modes;
+  return {spectrum.modes, spectrum.densities};
 }
 
-void run_spectrum(Bench& bench, const Settings& settings, const std::string& output) {
+void run_spectrum(Bench& bench, const Settings& settings, const Outputs& outputs) {
   const WilsonOperator& h = bench.wilson(settings);
-  const WantedModes wanted(settings);
   bench.begin_work_space();
-  const Modes modes =
-      wanted.of_kernel ? kernel_modes(bench, h, wanted) : overlap_modes(bench, h, settings);
-  bench.current.columns["eigenvalues"] = modes.values;
-  bench.current.columns["residuals"] = modes.residuals;
-  if (!output.empty()) io::write_spinors(output, h.spinors(), modes.vectors, {modes.values.size()});
-}
-
-/// The combinations of one configuration stand side by side; an ensemble gets a line for each row.
-Table eigenvalue_table(const Json& result) {
-  const Json& rows = result["results"];
-  if (rows.size() > 4 || varies(rows, "configuration"))
-    return Table::of("Eigenvalues", rows,
-                     telling_columns(result) + Names{"eigenvalues", "chiralities"});
-  Table table{"Eigenvalues (chirality)", {"n"}, {}};
-  for (const Json& row : rows) {
-    const std::string name = describe_columns(columns_of(row, scanned_keys(result)));
-    table.heads.push_back(name.empty() ? "eigenvalue" : name);
-    for (std::size_t i = 0; i < row["eigenvalues"].size(); ++i) {
-      if (i == table.rows.size()) table.rows.push_back({std::to_string(i)});
-      table.rows[i].resize(table.heads.size());
-      table.rows[i].back() = fmt::format("{: .9e}{}", row["eigenvalues"][i].get<double>(),
-                                         !row.contains("chiralities") ? ""
-                                         : row["chiralities"][i] > 0  ? " (+)"
-                                                                      : " (-)");
-    }
-  }
-  return table;
-}
-
-void summarise_modes(Json& summary, const Rows& rows) {
-  if (rows.front()->contains("eigenvalues")) {
-    summary["lowest_eigenvalue"] = mean_over(
-        rows, [](const Json& row) { return std::abs(row.at("eigenvalues").at(0).get<double>()); });
-  }
-  if (rows.front()->contains("index")) {
-    summary["index_squared"] =
-        mean_over(rows, [](const Json& row) { return std::pow(row.at("index").get<double>(), 2); });
-  }
-}
-
-std::vector<Plot> eigenvalue_figures(const std::vector<Run>& runs) {
-  PlotAgainst spectrum(runs, "mode", "Lowest eigenvalues", "eigenvalue");
-  for (const Run& run : runs) {
-    for (Json row : run.result["results"]) {
-      const Json eigenvalues = member(row, "eigenvalues");
-      for (std::size_t i = 0; i < eigenvalues.size(); ++i) {
-        row["mode"] = i;
-        // A zero mode's rounding would stretch a logarithmic axis over nothing.
-        spectrum.add(run, row,
-                     i < row.value("zero_modes", std::size_t{0}) ? Json(0.0) : eigenvalues.at(i));
-      }
-    }
-  }
-  return {spectrum.finish()};
+  const auto [modes, densities] = WantedModes(settings).of_kernel
+                                      ? kernel_modes(bench, h, settings)
+                                      : overlap_modes(bench, h, settings);
+  Json& row = bench.current.columns;
+  row["eigenvalues"] = modes.values;
+  row["residuals"] = modes.residuals;
+  for (const Density& density : densities)
+    row["ipr"].push_back(density.inverse_participation_ratio());
+  if (!outputs.vectors.empty())
+    io::write_spinors(outputs.vectors, h.spinors(), modes.vectors, {modes.values.size()});
+  if (!outputs.densities.empty())
+    io::write_densities(outputs.densities, h.spinors().layout(), densities);
 }
 
 }  // namespace
@@ -138,19 +152,24 @@ Task spectrum_task() {
   task.check = [](const Settings& settings, const FieldShape& shape) {
     refuse_if(WantedModes(settings).count > shape.rows(), "spectrum.count",
               fmt::format("spectrum.count must be at most {}, the rows of H", shape.rows()));
+    if (WantedModes(settings).of_kernel)
+      check_room_for_modes(settings.sign, WantedModes(settings).count, shape);
   };
-  task.vectors = [](const Settings& settings, const FieldShape&) -> double {
+  task.vectors = [](const Settings& settings, const FieldShape& shape) -> double {
     const WantedModes wanted(settings);
-    return wanted.of_kernel ? low_mode_work_vectors(wanted.count)
+    return wanted.of_kernel ? std::min<double>(low_mode_work_vectors(wanted.count),
+                                               vectors_in_memory(settings.sign, shape.rows()))
                             : overlap_spectrum_vectors(wanted.count);
   };
   task.run = run_spectrum;
-  task.writes_vectors = true;
+  task.chooses_sign_settings = true;
+  task.writes_vectors = task.writes_densities = true;
   task.columns = {"h_applications", "sign_work_vectors", "work_vectors", "work_bytes", "index"};
   task.table = eigenvalue_table;
   task.summarise = summarise_modes;
-  task.mean_columns = {"lowest_eigenvalue", "index_squared"};
-  task.figures = eigenvalue_figures;
+  task.mean_columns = {"lowest_eigenvalue", "index_squared", "susceptibility", "zero_mode_ipr"};
+  task.mean_table = spectral_density_table;
+  task.figures = spectrum_figures;
   return task;
 }
 

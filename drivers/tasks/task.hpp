@@ -12,6 +12,11 @@
 
 namespace overlap::drivers {
 
+/// The files of one row. A name is empty if that file is not to be written.
+struct Outputs {
+  std::string vectors, densities;
+};
+
 /// All that the program knows of a task. Only `name` and `run` must be given.
 /// docs/extending.md shows how to add one.
 struct Task {
@@ -28,6 +33,8 @@ struct Task {
   std::optional<double> (*sign_tolerance)(const Settings&) = [](const Settings&) {
     return std::optional<double>();
   };
+  /// Whether it chooses the sign function's method, precision and deflation, if the input does not.
+  bool chooses_sign_settings = false;
   /// A file that it reads beside the gauge field, or empty. Name its key SECTION.file.
   std::string (*input_file)(const Settings&) = [](const Settings&) { return std::string(); };
   /// Throws KeyError for values that do not fit a gauge field of this shape.
@@ -39,10 +46,9 @@ struct Task {
   double (*vectors)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {
     return 0.0;
   };
-  /// Runs once, and leaves its columns in bench.current. Vectors go to `output` unless
-  /// that is empty.
-  void (*run)(Bench& bench, const Settings&, const std::string& output) = nullptr;
-  bool writes_vectors = false;
+  /// Runs once, and leaves its columns in bench.current.
+  void (*run)(Bench& bench, const Settings&, const Outputs&) = nullptr;
+  bool writes_vectors = false, writes_densities = false;
   /// True if its work is to make the gauge field, which is then timed once and kept as
   /// it is stored.
   bool makes_the_field = false;
@@ -62,6 +68,15 @@ struct Task {
   };
   Work work;
 };
+
+/// Throws KeyError unless sign.memory holds the search for so many modes of H.
+inline void check_room_for_modes(const SignSettings& sign, int count, const FieldShape& shape) {
+  try {
+    require_room_for_low_modes(count, sign.memory, shape.rows());
+  } catch (const InputError& error) {
+    throw KeyError("sign.memory", std::string("sign.memory is too small: ") + error.what());
+  }
+}
 
 /// The table of tasks.
 const std::vector<Task>& tasks();

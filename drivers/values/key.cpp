@@ -10,7 +10,9 @@ std::string message_of(const std::exception& error) {
       {"ExpectedShape::extents", "lattice"},
       {"ExpectedShape::colours", "gauge.group"},
       {"ReadOptions::verify", "gauge.verify"},
-      {"ReadOptions::reunitarise", "gauge.reunitarise"}};
+      {"ReadOptions::reunitarise", "gauge.reunitarise"},
+      {"SignSettings::range", "sign.range"},
+      {"SignSettings::memory", "sign.memory"}};
   const auto* const named = dynamic_cast<const ArgumentError*>(&error);
   const auto key = named != nullptr ? keys.find(named->argument()) : keys.end();
   return error.what() + (key == keys.end() ? "" : " (see the key " + key->second + ")");

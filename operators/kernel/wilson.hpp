@@ -48,6 +48,8 @@ class WilsonOperator : public HermitianOperator {
   VectorSpace space() const override { return spinors().space(); }
   /// The first call allocates a rounded copy of the links, and may throw MemoryError.
   const SinglePrecision* single_precision() const override;
+  bool holds_single_precision() const override { return single_ != nullptr; }
+  void drop_single_precision() const override { single_.reset(); }
   void randomize(const Field& x, std::uint64_t seed) const override {
     spinors().fill_start_vector(x, seed);
   }

@@ -24,10 +24,11 @@ void OverlapOperator::check_product(const Field& out, const Field& in) const {
       .apart({"out", out}, {"in", in});
 }
 
-void OverlapOperator::apply_sign(const Field& out, const Field& in, double tolerance) const {
+double OverlapOperator::apply_sign(const Field& out, const Field& in, double tolerance) const {
   const SignReport report = sign().apply(out, in, tolerance);
   if (tolerance == 0) error_bound_ = std::max(error_bound_, report.error_bound);
-  report_progress("overlap operator, sign functions", ++sign_calls_);
+  report_progress("overlap operator, sign functions", sign_calls_ += in.columns());
+  return report.error_bound;
 }
 
 void OverlapOperator::apply(const Field& out, const Field& in, double mass) const {

@@ -32,6 +32,9 @@ class OverlapOperator {
   void apply_normal_chiral(const Field& out, const Field& in, int chirality, double mass = 0,
                            double tolerance = 0) const;
 
+  /// SignFunction::apply(), with the calls counted. Returns its error bound.
+  double apply_sign(const Field& out, const Field& in, double tolerance = 0) const;
+
   /// Throws InputError if the plan is gone.
   const SignFunction& sign() const { return sign_.get(); }
   const SpinorSpace& spinors() const { return spinors_; }
@@ -45,7 +48,6 @@ class OverlapOperator {
 
   OverlapOperator(SpinorSpace spinors, HeldSign sign);
   void check_product(const Field& out, const Field& in) const;
-  void apply_sign(const Field& out, const Field& in, double tolerance = 0) const;
 
   HeldSign sign_;
   SpinorSpace spinors_;

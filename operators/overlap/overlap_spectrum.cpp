@@ -1,132 +1,233 @@
 #include <algorithm>
+#include <climits>
+#include <cmath>
 
 #include <fmt/core.h>
 
-#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/operators/overlap/detail/chiral_history.hpp>
+#include <overlap/operators/overlap/detail/chiral_search.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
-#include <overlap/solvers/eigen/block_davidson.hpp>
 
 namespace overlap {
 namespace {
 
-/// The modes of one chirality. It grows only by fresh random vectors beside converged ones: a
-/// search that went on from its old space could never see one more copy of a repeated eigenvalue.
-class ChiralSector {
+using detail::ChiralModes;
+using detail::ChiralOperator;
+
+/// The half-size vectors of a search, half of them for its modes. More would save no products.
+int room_for(int count) { return count + 44; }
+
+/// One mode of the result.
+struct Level {
+  double value, residual;
+  int chirality;
+  Field half;
+  Density density;
+};
+
+class SpectrumSearch {
  public:
-  ChiralSector(const OverlapOperator& d, int chirality, double tolerance)
-      : d_(d),
-        chirality_(chirality),
-        dimension_(static_cast<double>(d.spinors().lattice().volume()) * d.spinors().entries() / 2),
-        solver_{[&d, chirality](const Field& out, const Field& in, double) {
-                  d.apply_normal_chiral(out, in, chirality);
-                },
-                [&d, chirality, seed = std::uint64_t{1000}](const Field& x) mutable {
-                  d.spinors().fill_start_vector(x, ++seed);
-                  d.spinors().chiral_axpby(x, on_chirality(chirality), x, {0, 0});
-                },
-                d.spinors().space(), dimension_, tolerance} {}
+  SpectrumSearch(const OverlapOperator& d, int count, double tolerance,
+                 const OverlapHistory& history)
+      : plus_(d, 1, d.spinors().make("overlap::spectrum::work")),
+        minus_(d, -1, plus_.work()),
+        count_(count),
+        tolerance_(tolerance),
+        history_(history) {}
 
-  const Modes& modes() const { return modes_; }
-  int chirality() const { return chirality_; }
-  int size() const { return static_cast<int>(modes_.values.size()); }
-  bool is_complete() const { return size() >= dimension_; }
-  double threshold() const { return std::max(solver_.tolerance, d_.error_bound()); }
-  int zeros() const {
-    return static_cast<int>(
-        std::upper_bound(modes_.values.begin(), modes_.values.end(), threshold()) -
-        modes_.values.begin());
-  }
-
-  void grow_to(int count) {
-    count = static_cast<int>(std::min<double>(count, dimension_));
-    if (count > size()) modes_ = solver_.lowest(count, modes_.vectors);
-  }
-
-  /// sign(H) carries a mode with 0 < lambda < 1 over to the other chirality.
-  void start_from_partners(const ChiralSector& other) {
-    const int count = other.size() - other.zeros();
-    if (count == 0) return;
-    const Field partners = d_.spinors().make("overlap::spectrum::partners", count);
-    d_.apply(partners, other.modes_.vectors.slice(other.zeros(), count));
-    for (int i = 0; i < count; ++i)
-      d_.spinors().chiral_axpby(partners[i], on_chirality(chirality_), partners[i], {0, 0});
-    modes_ = solver_.lowest(count, partners);
-  }
-
-  /// Adds modes from below until the next one is clearly not zero; that one is left out.
-  void add_zero_modes() {
-    while (!is_complete()) {
-      const int known = zeros();
-      // That one is needed only to a few digits, enough that a zero mode could not hide in it.
-      modes_ = solver_.lowest(size() + 1, modes_.vectors, 1e-4);
-      if (zeros() > known && modes_.residuals.back() <= solver_.tolerance) continue;
-      modes_.values.pop_back();
-      modes_.residuals.pop_back();
-      modes_.vectors = modes_.vectors.slice(0, size());
-      if (zeros() <= known) return;
-    }
+  OverlapSpectrum run() {
+    ChiralModes positive = positive_modes();
+    add_levels(plus_, positive);
+    positive_count_ = positive.size();
+    ChiralModes negative = negative_modes(carry_over(std::move(positive)));
+    add_levels(minus_, negative);
+    negative.partners = {};
+    return result();
   }
 
  private:
-  const OverlapOperator& d_;
-  int chirality_;
-  double dimension_;
-  BlockDavidson solver_;
-  Modes modes_;
-};
+  /// Those of the positive modes, orthonormal. The first are accurate as they are.
+  struct Partners {
+    Field all;
+    int accurate;
+  };
 
-OverlapSpectrum merged(const ChiralSector& plus, const ChiralSector& minus, int count) {
-  OverlapSpectrum result;
-  result.zero_modes = plus.zeros() + minus.zeros();
-  result.index = plus.zeros() - minus.zeros();
-  result.zero_threshold = plus.threshold();
-  for (const ChiralSector* sector : {&plus, &minus}) {
-    for (const double value : sector->modes().values) {
-      // A value within ten times the accuracy may as well be zero.
-      // Zeros of both chiralities may as well be a very small pair.
-      if (value > result.zero_threshold ? value <= 10 * result.zero_threshold
-                                        : plus.zeros() > 0 && minus.zeros() > 0)
-        result.doubtful.push_back(value);
+  double threshold() const { return detail::zero_threshold(plus_.overlap(), tolerance_); }
+  bool has_partner(double value) const { return value > threshold() && 1 - value > threshold(); }
+  static int count_up_to(const std::vector<double>& values, double limit) {
+    return static_cast<int>(std::upper_bound(values.begin(), values.end(), limit) - values.begin());
+  }
+  int zeros_among(const std::vector<double>& values) const {
+    return count_up_to(values, threshold());
+  }
+  ModeHistory history_for(int chirality, int count) const {
+    return history_.modes ? history_.modes(chirality, count) : ModeHistory();
+  }
+
+  /// All zero modes, and one of each pair that is wanted. One mode that is not zero ends the
+  /// former.
+  ChiralModes positive_modes() const {
+    const auto wanted = [this](const std::vector<double>& values) {
+      const int zeros = zeros_among(values);
+      return static_cast<int>(
+          std::min<double>(plus_.dimension(), zeros + std::max(1, (count_ - zeros + 1) / 2)));
+    };
+    // The longest list tells how many zero modes there are, and so how many modes are wanted.
+    ModeHistory history = history_for(1, wanted(history_for(1, INT_MAX).known.values));
+    ChiralModes modes = detail::recall_modes(plus_, history, wanted(history.known.values));
+    if (!history.known.is_complete || modes.size() != wanted(modes.values) ||
+        detail::worst_residual(modes) > 10 * tolerance_) {
+      const detail::ChiralRequest request{tolerance_, room_for(count_), wanted, HUGE_VAL,
+                                          true,       history.keep};
+      modes = detail::measure_modes(plus_,
+                                    detail::search_chirality(plus_, request, {}, std::move(modes)));
+    }
+    detail::polish_modes(plus_, modes, {}, tolerance_);
+    detail::keep_modes(plus_, history, modes, modes.size(), tolerance_);
+    return modes;
+  }
+
+  /// sign(H) carries a mode with 0 < lambda < 1 over to the other chirality, and its residual too.
+  Partners carry_over(ChiralModes positive) {
+    std::vector<int> order;
+    std::vector<double> bounds(positive.size());
+    for (int i = 0; i < positive.size(); ++i) {
+      if (!has_partner(positive.values[i])) continue;
+      order.push_back(i);
+      const double length = norm(positive.partners[i]);
+      scale(positive.partners[i], 1 / length);
+      bounds[i] = (positive.bound(i) + positive.errors[i]) / length;
+    }
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int i, int j) { return bounds[i] < bounds[j]; });
+    Partners partners{minus_.make("overlap::spectrum::partners", static_cast<int>(order.size())),
+                      0};
+    for (int k = 0; k < partners.all.columns(); ++k) {
+      const int i = order[k];
+      const Field partner = partners.all[k];
+      copy(partner, positive.partners[i]);
+      orthonormalise(partner, partners.all.slice(0, k));
+      axpby(positive.partners[i], -1, partner, 1);
+      const double bound = bounds[i] + norm(positive.partners[i]);
+      if (partners.accurate < k || !(bound <= tolerance_)) continue;
+      ++partners.accurate;
+      levels_.push_back({positive.values[i], bound, -1, partner, levels_[i].density});
+    }
+    return partners;
+  }
+
+  /// Those that are no accurate partners. Only zero modes are looked for, unless `count` reaches
+  /// the eigenvalue 1, which has no partners either.
+  ChiralModes negative_modes(const Partners& partners) const {
+    const int lacking = count_ - positive_count_ - partners.all.columns();
+    const auto wanted = [&](const std::vector<double>& values) {
+      return std::max(lacking, zeros_among(values) + 1);
+    };
+    ModeHistory history = history_for(-1, INT_MAX);
+    if (!has_same_zeros_at(history.known.goal)) history.known = {};
+    ChiralModes modes = detail::recall_modes(minus_, history, history.known.size());
+    const int rough = partners.all.columns() - partners.accurate;
+    const bool is_known = history.known.is_complete && modes.size() >= lacking &&
+                          detail::worst_residual(modes) <= 10 * tolerance_;
+    if (!is_known || rough > 0) {
+      // Beside the partners, what is not zero is at least the last positive mode.
+      const double ceiling = lacking > 0 ? HUGE_VAL : levels_[positive_count_ - 1].value / 2;
+      const Field found =
+          is_known ? modes.vectors
+                   : detail::search_chirality(
+                         minus_, {tolerance_, room_for(count_) - positive_count_, wanted, ceiling},
+                         partners.all, std::move(modes));
+      const Field own = minus_.make("overlap::spectrum::vectors", found.columns() + rough);
+      copy(own.slice(0, found.columns()), found);
+      copy(own.slice(found.columns(), rough), partners.all.slice(partners.accurate, rough));
+      modes = detail::measure_modes(minus_, own);
+    }
+    detail::polish_modes(minus_, modes, partners.all.slice(0, partners.accurate), tolerance_);
+    detail::keep_modes(minus_, history, modes, zeros_among(modes.values), threshold());
+    return modes;
+  }
+
+  /// A tiny pair counts as two zero modes or as none, according to the threshold.
+  bool has_same_zeros_at(double other) const {
+    return std::all_of(levels_.begin(), levels_.end(), [&](const Level& level) {
+      return (level.value <= other) == (level.value <= threshold());
+    });
+  }
+
+  void add_levels(const ChiralOperator& a, const ChiralModes& modes) {
+    for (int i = 0; i < modes.size(); ++i) {
+      const Density density(a.spinors());
+      const bool is_paired = has_partner(modes.values[i]);
+      density.add(modes.vectors[i], is_paired ? 0.5 : 1);
+      if (is_paired) density.add(modes.partners[i], 0.5 / norm2(modes.partners[i]));
+      levels_.push_back(
+          {modes.values[i], modes.bound(i), a.chirality(), modes.vectors[i], density});
     }
   }
-  result.modes.vectors = Field("overlap::spectrum::vectors", plus.modes().vectors.space(), count);
-  for (int p = 0, m = 0; p + m < count;) {
-    const bool from_plus =
-        m == minus.size() || (p < plus.size() && plus.modes().values[p] <= minus.modes().values[m]);
-    const ChiralSector& sector = from_plus ? plus : minus;
-    int& next = from_plus ? p : m;
-    copy(result.modes.vectors[p + m], sector.modes().vectors[next]);
-    result.modes.values.push_back(std::max(sector.modes().values[next], 0.0));
-    result.modes.residuals.push_back(sector.modes().residuals[next]);
-    result.chiralities.push_back(sector.chirality());
-    ++next;
+
+  OverlapSpectrum result() {
+    OverlapSpectrum spectrum;
+    spectrum.zero_threshold = threshold();
+    std::stable_sort(levels_.begin(), levels_.end(),
+                     [](const Level& a, const Level& b) { return a.value < b.value; });
+    for (const Level& level : levels_) {
+      spectrum.zero_modes += level.value <= threshold() ? 1 : 0;
+      spectrum.index += level.value <= threshold() ? level.chirality : 0;
+    }
+    for (const Level& level : levels_) {
+      // A value within ten times the accuracy may as well be zero.
+      // Zeros of both chiralities may as well be a very small pair.
+      if (level.value > threshold() ? level.value <= 10 * threshold()
+                                    : spectrum.zero_modes > std::abs(spectrum.index))
+        spectrum.doubtful.push_back(level.value);
+    }
+    spectrum.modes.vectors = plus_.spinors().make("overlap::spectrum::vectors", count_);
+    for (int i = 0; i < count_; ++i) {
+      const Level& level = levels_.at(i);
+      plus_.spinors().fill_from_half(spectrum.modes.vectors[i], level.half, level.chirality);
+      spectrum.modes.values.push_back(std::clamp(level.value, 0.0, 1.0));
+      spectrum.modes.residuals.push_back(level.residual);
+      spectrum.chiralities.push_back(level.chirality);
+      spectrum.densities.push_back(level.density);
+    }
+    return spectrum;
   }
-  return result;
-}
+
+  ChiralOperator plus_, minus_;
+  int count_;
+  double tolerance_;
+  const OverlapHistory& history_;
+  /// The positive modes come first, in their order.
+  std::vector<Level> levels_;
+  int positive_count_ = 0;
+};
 
 }  // namespace
 
-int overlap_spectrum_vectors(int count) {
-  // Each chirality keeps half of the modes, while the second is searched for one more.
-  const int half = (count + 1) / 2;
-  return 2 * half + BlockDavidson::work_vectors(half + 1);
+double overlap_spectrum_workload(int count, double tolerance) {
+  return (50 + 2.7 * count) * std::log(tolerance) / std::log(1e-8);
 }
 
-OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance) {
+int overlap_spectrum_vectors(int count) {
+  // The search with its modes, or the result with the halves that it is made from.
+  return std::max((room_for(count) + count / 2) / 2, count + count / 2 + 1) + 2;
+}
+
+OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance,
+                                      const OverlapHistory& history) {
   const double rows = static_cast<double>(d.spinors().lattice().volume()) * d.spinors().entries();
   if (count < 1 || count > rows)
     throw InputError(fmt::format("cannot find {} modes of an operator with {} rows", count, rows));
+  if (!(tolerance > 0 && tolerance < 1))
+    throw InputError(
+        fmt::format("the tolerance of modes must lie between 0 and 1; it is {}", tolerance));
+  return SpectrumSearch(d, count, tolerance, history).run();
+}
 
-  ChiralSector plus(d, 1, tolerance);
-  const auto needed = [&] { return plus.zeros() + std::max(1, (count - plus.zeros() + 1) / 2); };
-  while (plus.size() < needed() && !plus.is_complete()) plus.grow_to(needed());
-  ChiralSector minus(d, -1, tolerance);
-  minus.start_from_partners(plus);
-  minus.add_zero_modes();
-  // The search from the partners may have come down on zero modes in their place.
-  minus.grow_to(std::max(count - plus.size(), minus.zeros() + plus.size() - plus.zeros()));
-  return merged(plus, minus, count);
+OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance) {
+  return find_overlap_spectrum(d, count, tolerance, {});
 }
 
 }  // namespace overlap

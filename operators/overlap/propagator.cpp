@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
@@ -200,6 +201,22 @@ int point_solver_vectors(const PropagatorSettings& settings, int entries) {
   return vectors_to_finish + (shares_masses(settings)
                                   ? masses + shifted_solver_vectors(masses)
                                   : entries + block_solver_vectors(entries / 2));
+}
+
+double point_solver_workload(const PropagatorSettings& settings, int entries) {
+  // The iterations grow as 1 / mass, until the lowest modes of a usual lattice take over.
+  double sum = 0;
+  double most = 0;
+  for (const double mass : settings.masses) {
+    const double solve = 2 + 1 / std::hypot(mass, 0.06);
+    sum += solve;
+    most = std::max(most, solve);
+  }
+  const double of_source = settings.solver == PropagatorSolver::plain ? 6 * sum
+                           : shares_masses(settings)
+                               ? 2 * (most + static_cast<double>(settings.masses.size()))
+                               : sum;
+  return entries * of_source * std::log(settings.tolerance) / std::log(1e-8);
 }
 
 PropagatorReport solve_point_sources(const OverlapOperator& d, const PropagatorSettings& settings,

@@ -42,6 +42,9 @@ PropagatorReport solve_point_sources(const OverlapOperator& d, const PropagatorS
                                      const SolutionListener& listener,
                                      const OverlapOperator* exact = nullptr);
 
+/// About how many sign functions of full accuracy it costs, for SignSettings::workload.
+double point_solver_workload(const PropagatorSettings& settings, int entries);
+
 /// The vectors that it holds at once for spinors of so many entries, without those of
 /// the sign function.
 int point_solver_vectors(const PropagatorSettings& settings, int entries);

@@ -2,8 +2,7 @@
 
 #include <cstdint>
 
-#include <overlap/solvers/approximation/rational.hpp>
-#include <overlap/solvers/hermitian_operator.hpp>
+#include <overlap/solvers/eigen/spectral_survey.hpp>
 
 namespace overlap {
 
@@ -19,11 +18,8 @@ enum class Ends : std::uint8_t { both, upper };
 /// The work space of find_spectral_range().
 constexpr int spectral_range_vectors = 2;
 
-/// The range of |H|, by Lanczos on H^2. Throws AccuracyError if H is singular or too nearly so, and
-/// InputError if it gives NaN.
+/// The range of |H|, by Lanczos on H^2 in double precision. Throws InputError if H gives NaN and,
+/// if the lower end is asked for, AccuracyError if it is singular or too nearly so.
 SpectralRange find_spectral_range(const HermitianOperator& h, Ends ends = Ends::both);
-
-/// Throws AccuracyError if an eigenvalue of this size has no trustworthy sign.
-void require_regular(double lambda_min, double lambda_max);
 
 }  // namespace overlap

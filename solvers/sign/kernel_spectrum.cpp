@@ -1,51 +1,140 @@
+#include <climits>
 #include <cmath>
+#include <optional>
 
 #include <fmt/core.h>
 
-#include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/solvers/detail/precision.hpp>
 #include <overlap/solvers/eigen/spectral_range.hpp>
+#include <overlap/solvers/sign/detail/deflation_choice.hpp>
+#include <overlap/solvers/sign/detail/deflation_error.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
 
 namespace overlap {
+namespace {
+
+KernelSpectrum claimed_spectrum(Interval range) {
+  return {range, detail::with_margins(range), {}, 0, true};
+}
+
+class KernelAnalysis {
+ public:
+  KernelAnalysis(const HermitianOperator& h, const SignSettings& settings,
+                 const SetUpHistory& history)
+      : h_(h), settings_(settings), history_(history), loan_(h), survey_(h, true) {}
+
+  KernelSpectrum run() {
+    if (history_.before_survey) history_.before_survey(survey_);
+    KernelSpectrum spectrum;
+    if (settings_.chooses_deflation) {
+      std::optional<KernelSpectrum> deflated = with_chosen_modes();
+      spectrum = deflated ? *deflated : without_modes();
+    } else {
+      spectrum = settings_.deflate > 0 ? with_modes(settings_.deflate) : without_modes();
+    }
+    if (history_.after_survey) history_.after_survey(survey_);
+    return spectrum;
+  }
+
+ private:
+  ModeHistory history_for(int count) const {
+    return history_.modes ? history_.modes(count) : ModeHistory();
+  }
+
+  KernelSpectrum without_modes() {
+    if (detail::relies_on_range(settings_)) return claimed_spectrum(settings_.range);
+    return detail::spectrum_from(
+        survey_.run_with_lower_end_until([&](const SpectralSample& sample) {
+          return detail::settles_range_for(sample, settings_);
+        }));
+  }
+
+  /// The first mode that is left is found too, as the lower end of the range.
+  KernelSpectrum with_modes(int count) {
+    const double vectors =
+        std::min<double>(vectors_in_memory(settings_, h_.rows()), low_mode_work_vectors(count + 1));
+    const Modes modes =
+        find_low_modes(h_,
+                       {count + 1, detail::deflation_goal(count, settings_.tolerance), vectors,
+                        history_for(count + 1)},
+                       survey_);
+    const SpectralSample& sample = survey_.run_until(fixes_upper_end);
+    KernelSpectrum spectrum;
+    spectrum.found = {std::abs(modes.values.front()), sample.found().high};
+    spectrum.remaining = {detail::below_a_mode * std::abs(modes.values.back()),
+                          sample.certain().high};
+    spectrum.deflated = first_modes(modes, count, vectors - 2);
+    spectrum.deflation_error = detail::deflation_error(h_, spectrum.deflated, spectrum.remaining);
+    return spectrum;
+  }
+
+  /// Nothing if no modes are best, or if those that seemed best cannot serve.
+  std::optional<KernelSpectrum> with_chosen_modes() {
+    const ModeList most = history_for(INT_MAX).known;
+    const int count =
+        detail::choose_deflation(survey_, settings_, h_.rows(), most.is_complete ? most.size() : 0);
+    if (count == 0) return std::nullopt;
+    try {
+      const KernelSpectrum spectrum = with_modes(count);
+      if (spectrum.deflation_error <= 0.4 * settings_.tolerance) return spectrum;
+    } catch (const AccuracyError&) {
+      // If H itself is at fault, the survey will say so.
+    }
+    return std::nullopt;
+  }
+
+  const HermitianOperator& h_;
+  const SignSettings& settings_;
+  const SetUpHistory& history_;
+  detail::TwinLoan loan_;
+  SpectralSurvey survey_;
+};
+
+}  // namespace
+
+bool detail::settles_range_for(const SpectralSample& sample, const SignSettings& settings) {
+  const MethodTraits& method = traits_of(settings.method);
+  // Poles that the user has fixed should do as well as they can. Else conjugate gradient pays for
+  // a wide range only through its bound.
+  if (method.poles == Poles::chosen && settings.poles > 0) return settles_range(sample, 100);
+  const bool is_polynomial =
+      method.method == Method::chebyshev || method.method == Method::automatic;
+  return settles_range(sample, (is_polynomial ? 1 : 0.02) * settings.workload);
+}
+
+KernelSpectrum detail::spectrum_from(const SpectralSample& sample) {
+  return {sample.found(), sample.certain(), {}, 0, false, sample};
+}
 
 int analyse_kernel_vectors(int deflate) {
-  return deflate > 0 ? low_mode_work_vectors(deflate + 1) : spectral_range_vectors;
+  // The survey's start vector, its two in single precision, and H's twin.
+  return deflate > 0 ? low_mode_work_vectors(deflate + 1) : spectral_range_vectors + 1;
+}
+
+KernelSpectrum analyse_kernel(const HermitianOperator& h, const SignSettings& settings,
+                              const SetUpHistory& history) {
+  if (!settings.chooses_deflation && (settings.deflate < 0 || settings.deflate >= h.rows())) {
+    throw InputError(
+        fmt::format("deflate must be from 0 to {}, one less than the rows of H; it is {}",
+                    h.rows() - 1, settings.deflate));
+  }
+  check_sign_settings(settings, h.rows());
+  if (settings.deflate > 0 && !settings.chooses_deflation)
+    require_room_for_low_modes(settings.deflate + 1, settings.memory, h.rows());
+  if (detail::relies_on_range(settings) && !detail::may_deflate(settings, h.rows()))
+    return claimed_spectrum(settings.range);
+  return KernelAnalysis(h, settings, history).run();
 }
 
 KernelSpectrum analyse_kernel(const HermitianOperator& h, int deflate, double tolerance) {
-  if (deflate < 0 || deflate >= h.rows()) {
-    throw InputError(
-        fmt::format("deflate must be from 0 to {}, one less than the rows of H; it is {}",
-                    h.rows() - 1, deflate));
-  }
-  const SpectralRange range = find_spectral_range(h, deflate > 0 ? Ends::upper : Ends::both);
-  KernelSpectrum spectrum{range.found, range.safe, {}, 0};
-  if (deflate == 0) return spectrum;
-
-  // Residuals R mean that the modes are exact for an H that is |R| away, across a gap of at least
-  // the first mode that is left. That mode is found too, as the lower end of the range.
-  constexpr double error_per_residual = 4;
-  // The modes get a tenth of the tolerance. They never get looser than 1e-6, so that the
-  // gap is known.
-  const double relative =
-      std::min(tolerance, 1e-6) / 10 / (error_per_residual * std::sqrt(deflate));
-  Modes modes = find_low_modes(h, deflate + 1, range.safe.high, 0, relative);
-  spectrum.found.low = std::abs(modes.values.front());
-  require_regular(spectrum.found.low - modes.residuals.front(), spectrum.found.high);
-  spectrum.remaining.low = detail::below_a_mode * std::abs(modes.values.back());
-
-  spectrum.deflated = {Field("overlap::sign::deflated_modes", h.space(), deflate), modes.values,
-                       modes.residuals};
-  spectrum.deflated.values.pop_back();
-  spectrum.deflated.residuals.pop_back();
-  double residual = 0;
-  for (int i = 0; i < deflate; ++i) {
-    copy(spectrum.deflated.vectors[i], modes.vectors[i]);
-    residual = std::hypot(residual, modes.residuals[i]);
-  }
-  spectrum.deflation_error = error_per_residual * residual / spectrum.remaining.low;
-  return spectrum;
+  SignSettings settings;
+  settings.method = Method::automatic;
+  settings.deflate = deflate;
+  // Without modes any tolerance will do, and with them none is looser than this.
+  settings.tolerance = deflate > 0 ? std::clamp(tolerance, 1e-300, 1e-6) : 1e-6;
+  settings.workload = 100;
+  return analyse_kernel(h, settings);
 }
 
 }  // namespace overlap

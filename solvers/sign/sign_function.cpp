@@ -17,8 +17,9 @@ namespace {
 KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings,
                                 std::optional<KernelSpectrum> shared) {
   if (!shared) {
-    check_sign_settings(settings, h.rows());
-    return analyse_kernel(h, settings.deflate, settings.tolerance);
+    // The set-up's twin of H is kept if the plan needs it too.
+    if (settings.precision == Precision::mixed) h.single_precision();
+    return analyse_kernel(h, settings);
   }
   const detail::ShapeCheck check("SignFunction");
   const detail::Argument modes{"spectrum.deflated.vectors", shared->deflated.vectors};
@@ -27,11 +28,14 @@ KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& 
   const Interval range = shared->remaining;
   if (!(range.low > 0 && range.low <= range.high && std::isfinite(range.high)))
     check.refuse("spectrum.remaining must be a range above 0, as analyse_kernel() finds it");
+  if (shared->is_claimed && detail::traits_of(settings.method).dense != nullptr)
+    check.refuse("a dense method cannot test a claimed range; give analyse_kernel() its settings");
   return std::move(*shared);
 }
 
 SignSettings deflating(SignSettings settings, const KernelSpectrum& spectrum) {
   settings.deflate = spectrum.deflated.vectors.columns();
+  settings.chooses_deflation = false;
   return settings;
 }
 
@@ -116,7 +120,19 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
   return worst;
 }
 
-SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double tolerance) const {
+SignReport SignFunction::finish(const Field& y, const Field& b, const SurveyingPass& pass) const {
+  detail::ShapeCheck("SignFunction::finish")
+      .is_vector({"b", b}, h_.get().space())
+      .alike({"y", y}, {"b", b})
+      .same_or_apart({"y", y}, {"b", b});
+  detail::StoppingRule stop = choice_.recipe.stopping_rule(settings().tolerance);
+  const bool serves = suits_surveying_pass(settings()) && norm(b) == pass.cg.norm_b &&
+                      detail::replay_first_pass(pass.cg, choice_.recipe.shifts(), stop);
+  return apply_to_block(y, b, settings().tolerance, serves ? &pass.cg : nullptr);
+}
+
+SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double tolerance,
+                                        const detail::CgState* earlier_pass) const {
   const detail::WorkSpace work = work_.for_shorter(detail::StackedOperator(h_.get(), b.columns()));
   const Sources sources(b, work.doubles[0]);
   if (sources.norm() == 0) {
@@ -128,7 +144,7 @@ SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double t
   if (recipe.method().dense != nullptr) {
     detail::multiply_dense(y, matrix_, sources.loaded());
   } else {
-    report = iterate(y, sources, work, tolerance);
+    report = iterate(y, sources, work, tolerance, earlier_pass);
   }
 
   for (int i = 0; i < y.columns(); ++i) {
@@ -147,7 +163,8 @@ SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double t
 }
 
 SignReport SignFunction::iterate(const Field& y, const Sources& sources,
-                                 const detail::WorkSpace& work, double tolerance) const {
+                                 const detail::WorkSpace& work, double tolerance,
+                                 const detail::CgState* earlier_pass) const {
   const detail::SignRecipe& recipe = choice_.recipe;
   const Modes& modes = spectrum_.deflated;
   const Field& r = sources.loaded();
@@ -167,7 +184,7 @@ SignReport SignFunction::iterate(const Field& y, const Sources& sources,
     const double spread = r.columns() > 1 ? std::max(1.0, rest) : 1;
     detail::StoppingRule stop = recipe.stopping_rule(tolerance, spread);
     recipe.method().iterative(Field::inside(y, h.space()),
-                              {h, recipe, work, norm_rest, load_source}, stop);
+                              {h, recipe, work, norm_rest, load_source, earlier_pass}, stop);
     report = {stop.iterations(), stop.single_iterations(),
               recipe.floor + recipe.rational.error + stop.error_left() * rest / spread};
   } else {

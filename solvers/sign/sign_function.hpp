@@ -8,6 +8,7 @@
 #include <overlap/solvers/sign/detail/work_space.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
+#include <overlap/solvers/sign/surveying_pass.hpp>
 
 namespace overlap {
 
@@ -45,6 +46,10 @@ class SignFunction {
   /// if b is not finite or if H is gone, and AccuracyError if the tolerance is not reached.
   SignReport apply(const Field& y, const Field& b, double tolerance = 0) const;
 
+  /// The same for the source of a pass that gave this plan its spectrum, with that as pass 1. Also
+  /// throws InputError if b is not one vector.
+  SignReport finish(const Field& y, const Field& b, const SurveyingPass& pass) const;
+
   // The rest allocates and throws nothing.
 
   /// That of H.
@@ -69,9 +74,10 @@ class SignFunction {
   static constexpr const char* h_name = "the operator of this SignFunction";
 
   SignFunction(const SignSettings& settings, HeldOperator h, std::optional<KernelSpectrum> shared);
-  SignReport apply_to_block(const Field& y, const Field& b, double tolerance) const;
+  SignReport apply_to_block(const Field& y, const Field& b, double tolerance,
+                            const detail::CgState* earlier_pass = nullptr) const;
   SignReport iterate(const Field& y, const Sources& sources, const detail::WorkSpace& work,
-                     double tolerance) const;
+                     double tolerance, const detail::CgState* earlier_pass) const;
 
   friend class detail::Held<SignFunction>;
   detail::Lifetime lifetime_;

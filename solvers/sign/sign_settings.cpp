@@ -25,6 +25,10 @@ double sign_vectors(const SignSettings& settings, double rows) {
   return vectors + (settings.precision == Precision::mixed ? 0.5 : 0);
 }
 
+double vectors_in_memory(const SignSettings& settings, double rows) {
+  return settings.memory / (rows / ranks::count() * sizeof(Complex));
+}
+
 void check_sign_settings(const SignSettings& settings, double rows) {
   if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
     throw InputError(fmt::format("the sign function's tolerance must lie between 0 and 1; it is {}",
@@ -39,6 +43,16 @@ void check_sign_settings(const SignSettings& settings, double rows) {
   if (settings.block < 0 || settings.block > block_limit)
     throw InputError(
         fmt::format("a block has at most {} sources, not {}", block_limit, settings.block));
+  const Interval range = settings.range;
+  if (settings.has_range() && !(range.low > 0 && range.low <= range.high && range.high < 1e150)) {
+    throw ArgumentError(
+        "SignSettings::range",
+        fmt::format(
+            "the range of |H| must be two positive numbers, the smaller first; it is {} to {}",
+            range.low, range.high));
+  }
+  if (!(settings.workload >= 0))
+    throw InputError(fmt::format("a workload must be 0 or more; it is {}", settings.workload));
   const double vector_bytes = rows / ranks::count() * sizeof(Complex);
   SignSettings leanest = settings;
   leanest.method = Method::two_pass;

@@ -33,9 +33,19 @@ struct SignSettings {
   bool drop_converged = true;
   int deflate = 0;
   Precision precision = Precision::full;
-  double memory = HUGE_VAL;  ///< bytes on each rank for work space, one result and deflated modes
+  double memory =
+      HUGE_VAL;     ///< bytes on each rank for the set-up, and for what sign_vectors() counts
   int block = 1;    ///< the most sources at once, each with its work space; 0: as H likes best
   int sources = 0;  ///< the most that apply() will get, which no block need exceed; 0: not known
+  /// Of |H|, if it is known. The set-up is then skipped, and each solve tests the range instead.
+  Interval range{};
+  /// Whether the set-up replaces `deflate` by the number of modes that makes `workload` cheapest.
+  bool chooses_deflation = false;
+  /// About how many sign functions of this tolerance the plan will apply. The set-up spends the
+  /// more on a narrow range, the more they are.
+  double workload = 10;
+
+  bool has_range() const { return range.low != 0 || range.high != 0; }
 };
 
 /// The memory that a plan takes on an H of `rows` rows, in double-precision vectors: its work
@@ -43,6 +53,9 @@ struct SignSettings {
 /// it can be, and so a block as one source, to which a plan shrinks it if it must. Allocates
 /// nothing. Throws InputError for a number that is no Method.
 double sign_vectors(const SignSettings& settings, double rows);
+
+/// The vectors that settings.memory holds, on an H of `rows` rows. Throws nothing.
+double vectors_in_memory(const SignSettings& settings, double rows);
 
 /// Refuses settings that cannot work on an H of `rows` rows over all ranks, whatever its spectrum.
 /// Allocates nothing. Throws InputError.

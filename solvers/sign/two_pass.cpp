@@ -11,22 +11,19 @@ namespace overlap::detail {
 
 void two_pass(const Field& y, const SignProblem& problem, StoppingRule& stop) {
   const CgCoefficients cg =
-      first_pass(problem.h, problem.work, problem.norm_b, problem.shifts(), stop);
+      problem.earlier_pass != nullptr
+          ? replay_first_pass(*problem.earlier_pass, problem.shifts(), stop).value()
+          : first_pass(problem.h, problem.work, problem.norm_b, problem.shifts(), stop);
   const std::vector<double> weights = step_weights(cg, problem.f());
   problem.reload_source();
   second_pass(y, problem.h, problem.work, cg, weights);
   check_ritz_values(cg, problem.recipe);
 }
 
-namespace {
-
-/// Not in the paper: moves r, and w if there is one yet, to single precision.
 void narrow_iteration(const HermitianOperator& h, const WorkSpace& work, int iteration) {
   h.single_precision()->narrow(work.singles[0], work.doubles[0]);
   if (iteration > 0) h.single_precision()->narrow(work.singles[1], work.doubles[1]);
 }
-
-}  // namespace
 
 // 1. First pass.
 
@@ -41,6 +38,8 @@ void cg_iteration(const HermitianOperator& h, const BasicField<Real>& r, const B
 }
 
 template void cg_iteration(const HermitianOperator&, const Field&, const Field&, CgState&);
+template void cg_iteration(const HermitianOperator&, const SingleField&, const SingleField&,
+                           CgState&);
 
 CgCoefficients first_pass(const HermitianOperator& h, const WorkSpace& work, double norm_b,
                           ShiftFactors shifts, StoppingRule& stop) {

@@ -7,6 +7,9 @@
 // Both passes start from the source in work.doubles[0], and use two work vectors.
 namespace overlap::detail {
 
+/// Not in the paper: moves r, and w if there is one yet, to single precision.
+void narrow_iteration(const HermitianOperator& h, const WorkSpace& work, int iteration);
+
 /// One iteration of the core conjugate gradient.
 template <class Real>
 void cg_iteration(const HermitianOperator& h, const BasicField<Real>& r, const BasicField<Real>& w,

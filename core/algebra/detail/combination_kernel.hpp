@@ -16,7 +16,7 @@ constexpr int columns_in_flight = 6;
 template <int R, int C, class P, class Real>
 OVERLAP_INLINE void add_tile_of_combinations(const PackMatrix<P>& band, long row, int j,
                                              const PackMatrix<P>& basis, long first, int from,
-                                             int to, const Real* coefficients) {
+                                             int to, const Real* coefficients, long stride) {
   P re[R][C];
   P im[R][C];
   OVERLAP_UNROLL
@@ -28,7 +28,7 @@ OVERLAP_INLINE void add_tile_of_combinations(const PackMatrix<P>& band, long row
   for (int i = from; i < to; ++i) {
     OVERLAP_UNROLL
     for (int q = 0; q < C; ++q) {
-      const Real* const c = coefficients + 2 * (long{j + q} * basis.columns + i);
+      const Real* const c = coefficients + 2 * ((j + q) * stride + i);
       OVERLAP_UNROLL
       for (int p = 0; p < R; ++p) {
         re[p][q] += c[0] * basis(first + row + p, i, 0);
@@ -50,58 +50,83 @@ template <int Rows, int C, class P, class Real>
 OVERLAP_INLINE void add_strip_of_combinations(const Team& team, const PackMatrix<P>& band,
                                               long count, int j, const PackMatrix<P>& basis,
                                               long first, int from, int to,
-                                              const Real* coefficients) {
+                                              const Real* coefficients, long stride) {
   constexpr int step = site_fastest ? 1 : Rows;
   long row = team.team_rank();
   for (; row + step <= count; row += long{step} * team.team_size())
-    add_tile_of_combinations<step, C>(band, row, j, basis, first, from, to, coefficients);
+    add_tile_of_combinations<step, C>(band, row, j, basis, first, from, to, coefficients, stride);
   for (; step > 1 && row < count; ++row)
-    add_tile_of_combinations<1, C>(band, row, j, basis, first, from, to, coefficients);
+    add_tile_of_combinations<1, C>(band, row, j, basis, first, from, to, coefficients, stride);
 }
+
+/// Adds a piece of the basis to the band. The coefficients start at that piece's row.
+template <class P, class Real>
+OVERLAP_INLINE void add_piece(const Team& team, const PackMatrix<P>& band, long count,
+                              const PackMatrix<P>& piece, long first, const Real* coefficients,
+                              long stride) {
+  constexpr int wide = vector_registers / 8;
+  for (int from = 0; from < piece.columns; from += columns_in_flight) {
+    const int to =
+        from + columns_in_flight < piece.columns ? from + columns_in_flight : piece.columns;
+    int j = 0;
+    for (; j + wide <= band.columns; j += wide)
+      add_strip_of_combinations<2, wide>(team, band, count, j, piece, first, from, to, coefficients,
+                                         stride);
+    for (; j < band.columns; ++j)
+      add_strip_of_combinations<4, 1>(team, band, count, j, piece, first, from, to, coefficients,
+                                      stride);
+  }
+}
+
+/// Columns that lie in two places.
+template <class P>
+struct PackPieces {
+  PackMatrix<P> head, tail;
+
+  KOKKOS_INLINE_FUNCTION int columns() const { return head.columns + tail.columns; }
+  OVERLAP_INLINE P& operator()(long row, int column, int part) const {
+    return column < head.columns ? head(row, column, part) : tail(row, column - head.columns, part);
+  }
+};
 
 /// out = factor basis coefficients, plus what `out` held if `adds`.
 template <class Real, class P>
-void combine_in_bands(const PackMatrix<P>& out, const PackMatrix<P>& basis,
+void combine_in_bands(const PackPieces<P>& out, const PackPieces<P>& basis,
                       const Matrix& coefficients, double factor, bool adds) {
+  const int columns = out.columns();
   std::vector<Real> scaled;
-  scaled.reserve(std::size_t{2} * basis.columns * out.columns);
-  for (int j = 0; j < out.columns; ++j) {
-    for (int i = 0; i < basis.columns; ++i) {
+  scaled.reserve(std::size_t{2} * basis.columns() * columns);
+  for (int j = 0; j < columns; ++j) {
+    for (int i = 0; i < basis.columns(); ++i) {
       scaled.push_back(static_cast<Real>(factor * coefficients(i, j).real()));
       scaled.push_back(static_cast<Real>(factor * coefficients(i, j).imag()));
     }
   }
   const memory::Buffer<Real> on_device("overlap::combine::coefficients", scaled);
   const Real* const c = on_device.data();
-  const double cycles = static_cast<double>(out.rows) * static_cast<double>(scaled.size());
-  const long teams = teams_for(out.rows, cycles);
-  const long rows = band_rows<P>(out.rows, teams, out.columns);
+  const long all_rows = out.head.rows;
+  const double cycles = static_cast<double>(all_rows) * static_cast<double>(scaled.size());
+  const long teams = teams_for(all_rows, cycles);
+  const long rows = band_rows<P>(all_rows, teams, columns);
   const memory::Buffer<char> scratch("overlap::combine::band",
-                                     teams * rows * out.columns * 2 * sizeof(P));
-  const PackMatrix<P> bands{reinterpret_cast<P*>(scratch.data()), rows, out.columns};
-  constexpr int in_flight = columns_in_flight;
-  constexpr int wide = vector_registers / 8;
+                                     teams * rows * columns * 2 * sizeof(P));
+  const PackMatrix<P> bands{reinterpret_cast<P*>(scratch.data()), rows, columns};
   for_each_team(
       "overlap::combine", teams, cycles, KOKKOS_LAMBDA(const Team& team) {
         const PackMatrix<P> band = bands.shifted(team.league_rank());
-        const long end = out.rows * (team.league_rank() + 1) / teams;
-        for (long first = out.rows * team.league_rank() / teams; first < end; first += rows) {
+        const long end = all_rows * (team.league_rank() + 1) / teams;
+        for (long first = all_rows * team.league_rank() / teams; first < end; first += rows) {
           const long count = end - first < rows ? end - first : rows;
-          for (int j = 0; j < out.columns; ++j) {
+          for (int j = 0; j < columns; ++j) {
             for (long row = team.team_rank(); row < count; row += team.team_size()) {
               band(row, j, 0) = adds ? out(first + row, j, 0) : P{};
               band(row, j, 1) = adds ? out(first + row, j, 1) : P{};
             }
           }
-          for (int from = 0; from < basis.columns; from += in_flight) {
-            const int to = from + in_flight < basis.columns ? from + in_flight : basis.columns;
-            int j = 0;
-            for (; j + wide <= out.columns; j += wide)
-              add_strip_of_combinations<2, wide>(team, band, count, j, basis, first, from, to, c);
-            for (; j < out.columns; ++j)
-              add_strip_of_combinations<4, 1>(team, band, count, j, basis, first, from, to, c);
-          }
-          for (int j = 0; j < out.columns; ++j) {
+          add_piece(team, band, count, basis.head, first, c, basis.columns());
+          add_piece(team, band, count, basis.tail, first, c + 2L * basis.head.columns,
+                    basis.columns());
+          for (int j = 0; j < columns; ++j) {
             for (long row = team.team_rank(); row < count; row += team.team_size()) {
               out(first + row, j, 0) = band(row, j, 0);
               out(first + row, j, 1) = band(row, j, 1);

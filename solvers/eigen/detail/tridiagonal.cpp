@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <complex>
 
 #include <overlap/solvers/eigen/detail/tridiagonal.hpp>
 
@@ -39,6 +40,16 @@ double ZeroDiagonal::weight_beyond(double x, double next) const {
     if (k % 2 == 1) sum += polynomial * polynomial;
   }
   return 1 / sum;
+}
+
+double ZeroDiagonal::weight_around(double x, double width) const {
+  // The resolvent as a continued fraction. It has half of each weight at +x, and half at -x.
+  const std::complex<double> z(x, width);
+  std::complex<double> denominator = z;
+  for (auto entry = beside.rbegin(); entry != beside.rend(); ++entry)
+    denominator = z - *entry * *entry / denominator;
+  const double mirror_image = width * width / (4 * x * x + width * width);
+  return -2 * width * (1.0 / denominator).imag() / (1 + mirror_image);
 }
 
 }  // namespace overlap::detail

@@ -19,6 +19,8 @@ struct ZeroDiagonal {
   /// For x outside the Ritz values: a bound on the start vector's squared share in all eigenvalues
   /// beyond x (the Christoffel function). `next` is the entry that would follow.
   double weight_beyond(double x, double next) const;
+  /// The start vector's squared share in the Ritz values within about `width` of x.
+  double weight_around(double x, double width) const;
 };
 
 }  // namespace overlap::detail

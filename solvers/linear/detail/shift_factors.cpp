@@ -5,8 +5,12 @@
 
 namespace overlap::detail {
 
-ShiftFactors::ShiftFactors(const Rational& f, Interval range)
+ShiftFactors::ShiftFactors(const Rational& f, Interval range, bool doubts_range)
     : sigma_(f.shifts), zeta_(f.poles(), 1.0), q_(zeta_), live_(f.poles()) {
+  if (doubts_range) {
+    watch_.emplace(f, range);
+    range = {0, HUGE_VAL};
+  }
   for (int s = 0; s < live_; ++s) {
     // A residual enters the result times w x / (x^2 + sigma), which peaks at x^2 = sigma.
     const double worst = std::clamp(std::sqrt(sigma_[s]), range.low, range.high);
@@ -19,6 +23,7 @@ void ShiftFactors::advance(double alpha, double beta) {
     q_[s] = line_a(q_[s], sigma_[s], alpha, beta, last_beta_);
     zeta_[s] = std::max(zeta_[s] * q_[s], negligible_zeta);
   }
+  if (watch_) watch_->advance(alpha, beta, last_beta_);
   last_beta_ = beta;
 }
 
@@ -32,6 +37,7 @@ void ShiftFactors::drop_converged(double norm_r, double error, double residual) 
 }
 
 double ShiftFactors::error_bound(double norm_r) const {
+  if (watch_) return dropped_error_ + watch_->error_per_residual() * norm_r;
   double sum = 0;
   for (int s = 0; s < live_; ++s) sum += zeta_[s] * error_per_residual_[s];
   return dropped_error_ + sum * norm_r;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include <overlap/solvers/approximation/rational.hpp>
+#include <overlap/solvers/linear/detail/range_watch.hpp>
 
 // Conjugate gradient on A also solves each A + sigma^s, whose residual is zeta^s times its own.
 // The names are those of Neuberger's paper, in which beta is negative.
@@ -20,7 +22,8 @@ inline double line_a(double last_q, double sigma, double alpha, double beta, dou
 /// Follows zeta^s for each pole of a rational function f, and the error that they leave in f(H) b.
 class ShiftFactors {
  public:
-  ShiftFactors(const Rational& f, Interval range);
+  /// With `doubts_range`, the bound also holds for eigenvalues below the range, as in RangeWatch.
+  ShiftFactors(const Rational& f, Interval range, bool doubts_range = false);
 
   /// Line (A) for each live shift, with alpha_i and beta_i.
   void advance(double alpha, double beta);
@@ -41,6 +44,7 @@ class ShiftFactors {
   int live_;
   double last_beta_ = 1;
   double dropped_error_ = 0;
+  std::optional<RangeWatch> watch_;
 };
 
 }  // namespace overlap::detail

@@ -3,21 +3,56 @@
 #include <fmt/core.h>
 
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/solvers/eigen/detail/tridiagonal.hpp>
 #include <overlap/solvers/sign/detail/cg_coefficients.hpp>
 
 namespace overlap::detail {
 
-void check_ritz_values(const CgCoefficients& cg, const SignRecipe& recipe) {
-  // What rounding leaves of deflated modes shows up as Ritz values, and does no harm.
-  const Interval range{recipe.settings.deflate > 0 ? 0 : recipe.range.low, recipe.range.high};
+std::optional<CgCoefficients> replay_first_pass(const CgState& cg, ShiftFactors shifts,
+                                                StoppingRule& stop) {
+  CgCoefficients past = cg.past;
+  double residual = 1;
+  for (int i = 0; !stop.reached(i, residual, shifts.error_bound(residual)); ++i) {
+    if (i == past.iterations() || (i == past.single_from && !stop.switch_to_single()))
+      return std::nullopt;
+    shifts.advance(past.alpha[i], past.beta[i]);
+    residual *= std::sqrt(i + 1 < past.iterations() ? past.alpha[i + 1] : cg.alpha);
+    shifts.drop_converged(residual);
+  }
+  past.alpha.resize(stop.iterations());
+  past.beta.resize(stop.iterations());
+  return past;
+}
+
+ZeroDiagonal lanczos_entries(const CgCoefficients& cg, int iterations) {
   ZeroDiagonal t;
-  for (int k = 0; k < std::min(cg.iterations(), cg.single_from); ++k) {
+  for (int k = 0; k < iterations; ++k) {
     if (k > 0) t.beside.push_back(std::sqrt(-cg.alpha[k] / cg.beta[k - 1]));
     t.beside.push_back(std::sqrt(-1 / cg.beta[k]));
   }
+  return t;
+}
+
+CgCoefficients coefficients_of(const ZeroDiagonal& t) {
+  CgCoefficients cg;
+  for (std::size_t i = 0; i < t.beside.size(); i += 2) {
+    cg.alpha.push_back(i > 0 ? std::pow(t.beside[i - 1] / t.beside[i - 2], 2) : 0);
+    cg.beta.push_back(-1 / (t.beside[i] * t.beside[i]));
+  }
+  return cg;
+}
+
+void check_ritz_values(const CgCoefficients& cg, const SignRecipe& recipe) {
+  // What rounding leaves of deflated modes shows up as Ritz values, and does no harm.
+  const Interval range{recipe.settings.deflate > 0 ? 0 : recipe.range.low, recipe.range.high};
+  // Only a claimed range has the margin for Ritz values in single precision.
+  const ZeroDiagonal t = lanczos_entries(
+      cg, recipe.is_claimed ? cg.iterations() : std::min(cg.iterations(), cg.single_from));
   if (t.beside.empty()) return;
   if ((range.low > 0 && t.count_below(range.low) > 0) || t.count_below(range.high) < t.count()) {
+    if (recipe.is_claimed) {
+      refuse_range(fmt::format("the solve met |H| from {:.4g} to {:.4g}", t.ritz_value(0),
+                               t.ritz_value(t.count() - 1)));
+    }
     throw AccuracyError(
         fmt::format("the solve met |H| from {:.6g} to {:.6g}, but was planned for {:.6g} to "
                     "{:.6g}; has H changed since?",

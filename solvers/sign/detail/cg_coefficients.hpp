@@ -2,8 +2,10 @@
 
 #include <climits>
 #include <cmath>
+#include <optional>
 #include <vector>
 
+#include <overlap/solvers/eigen/detail/tridiagonal.hpp>
 #include <overlap/solvers/sign/detail/sign_recipe.hpp>
 
 namespace overlap::detail {
@@ -36,6 +38,15 @@ struct CgState {
     rho = next_rho;
   }
 };
+
+/// Puts a pass that has run already to a rule, and cuts it where that is met. Nothing if the pass
+/// is too short, or went over to single precision too soon.
+std::optional<CgCoefficients> replay_first_pass(const CgState& cg, ShiftFactors shifts,
+                                                StoppingRule& stop);
+
+/// Conjugate gradient is Lanczos in other words. These translate its first iterations, and back.
+ZeroDiagonal lanczos_entries(const CgCoefficients& cg, int iterations);
+CgCoefficients coefficients_of(const ZeroDiagonal& t);
 
 /// Throws AccuracyError if the iteration met eigenvalues outside the range that it was planned for.
 void check_ritz_values(const CgCoefficients& cg, const SignRecipe& recipe);

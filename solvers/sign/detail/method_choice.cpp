@@ -3,16 +3,13 @@
 
 #include <fmt/core.h>
 
-#include <overlap/core/algebra/block_algebra.hpp>
-#include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/core/runtime/text.hpp>
+#include <overlap/solvers/approximation/chebyshev_scalars.hpp>
 #include <overlap/solvers/sign/chebyshev.hpp>
 #include <overlap/solvers/sign/detail/method_choice.hpp>
-#include <overlap/solvers/sign/two_pass.hpp>
 
 namespace overlap::detail {
 namespace {
@@ -32,31 +29,63 @@ std::optional<int> chebyshev_degree(const SignRecipe& recipe) {
   }
 }
 
-struct Trial {
+/// The scalars that conjugate gradient would have on a random source.
+class ExpectedScalars {
+ public:
+  explicit ExpectedScalars(const KernelSpectrum& spectrum)
+      : sampled_(coefficients_of(spectrum.sample.t)), model_(effective_range(spectrum)) {}
+
+  double alpha(int k) const {
+    return sampled_.iterations() > 0 ? sampled_.alpha[place(k)] : model_.alpha(k);
+  }
+  double beta(int k) const {
+    return sampled_.iterations() > 0 ? sampled_.beta[place(k)] : model_.beta(k);
+  }
+
+ private:
+  /// Without a sample, it is taken to do as well as a polynomial on this range. It gains only on
+  /// stray low modes, which a wide range suggests unless many modes are deflated.
+  static Interval effective_range(const KernelSpectrum& spectrum) {
+    const Interval range = spectrum.remaining;
+    if (spectrum.deflated.values.size() >= 10 || range.condition() <= 100) return range;
+    return {range.high / std::sqrt(100 * range.condition()), range.high};
+  }
+
+  /// Past its end, the last quarter of a sample is repeated.
+  int place(int k) const {
+    const int end = sampled_.iterations();
+    const int period = (end + 3) / 4;
+    return k < end ? k : end - period + (k - end) % period;
+  }
+
+  CgCoefficients sampled_;
+  ChebyshevScalars model_;
+};
+
+struct Forecast {
   int iterations = 0;
   double shift_updates = 0;
   bool converged = false;
 };
 
-/// Conjugate gradient on a random source, for at most `limit` iterations.
-Trial try_conjugate_gradient(const HermitianOperator& h, const SignRecipe& recipe,
-                             const Field& modes, int limit) {
-  const Field work("overlap::sign::trial", h.space(), 2);
-  h.randomize(work[0], 0);
-  if (modes.columns() > 0) add_combinations(work[0], modes, inner_products(modes, work[0]), -1);
-  CgState cg(norm(work[0]));
+/// Of conjugate gradient, for at most `limit` iterations. It takes no sweep.
+Forecast forecast_conjugate_gradient(const SignRecipe& recipe, const KernelSpectrum& spectrum,
+                                     int limit) {
+  const ExpectedScalars scalars(spectrum);
+  const int exhausted_at =
+      spectrum.sample.steps() > 0 && spectrum.sample.is_exhausted() ? spectrum.sample.steps() : -1;
   ShiftFactors shifts(recipe.rational, recipe.range);
   const StoppingRule stop = recipe.stopping_rule(recipe.settings.tolerance);
-  Trial trial;
-  for (; trial.iterations < limit && !trial.converged; ++trial.iterations) {
-    cg_iteration(h, work[0], work[1], cg);
-    shifts.advance(cg.past.alpha.back(), cg.past.beta.back());
-    trial.shift_updates += shifts.live();
-    if (recipe.settings.drop_converged) stop.drop_converged(shifts, recipe.poles(), cg.residual());
-    trial.converged = stop.is_met_by(cg.residual(), shifts.error_bound(cg.residual()));
-    report_progress("choosing a method", trial.iterations);
+  Forecast forecast;
+  double residual = 1;
+  for (int& k = forecast.iterations; k < limit && !forecast.converged; ++k) {
+    shifts.advance(scalars.alpha(k), scalars.beta(k));
+    residual *= k + 1 == exhausted_at ? 0 : std::sqrt(scalars.alpha(k + 1));
+    forecast.shift_updates += shifts.live();
+    if (recipe.settings.drop_converged) stop.drop_converged(shifts, recipe.poles(), residual);
+    forecast.converged = stop.is_met_by(residual, shifts.error_bound(residual));
   }
-  return trial;
+  return forecast;
 }
 
 MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& settings,
@@ -77,27 +106,34 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   constexpr double shift_update = 2;
   const double of_chebyshev = degree ? *degree * chebyshev_step : HUGE_VAL;
 
-  // The trial ends once it could not win even if four fifths of the shifts were dropped at once.
+  // The forecast ends once it could not win even if four fifths of the shifts were dropped at once.
   const double least_step =
       lean_fits ? std::min(lean_step + shift_update * 0.2 * lean.poles(), two_pass_step)
                 : two_pass_step;
   const auto limit =
       static_cast<int>(std::min<double>(of_chebyshev / least_step, settings.max_iterations));
-  const Trial trial = try_conjugate_gradient(h, lean, spectrum.deflated.vectors, limit);
-  const double of_two_pass = trial.iterations * two_pass_step;
-  const double of_lean =
-      lean_fits ? trial.iterations * lean_step + shift_update * trial.shift_updates : HUGE_VAL;
+  const Forecast forecast = forecast_conjugate_gradient(lean, spectrum, limit);
+  const double of_two_pass = forecast.iterations * two_pass_step;
+  // The forecast may be short, and the iteration needs a share of the tolerance too.
+  const bool lean_is_accurate =
+      lean.stopping_rule(settings.tolerance).rounding_after(4 * forecast.iterations) <
+      (settings.tolerance - lean.floor) / 8;
+  const double of_lean = lean_fits && lean_is_accurate ? forecast.iterations * lean_step +
+                                                             shift_update * forecast.shift_updates
+                                                       : HUGE_VAL;
 
-  std::string reason = fmt::format("a polynomial needs {} iterations and conjugate gradient {}{}",
-                                   degree ? std::to_string(*degree) : "too many",
-                                   trial.converged ? "" : "more than ", trial.iterations);
-  if (degree && (!trial.converged || of_chebyshev <= std::min(of_two_pass, of_lean))) {
+  std::string reason =
+      fmt::format("a polynomial needs {} iterations and conjugate gradient {}{}",
+                  degree ? std::to_string(*degree) : "too many",
+                  forecast.converged ? "about " : "more than ", forecast.iterations);
+  if (degree && (!forecast.converged || of_chebyshev <= std::min(of_two_pass, of_lean))) {
     return {chebyshev, reason + ", each of which costs more"};
   }
   if (of_lean < of_two_pass)
     return {lean, reason + ", and updating the shifts costs less than a second pass"};
-  reason += lean_fits ? ", and a second pass costs less than updating the shifts"
-                      : ", and a single pass does not fit in memory";
+  reason += !lean_fits         ? ", and a single pass does not fit in memory"
+            : lean_is_accurate ? ", and a second pass costs less than updating the shifts"
+                               : ", and a single pass rounds too much";
   return {recipe_with(Method::two_pass, enough_poles, spectrum), reason};
 }
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include <overlap/solvers/sign/detail/sign_recipe.hpp>
+#include <overlap/solvers/sign/detail/cg_coefficients.hpp>
 #include <overlap/solvers/sign/detail/work_space.hpp>
 
 namespace overlap::detail {
@@ -16,9 +16,11 @@ struct SignProblem {
   double norm_b;
   /// Puts b in the first work vector again. The caller's source may be y, so write no y before.
   std::function<void()> reload_source;
+  /// Conjugate gradient on b, if that has run already and suffices.
+  const CgState* earlier_pass = nullptr;
 
   const Rational& f() const { return recipe.rational; }
-  ShiftFactors shifts() const { return {recipe.rational, recipe.range}; }
+  ShiftFactors shifts() const { return recipe.shifts(); }
 };
 
 }  // namespace overlap::detail

@@ -37,6 +37,7 @@ int fewest_poles(const SignSettings& settings, Interval range, double error) {
 SignRecipe::SignRecipe(const SignSettings& wanted, const KernelSpectrum& spectrum)
     : settings(wanted),
       range(spectrum.remaining),
+      is_claimed(spectrum.is_claimed),
       floor(double_rounding(range) + spectrum.deflation_error) {
   if (method().dense != nullptr) {
     // A dense method also treats the deflated modes, and rounds more in its long sums.

@@ -16,6 +16,8 @@ struct SignRecipe {
 
   SignSettings settings;
   Interval range;
+  /// That of the KernelSpectrum.
+  bool is_claimed;
   Rational rational;
   /// Rounding and deflation, which no iteration reduces.
   double floor;
@@ -26,6 +28,7 @@ struct SignRecipe {
   std::vector<std::string> warnings;
 
   const MethodTraits& method() const { return traits_of(settings.method); }
+  ShiftFactors shifts() const { return {rational, range, is_claimed}; }
   /// `spread` is that of StoppingRule::Limits.
   StoppingRule stopping_rule(double tolerance, double spread = 1) const;
   /// 0 for a method whose poles are not the user's to choose.

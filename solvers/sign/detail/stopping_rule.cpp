@@ -68,7 +68,7 @@ double StoppingRule::of_single_precision(double steps) const {
 }
 
 double StoppingRule::rounding() const {
-  return 0x1p-53 * of_summing(iterations_) +
+  return rounding_after(iterations_) +
          left_to_single_ * of_single_precision(iterations_ - single_from_);
 }
 

@@ -48,6 +48,8 @@ class StoppingRule {
   int single_iterations() const { return left_to_single_ > 0 ? iterations_ - single_from_ : 0; }
   /// What is left of the error, with the rounding that depends on the course of the iteration.
   double error_left() const { return error_left_ + rounding(); }
+  /// What the sums of so many iterations in double precision add to it.
+  double rounding_after(int iterations) const { return 0x1p-53 * of_summing(iterations); }
 
  private:
   double rounding() const;

@@ -1,0 +1,38 @@
+#include <overlap/core/fields/density.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
+#include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/runtime/ranks.hpp>
+
+namespace overlap {
+
+Density::Density(SpinorSpace spinors)
+    : spinors_(std::move(spinors)),
+      values_("overlap::density", spinors_.lattice().local_volume()) {}
+
+void Density::add(const Field& x, double weight) const {
+  const bool is_half = x.space() == spinors_.half_space();
+  if (!is_half) detail::ShapeCheck("Density::add").in_space({"x", x}, spinors_.space());
+  const int entries = spinors_.entries() / (is_half ? 2 : 1);
+  const auto sums = detail::flat(values_);
+  for (int column = 0; column < x.columns(); ++column) {
+    const detail::SiteValues values(x[column], entries);
+    detail::for_each(
+        "overlap::density::add", sums.size(), 4.0 * entries, KOKKOS_LAMBDA(long slot) {
+          const detail::Place place = values.places.of(slot);
+          for (int k = 0; k < 2 * entries; ++k) {
+            const double value = values(place, k / 2, k % 2);
+            sums(slot) += weight * value * value;
+          }
+        });
+  }
+}
+
+double Density::inverse_participation_ratio() const {
+  const auto values = detail::flat(values_);
+  const double own = detail::sum_over(
+      "overlap::density::squares", values.size(), 1,
+      KOKKOS_LAMBDA(long slot, double& sum) { sum += values(slot) * values(slot); });
+  return static_cast<double>(spinors_.lattice().volume()) * ranks::sum(own);
+}
+
+}  // namespace overlap

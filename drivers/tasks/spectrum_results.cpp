@@ -1,0 +1,173 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/spectrum_results.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+/// The magnitude of an eigenvalue of H, or of D, whose rows hold the squares.
+double magnitude_of(const Json& row, std::size_t mode) {
+  const double value = std::abs(row.at("eigenvalues").at(mode).get<double>());
+  return row.contains("index") ? std::sqrt(value) : value;
+}
+
+std::size_t zero_modes_listed(const Json& row) {
+  return std::min(row.value("zero_modes", std::size_t{0}), row.at("eigenvalues").size());
+}
+
+/// How many of the modes `first` to `end` - 1 have a magnitude in the bin, and the sum of their
+/// ipr.
+Numbers tally(const Json& row, std::size_t first, std::size_t end, double low, double high) {
+  Numbers sums(2);
+  for (std::size_t i = first; i < end; ++i) {
+    if (!(magnitude_of(row, i) >= low && magnitude_of(row, i) < high)) continue;
+    sums[0] += 1;
+    sums[1] += row.contains("ipr") ? row["ipr"].at(i).get<double>() : NAN;
+  }
+  return sums;
+}
+
+double mean_ipr(const Numbers& sums) { return sums[1] / sums[0]; }
+
+/// The bins end where the first configuration runs out of modes, so that none is short of any.
+void summarise_bins(Json& summary, const Rows& rows, double sites) {
+  double top = HUGE_VAL;
+  for (const Json* row : rows) {
+    const std::size_t count = row->at("eigenvalues").size();
+    if (zero_modes_listed(*row) == count) return;
+    // The last mode may be one of several equal ones.
+    top = std::min(top, (1 - 1e-6) * magnitude_of(*row, count - 1));
+  }
+  const auto in_bin = [](double low, double high) {
+    return [=](const Json& row) {
+      return tally(row, zero_modes_listed(row), row.at("eigenvalues").size(), low, high);
+    };
+  };
+  double modes = 0;
+  for (const Json* row : rows) modes += in_bin(0, top)(*row)[0];
+  if (modes == 0) return;
+  const int bins = std::clamp(static_cast<int>(std::sqrt(modes / 2)), 1, 16);
+  for (int bin = 0; bin < bins; ++bin) {
+    const double low = top * bin / bins;
+    const double high = top * (bin + 1) / bins;
+    summary["bin_from"].push_back(low);
+    summary["bin_to"].push_back(high);
+    summary["spectral_density"].push_back(
+        estimate_over(rows, in_bin(low, high),
+                      [&](const Numbers& sums) { return sums[0] / (sites * (high - low)); }));
+    summary["ipr"].push_back(estimate_over(rows, in_bin(low, high), mean_ipr));
+  }
+}
+
+Plot eigenvalue_figure(const std::vector<Run>& runs) {
+  PlotAgainst spectrum(runs, "mode", "Lowest eigenvalues", "eigenvalue");
+  for (const Run& run : runs) {
+    for (Json row : run.result["results"]) {
+      const Json eigenvalues = member(row, "eigenvalues");
+      for (std::size_t i = 0; i < eigenvalues.size(); ++i) {
+        row["mode"] = i;
+        // A zero mode's rounding would stretch a logarithmic axis over nothing.
+        spectrum.add(run, row,
+                     i < row.value("zero_modes", std::size_t{0}) ? Json(0.0) : eigenvalues.at(i));
+      }
+    }
+  }
+  return spectrum.finish();
+}
+
+/// The means in the bins of each ensemble, with their errors.
+void add_bins(Plot& plot, const std::vector<Run>& runs, const Run& run, const std::string& column) {
+  for (const Json& summary : member(run.result, "summary")) {
+    for (std::size_t bin = 0; bin < member(summary, column).size(); ++bin) {
+      const Json& value = summary[column].at(bin);
+      if (!member(value, "mean").is_number()) continue;
+      const double mean = value["mean"];
+      const double error = member(value, "error").is_number() ? value["error"].get<double>() : 0;
+      const double middle = (summary.at("bin_from").at(bin).get<double>() +
+                             summary.at("bin_to").at(bin).get<double>()) /
+                            2;
+      plot.add(series_name(runs, run, summary, ""), {middle, mean, mean - error, mean + error});
+    }
+  }
+}
+
+}  // namespace
+
+/// The combinations of one configuration stand side by side; an ensemble gets a line for each row.
+Table eigenvalue_table(const Json& result) {
+  const Json& rows = result["results"];
+  if (rows.size() > 4 || varies(rows, "configuration"))
+    return Table::of("Eigenvalues", rows,
+                     telling_columns(result) + Names{"eigenvalues", "chiralities"});
+  Table table{"Eigenvalues (chirality)", {"n"}, {}};
+  for (const Json& row : rows) {
+    const std::string name = describe_columns(columns_of(row, scanned_keys(result)));
+    table.heads.push_back(name.empty() ? "eigenvalue" : name);
+    for (std::size_t i = 0; i < row["eigenvalues"].size(); ++i) {
+      if (i == table.rows.size()) table.rows.push_back({std::to_string(i)});
+      table.rows[i].resize(table.heads.size());
+      table.rows[i].back() = fmt::format("{: .9e}{}", row["eigenvalues"][i].get<double>(),
+                                         !row.contains("chiralities") ? ""
+                                         : row["chiralities"][i] > 0  ? " (+)"
+                                                                      : " (-)");
+    }
+  }
+  return table;
+}
+
+void summarise_modes(Json& summary, const Rows& rows) {
+  const Json& first = *rows.front();
+  const double sites = sites_in(member(first, "lattice"));
+  if (first.contains("index")) {
+    const auto squared = [](const Json& row) { return std::pow(row.at("index").get<double>(), 2); };
+    summary["index_squared"] = mean_over(rows, squared);
+    summary["susceptibility"] =
+        mean_over(rows, [&](const Json& row) { return squared(row) / sites; });
+  }
+  if (!first.contains("eigenvalues")) return;
+  summary["lowest_eigenvalue"] = mean_over(
+      rows, [](const Json& row) { return std::abs(row.at("eigenvalues").at(0).get<double>()); });
+  if (first.contains("index")) {
+    summary["zero_mode_ipr"] = estimate_over(
+        rows, [](const Json& row) { return tally(row, 0, zero_modes_listed(row), 0, HUGE_VAL); },
+        mean_ipr);
+  }
+  summarise_bins(summary, rows, sites);
+}
+
+Table spectral_density_table(const Json& result) {
+  const Names lists{"bin_from", "bin_to", "spectral_density", "ipr"};
+  const Names telling = scanned_keys(result);
+  return Table::of("Modes that are not zero, by the magnitude of their eigenvalue",
+                   unfolded(member(result, "summary"), telling, "bin", lists), telling + lists);
+}
+
+std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
+  Plot density;
+  density.title = "Spectral density";
+  density.y_label = "modes for each site and unit of magnitude";
+  Plot ipr;
+  ipr.title = "Inverse participation ratio";
+  ipr.y_label = "ipr";
+  ipr.joins_points = false;
+  density.x_label = ipr.x_label = "magnitude of the eigenvalue";
+  for (const Run& run : runs) {
+    add_bins(density, runs, run, "spectral_density");
+    add_bins(ipr, runs, run, "ipr");
+    if (run.result.contains("summary")) continue;
+    for (const Json& row : run.result["results"]) {
+      for (std::size_t i = 0; i < member(row, "ipr").size(); ++i) {
+        const double value = row["ipr"].at(i);
+        ipr.add(series_name(runs, run, row, ""),
+                {i < zero_modes_listed(row) ? 0 : magnitude_of(row, i), value, value, value});
+      }
+    }
+  }
+  return {eigenvalue_figure(runs), density, ipr};
+}
+
+}  // namespace overlap::drivers

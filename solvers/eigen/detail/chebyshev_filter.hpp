@@ -1,0 +1,39 @@
+#pragma once
+
+#include <overlap/solvers/eigen/spectral_survey.hpp>
+
+namespace overlap::detail {
+
+/// Minus a Chebyshev polynomial in H^2. It stays within [-1, 1] from a cut to the top of the
+/// spectrum, and falls steeply below the cut, so its lowest eigenvalues are the low modes of H.
+class ChebyshevFilter {
+ public:
+  /// Extends the survey until it shows where to cut for so many modes. The cut is at least
+  /// `least_cut`.
+  ChebyshevFilter(SpectralSurvey& survey, double modes, double least_cut);
+
+  /// out = filter in. Takes 2 degree() sweeps, and one vector of work space.
+  template <class Real>
+  void apply(const HermitianOperator& h, const BasicField<Real>& out, const BasicField<Real>& in,
+             const BasicField<Real>& work) const;
+
+  /// Its eigenvalue for a mode of this size, and the reverse for values up to ceiling().
+  double value_at(double size) const;
+  double size_at(double value) const;
+  /// Values above this are too near those of the rest of the spectrum.
+  double ceiling() const;
+  /// About the largest magnitude that it has on the spectrum.
+  double norm() const { return -value_at(lowest_); }
+  int degree() const { return degree_; }
+  /// From the cut to a bound on |H|.
+  Interval damped() const { return damped_; }
+
+ private:
+  double mapped(double size) const;
+
+  Interval damped_{};
+  double lowest_ = 0;
+  int degree_ = 1;
+};
+
+}  // namespace overlap::detail

@@ -1,0 +1,28 @@
+#include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/solvers/eigen/modes.hpp>
+
+namespace overlap {
+
+Modes first_modes(const Modes& modes, int count, double vectors) {
+  Modes first{modes.vectors.slice(0, count), modes.values, modes.residuals};
+  first.values.resize(count);
+  first.residuals.resize(count);
+  if (count == modes.vectors.columns() || count + modes.vectors.columns() > vectors) return first;
+  first.vectors = Field("overlap::modes", modes.vectors.space(), count);
+  copy(first.vectors, modes.vectors.slice(0, count));
+  return first;
+}
+
+ModeList list_of_modes(const Modes& modes, double goal) {
+  return {modes.values, true, [&modes](int i, const Field& to) { copy(to, modes.vectors[i]); },
+          modes.residuals, goal};
+}
+
+double departure_from_orthonormal(const Field& vectors) {
+  Matrix gram = inner_products(vectors, vectors);
+  for (int i = 0; i < gram.rows(); ++i) gram(i, i) -= 1;
+  return frobenius_norm(gram);
+}
+
+}  // namespace overlap

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <overlap/core/fields/field.hpp>
+
+namespace overlap {
+
+/// Orthonormal eigenvectors, ascending in the magnitude of their eigenvalues.
+struct Modes {
+  Field vectors;
+  std::vector<double> values;
+  std::vector<double> residuals;  ///< |A v - lambda v|
+};
+
+/// The first so many. They move to a field of their own size if that and all of `modes` fit in
+/// so many `vectors`. Throws InputError if there are fewer.
+Modes first_modes(const Modes& modes, int count, double vectors);
+
+/// A residual of `absolute`, or of `relative` x the last eigenvalue if that is more.
+struct ResidualGoal {
+  double absolute = 0, relative = 0;
+
+  double at(double last_value) const { return std::max(absolute, relative * std::abs(last_value)); }
+};
+
+/// Low modes that are handed over one at a time, such as to or from a file. They are orthonormal
+/// and ascending, and may be accurate to single precision only.
+struct ModeList {
+  /// The eigenvalues; for a rough mode of H, its size.
+  std::vector<double> values;
+  /// Whether no mode below the last is missing.
+  bool is_complete = false;
+  /// Copies the mode with this number to one column.
+  std::function<void(int number, const Field& to)> fetch;
+  /// Empty while the modes are rough, which they are until their search has ended.
+  std::vector<double> residuals{};
+  /// The residual that their search aimed at.
+  double goal = HUGE_VAL;
+
+  int size() const { return static_cast<int>(values.size()); }
+};
+
+/// Complete modes as a list, which refers to them.
+ModeList list_of_modes(const Modes& modes, double goal);
+
+/// How far these vectors are from orthonormal, in the Frobenius norm. Allocates no vector.
+double departure_from_orthonormal(const Field& vectors);
+
+/// What lets a search go on from an earlier one. Each part may be empty.
+struct ModeHistory {
+  ModeList known;
+  /// Hears of the modes so far whenever they have grown or improved. The list lasts for that call.
+  std::function<void(const ModeList&)> keep;
+  /// Hears why the known modes are not what they claim to be. The search then does without them.
+  std::function<void(const std::string& reason)> reject;
+};
+
+}  // namespace overlap
