@@ -29,6 +29,30 @@ TEST_CASE("Block products agree with plain sums") {
   }
 }
 
+TEST_CASE(
+    "Block products in single precision and a rotation in place agree with double precision") {
+  for (const std::vector<int>& extents : {std::vector{16, 24}, {7, 5}}) {
+    const WilsonOperator h(GaugeField(Lattice(extents), 3));
+    const SinglePrecision& single = *h.single_precision();
+    const Field basis = h.spinors().make("test", 9);
+    h.spinors().fill_random(basis, 1);
+    const SingleField rounded("test", single.space(), 14);
+    for (int j = 0; j < 9; ++j) single.narrow(rounded[j], basis[j]);
+    const Matrix gram = inner_products(basis, basis);
+    const Matrix rough = inner_products(rounded.slice(0, 9), rounded.slice(0, 9));
+    CHECK(relative_distance({&rough(0, 0), &rough(8, 8)}, {&gram(0, 0), &gram(8, 8)}) < 1e-6);
+
+    const Field expected = h.spinors().make("test", 5);
+    combine(expected, basis, gram.corner(9, 5));
+    combine(rounded.slice(9, 5), rounded.slice(0, 9), gram.corner(9, 5));
+    const Field widened = h.spinors().make("test", 5);
+    for (int j = 0; j < 5; ++j) single.add_widened(widened[j], rounded[9 + j]);
+    CHECK(relative_distance(widened, expected) < 1e-6);
+    rotate(basis, gram.corner(9, 5));
+    CHECK(relative_distance(basis.slice(0, 5), expected) < 1e-15);
+  }
+}
+
 TEST_CASE("Vector algebra overwrites NaN where a factor is zero and finds it elsewhere") {
   const Field x("test", {3, 1}, 2);
   from_host(x[0], Vector{{1, -7}, 2, 3}.data());

@@ -11,14 +11,14 @@ TEST_CASE("The memory that is checked before a run is what the run then takes") 
   // A block that is left to the plan depends on the threads, and grows only within the cache.
   const std::string field =
       "lattice: [24, 24]\ngauge: {group: U(1), beta: 20, sweeps: 2}\nsign.tolerance: 1e-4\n"
-      "sign.block: 1\n";
+      "sign.block: 1\nsign.deflate: 0\n";
   const std::string propagator = "task: propagator\npropagator.tolerance: 1e-3\n";
   for (const auto& [task, sources] : std::vector<std::pair<std::string, int>>{
            {"task: sign", 1},
            {"task: sign\nsource.count: 3\nsign: {method: single-pass, poles: 9, precision: mixed}",
             3},
            {"task: sign\nsign: {method: single-pass-lean, poles: 9}", 1},
-           {"task: spectrum\nspectrum: {operator: kernel, count: 9, tolerance: 1e-3}", 0},
+           {"task: spectrum\nspectrum: {operator: kernel, count: 9, tolerance: 1e-10}", 0},
            {"task: spectrum\nspectrum: {count: 4, tolerance: 1e-3}", 0},
            {propagator + "propagator.masses: [0.5, 0.6]\noutput.vector: s.npy", 0},
            {propagator + "propagator: {solver: plain, masses: 0.5}", 0},

@@ -1,6 +1,9 @@
 #include <fmt/core.h>
 
+#include <overlap/core/io/gauge_file.hpp>
+
 #include "support/catch.hpp"
+#include "support/dense_wilson.hpp"
 #include "support/gauge_bytes.hpp"
 #include "support/program.hpp"
 
@@ -82,6 +85,69 @@ TEST_CASE("MPI: every task and method works on four ranks") {
     check_same_numbers(row["pion"][0], pion, 1e-6);
   CHECK(rows_on(sandbox, "task: kernel\nlattice: [32, 32, 32]\ngauge: {group: SU(2)}",
                 {2, "auto"})[0]["ns_per_site"] > 0);
+}
+
+TEST_CASE("MPI: low modes on two and four ranks are those of dense diagonalisation") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  for (const std::vector<int>& extents : {std::vector{4, 6}, {2, 4, 2}, {2, 2, 2, 2}}) {
+    for (int colours = 1; colours <= 3; ++colours) {
+      const std::vector<GaugeField> fields{rough_field(extents, colours, colours * colours),
+                                           GaugeField(Lattice(extents), colours)};
+      std::vector<std::vector<double>> expected;
+      for (std::size_t n = 0; n < fields.size(); ++n) {
+        io::write_gauge(sandbox.path(fmt::format("u{}.npy", n)), fields[n]);
+        const WilsonOperator h(fields[n]);
+        const Matrix d = dense_overlap(h, 0);
+        expected.push_back(diagonalise(dense_wilson(fields[n], h.parameters())).values);
+        expected.push_back(diagonalise(d * adjoint(d)).values);
+      }
+      for (std::vector<double>& values : expected) {
+        for (double& value : values) value = std::abs(value);
+        std::sort(values.begin(), values.end());
+      }
+      for (const int ranks : {2, 4}) {
+        CAPTURE(extents, colours, ranks);
+        const Json rows = rows_on(sandbox,
+                                  "task: spectrum\ngauge.file: [u0.npy, u1.npy]\nspectrum.count: "
+                                  "13\nscan.spectrum.operator: [kernel, overlap]",
+                                  {ranks, "auto"});
+        for (std::size_t row = 0; row < expected.size(); ++row) {
+          for (int i = 0; i < 13; ++i)
+            CHECK_THAT(std::abs(rows.at(row)["eigenvalues"][i].get<double>()),
+                       within(1e-8, expected[row][i]));
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("MPI: a store and densities are the same on any number of ranks") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const std::string input =
+      "task: spectrum\nlattice: [10, 6]\ngauge: {group: U(1), beta: 3, sweeps: 9}\nsign.deflate: "
+      "4\nstore: kept\noutput.density: rho.npy";
+  const Json first = rows_on(sandbox, input, {4, "[2, 2]"})[0];
+  const std::string densities = sandbox.read("rho.npy");
+  for (const Split& split : {Split{1, "auto"}, Split{3, "auto"}}) {
+    const Json row = rows_on(sandbox, input, split)[0];
+    CHECK(row["modes_reused"] == 8);
+    CHECK(20 * row["setup_h_applications"].get<int>() <= first["setup_h_applications"]);
+    check_same_numbers(row["eigenvalues"], first["eigenvalues"], 1e-8);
+    sandbox.write("first.npy", densities);
+    CHECK(largest_difference(read_array(sandbox.path("rho.npy")),
+                             read_array(sandbox.path("first.npy"))) < 1e-7);
+  }
+  for (const auto& file : std::filesystem::directory_iterator(sandbox.path("kept"))) {
+    std::string bytes = read_file(file.path());
+    bytes[bytes.size() / 2] ^= 1;
+    sandbox.write(file.path(), bytes);
+  }
+  const Json mended = rows_on(sandbox, input, {2, "auto"})[0];
+  CHECK(mended["modes_reused"] == 0);
+  CHECK(sandbox.json()["warnings"].size() == 4);
+  check_same_numbers(mended["eigenvalues"], first["eigenvalues"], 1e-8);
 }
 
 TEST_CASE("MPI: ranks read and write their own parts of files") {

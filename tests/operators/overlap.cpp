@@ -8,23 +8,6 @@
 namespace overlap::test {
 namespace {
 
-double exactly_sign(double x) { return std::copysign(1.0, x); }
-
-Matrix dense_overlap(const WilsonOperator& h, double mass,
-                     const std::function<double(double)>& sign = exactly_sign) {
-  const Eigensystem system = diagonalise(dense_wilson(h.gauge(), h.parameters()));
-  Matrix signed_vectors = system.vectors;
-  const int entries = h.spinors().entries();
-  for (int j = 0; j < signed_vectors.columns(); ++j) {
-    for (int i = 0; i < signed_vectors.rows(); ++i)
-      signed_vectors(i, j) *=
-          (1 - mass) / 2 * sign(system.values[j]) * (2 * (i % entries) < entries ? 1 : -1);
-  }
-  Matrix d = signed_vectors * adjoint(system.vectors);
-  for (int i = 0; i < d.rows(); ++i) d(i, i) += (1 + mass) / 2;
-  return d;
-}
-
 /// The largest |D S - b| over the point sources.
 double dense_residual(const Matrix& d, const SpinorSpace& spinors, const Field& solutions) {
   double largest = 0;

@@ -114,7 +114,65 @@ void check_random_cases(unsigned seed, int most_rows, Tally& tally) {
   }
 }
 
+/// A free periodic field with kappa just past 1 / (2 d), where H has tiny eigenvalues of both
+/// signs, all of which are deflated. Its sign is known in closed form at zero momentum, and a gauge
+/// transformation makes the links rough. Returns how many plans were refused.
+int check_tiny_pairs(unsigned seed) {
+  std::mt19937 random(seed);
+  const std::vector<int> extents =
+      std::vector<std::vector<int>>{{4, 4}, {3, 6}, {2, 3, 2}, {2, 2, 2, 2}}[seed % 4];
+  const int colours = 1 + static_cast<int>(random() % 3);
+  const GaugeField turns = rough_field(extents, colours, 0, seed);
+  const GaugeField gauge = transformed(GaugeField(Lattice(extents), colours), turns);
+  const double tiny = std::pow(10, -2.0 - static_cast<double>(random() % 7));
+  const WilsonOperator h(gauge, {(1 + tiny) / (2.0 * static_cast<double>(extents.size())), {}});
+  // The source is constant before the transformation, so that sign(H) is minus gamma5 on it.
+  const int entries = gauge.spinors().entries();
+  const Vector links = turns.to_array();
+  Vector b;
+  Vector expected;
+  for (std::size_t site = 0; site < gauge.lattice().volume(); ++site) {
+    for (int k = 0; k < entries; ++k) {
+      b.push_back(links[(site * extents.size() * colours + k % colours) * colours] *
+                  Complex(1, k - k % colours));
+      expected.push_back(2 * k < entries ? -b.back() : b.back());
+    }
+  }
+  const Field x = h.spinors().make("test");
+  int refused = 0;
+  for (std::size_t method = 0; method < method_names.size(); ++method) {
+    SignSettings settings = settings_for(static_cast<Method>(method),
+                                         std::pow(10, -4.0 - static_cast<double>(random() % 8)),
+                                         random() % 2 == 0 ? Precision::mixed : Precision::full);
+    settings.deflate = entries + static_cast<int>(random() % 2);
+    CAPTURE(seed, tiny, name_of(settings.method), settings.tolerance);
+    h.spinors().from_array(x, b);
+    try {
+      const double bound = SignFunction(h, settings).apply(x, x).error_bound;
+      CHECK(relative_distance(h.spinors().to_array(x), expected) <= bound);
+      CHECK(bound <= settings.tolerance);
+    } catch (const AccuracyError& refusal) {
+      CAPTURE(refusal.what());
+      CHECK(settings.tolerance < 1e-14 / tiny + 2e-12);
+      ++refused;
+    }
+  }
+  return refused;
+}
+
 }  // namespace
+
+TEST_CASE("The bound covers mixing across zero among deflated modes") {
+  int refused = 0;
+  for (unsigned seed = 0; seed < 12; ++seed) refused += check_tiny_pairs(seed);
+  CHECK(refused < 48);
+}
+
+TEST_CASE("The same for many more tiny pairs", "[.many]") {
+  int refused = 0;
+  for (unsigned seed = 100; seed < 200; ++seed) refused += check_tiny_pairs(seed);
+  std::cout << refused << " of 800 plans with tiny pairs were refused\n";
+}
 
 TEST_CASE("On random problems the error is within the bound and the bound within the tolerance") {
   Tally tally;

@@ -43,10 +43,8 @@ TEST_CASE("The range and the low modes of H are those of dense diagonalisation")
     for (int i = 0; i < 5; ++i) {
       CHECK_THAT(std::abs(modes.values[i]), within(1e-11, size(i)));
       const Vector v = h.spinors().to_array(modes.vectors[i]);
-      const Vector image = times(dense_wilson(gauge, h.parameters()), v);
-      double residual = 0;
-      for (std::size_t k = 0; k < v.size(); ++k)
-        residual = std::hypot(residual, std::abs(image[k] - modes.values[i] * v[k]));
+      const double residual =
+          eigen_residual(dense_wilson(gauge, h.parameters()), v, modes.values[i]);
       CHECK(residual <= 1e-11);
       CHECK_THAT(modes.residuals[i], within(1e-14, residual));
     }

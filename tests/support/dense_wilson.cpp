@@ -60,6 +60,29 @@ Vector times(const Matrix& matrix, const Vector& x) {
   return {&product(0, 0), &product(0, 0) + product.rows()};
 }
 
+Matrix dense_overlap(const WilsonOperator& h, double mass,
+                     const std::function<double(double)>& sign) {
+  const Eigensystem system = diagonalise(dense_wilson(h.gauge(), h.parameters()));
+  Matrix signed_vectors = system.vectors;
+  const int entries = h.spinors().entries();
+  for (int j = 0; j < signed_vectors.columns(); ++j) {
+    for (int i = 0; i < signed_vectors.rows(); ++i)
+      signed_vectors(i, j) *=
+          (1 - mass) / 2 * sign(system.values[j]) * (2 * (i % entries) < entries ? 1 : -1);
+  }
+  Matrix d = signed_vectors * adjoint(system.vectors);
+  for (int i = 0; i < d.rows(); ++i) d(i, i) += (1 + mass) / 2;
+  return d;
+}
+
+double eigen_residual(const Matrix& matrix, const Vector& v, double value) {
+  const Vector image = times(matrix, v);
+  double residual = 0;
+  for (std::size_t k = 0; k < v.size(); ++k)
+    residual = std::hypot(residual, std::abs(image[k] - value * v[k]));
+  return residual;
+}
+
 Vector exact_sign(const Eigensystem& system, const Vector& b) {
   Vector parts = times(adjoint(system.vectors), b);
   for (std::size_t i = 0; i < parts.size(); ++i) parts[i] *= std::copysign(1.0, system.values[i]);

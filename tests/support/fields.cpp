@@ -57,6 +57,23 @@ GaugeField u1_field_of_charge(int extent, int charge, double noise, unsigned see
   return GaugeField::from_array(Lattice({extent, extent}), 1, links);
 }
 
+std::vector<WilsonOperator> small_operators(unsigned seed) {
+  const std::vector<std::vector<int>> lattices{{8, 10},      {6, 7},       {4, 6},
+                                               {4, 3, 4},    {2, 3, 4},    {2, 2, 4},
+                                               {2, 2, 3, 4}, {2, 2, 2, 3}, {2, 2, 2, 2}};
+  std::mt19937 random(seed);
+  std::vector<WilsonOperator> operators;
+  for (std::size_t i = 0; i < lattices.size(); ++i) {
+    const int colours = 1 + static_cast<int>(i % 3);
+    WilsonParameters parameters = WilsonParameters::defaults(static_cast<int>(lattices[i].size()));
+    for (bool& antiperiodic : parameters.antiperiodic) antiperiodic = random() % 3 == 0;
+    const double beta = static_cast<double>(random() % 3) * colours * colours;
+    operators.emplace_back(rough_field(lattices[i], colours, beta, random()), parameters);
+    operators.emplace_back(GaugeField(Lattice(lattices[i]), colours), parameters);
+  }
+  return operators;
+}
+
 SignSettings settings_for(Method method, double tolerance, Precision precision) {
   SignSettings settings;
   settings.method = method;

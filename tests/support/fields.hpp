@@ -23,6 +23,10 @@ GaugeField transformed(const GaugeField& gauge, const GaugeField& g);
 /// Constant field strength with this topological charge, and noise on each phase.
 GaugeField u1_field_of_charge(int extent, int charge, double noise, unsigned seed);
 
+/// Of at most about 200 rows, in every dimension and group: a rough field and a free one. The seed
+/// also picks the boundaries.
+std::vector<WilsonOperator> small_operators(unsigned seed);
+
 SignSettings settings_for(Method method, double tolerance = 1e-10,
                           Precision precision = Precision::full);
 
