@@ -81,8 +81,7 @@ class SpectrumSearch {
         detail::worst_residual(modes) > 10 * tolerance_) {
       const detail::ChiralRequest request{tolerance_, room_for(count_), wanted, HUGE_VAL,
                                           true,       history.keep};
-      modes = detail::measure_modes(plus_,
-                                    detail::search_chirality(plus_, request, {}, std::move(modes)));
+      modes = detail::search_chirality(plus_, request, {}, std::move(modes));
     }
     detail::polish_modes(plus_, modes, {}, tolerance_);
     detail::keep_modes(plus_, history, modes, modes.size(), tolerance_);
@@ -128,20 +127,18 @@ class SpectrumSearch {
     ModeHistory history = history_for(-1, INT_MAX);
     if (!has_same_zeros_at(history.known.goal)) history.known = {};
     ChiralModes modes = detail::recall_modes(minus_, history, history.known.size());
-    const int rough = partners.all.columns() - partners.accurate;
-    const bool is_known = history.known.is_complete && modes.size() >= lacking &&
-                          detail::worst_residual(modes) <= 10 * tolerance_;
-    if (!is_known || rough > 0) {
+    if (!history.known.is_complete || modes.size() < lacking ||
+        detail::worst_residual(modes) > 10 * tolerance_) {
       // Beside the partners, what is not zero is at least the last positive mode.
       const double ceiling = lacking > 0 ? HUGE_VAL : levels_[positive_count_ - 1].value / 2;
-      const Field found =
-          is_known ? modes.vectors
-                   : detail::search_chirality(
-                         minus_, {tolerance_, room_for(count_) - positive_count_, wanted, ceiling},
-                         partners.all, std::move(modes));
-      const Field own = minus_.make("overlap::spectrum::vectors", found.columns() + rough);
-      copy(own.slice(0, found.columns()), found);
-      copy(own.slice(found.columns(), rough), partners.all.slice(partners.accurate, rough));
+      modes = detail::search_chirality(
+          minus_, {tolerance_, room_for(count_) - positive_count_, wanted, ceiling}, partners.all,
+          std::move(modes));
+    }
+    if (const int rough = partners.all.columns() - partners.accurate; rough > 0) {
+      const Field own = minus_.make("overlap::spectrum::vectors", modes.size() + rough);
+      copy(own.slice(0, modes.size()), modes.vectors);
+      copy(own.slice(modes.size(), rough), partners.all.slice(partners.accurate, rough));
       modes = detail::measure_modes(minus_, own);
     }
     detail::polish_modes(minus_, modes, partners.all.slice(0, partners.accurate), tolerance_);

@@ -32,20 +32,35 @@ bool suits_single_basis(const LowModeRequest& request, const SpectralSample& sam
 
 Modes search_modes(const HermitianOperator& h, LowModeRequest request, SpectralSurvey& survey,
                    const SpectralSample& sample) {
+  const LowModeRequest wanted = request;
+  // H^2 cannot put eigenvalues this small in order, so a search must not end among them.
+  const auto ends_above_zero = [&](const Modes& modes) {
+    return std::abs(modes.values[request.count - 1]) > 1e-5 * sample.found().high;
+  };
+  const auto is_whole = [&](const Modes& modes) {
+    return is_final(modes, wanted, sample) && (request.count == h.rows() || ends_above_zero(modes));
+  };
   if (h.single_precision() != nullptr && suits_single_basis(request, sample)) {
     const detail::SearchResult found = detail::search_with_filter<float>(h, request, survey);
-    if (is_final(found.modes, request, sample) && !found.may_be_confused) return found.modes;
+    if (is_whole(found.modes) && !found.may_be_confused) return found.modes;
   } else if (request.history.known.size() > 0) {
     Modes modes = detail::search_with_filter<double>(h, request, survey).modes;
-    if (is_final(modes, request, sample)) return modes;
+    if (is_whole(modes)) return modes;
   }
   // Only double precision can split a tight cluster, which known modes may have mixed as well.
+  // One that is tighter still is split by H itself, once the search takes in all of it.
   request.history.known = {};
-  Modes modes = detail::search_with_filter<double>(h, request, survey).modes;
-  if (is_final(modes, request, sample)) return modes;
-  throw AccuracyError(
-      fmt::format("the lowest {} modes of H did not converge; their residual stayed at {:.1e}",
-                  request.count, worst_residual(modes, request.count)));
+  for (int failures = 0, more = 2;; more *= 2) {
+    Modes modes = detail::search_with_filter<double>(h, request, survey).modes;
+    if (is_whole(modes)) return modes;
+    failures += ends_above_zero(modes) ? 1 : 0;
+    if (failures > 2 || request.count == h.rows()) {
+      throw AccuracyError(
+          fmt::format("the lowest {} modes of H did not converge; their residual stayed at {:.1e}",
+                      wanted.count, worst_residual(modes, wanted.count)));
+    }
+    request.count = static_cast<int>(std::min<double>(request.count + more, h.rows()));
+  }
 }
 
 /// Those of the known modes that are wanted, with the residuals that they really have.

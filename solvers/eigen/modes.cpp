@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/solvers/eigen/modes.hpp>
@@ -17,6 +19,18 @@ Modes first_modes(const Modes& modes, int count, double vectors) {
 ModeList list_of_modes(const Modes& modes, double goal) {
   return {modes.values, true, [&modes](int i, const Field& to) { copy(to, modes.vectors[i]); },
           modes.residuals, goal};
+}
+
+ModeList rough_list(const std::vector<double>& values, bool is_complete,
+                    std::function<void(int, const Field&)> fetch) {
+  std::vector<int> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return values[a] < values[b]; });
+  ModeList list{{}, is_complete, [order, fetch = std::move(fetch)](int i, const Field& to) {
+                  fetch(order[i], to);
+                }};
+  for (const int i : order) list.values.push_back(values[i]);
+  return list;
 }
 
 double departure_from_orthonormal(const Field& vectors) {

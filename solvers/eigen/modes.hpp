@@ -48,6 +48,10 @@ struct ModeList {
 /// Complete modes as a list, which refers to them.
 ModeList list_of_modes(const Modes& modes, double goal);
 
+/// Rough modes in any order as a list. `fetch` takes the place of one among `values`.
+ModeList rough_list(const std::vector<double>& values, bool is_complete,
+                    std::function<void(int, const Field&)> fetch);
+
 /// How far these vectors are from orthonormal, in the Frobenius norm. Allocates no vector.
 double departure_from_orthonormal(const Field& vectors);
 

@@ -180,7 +180,7 @@ TEST_CASE("Modes are deflated when the workload repays them and they fit") {
   CHECK(deflated(1000, 44) == 8);
   CHECK(deflated(1000, 20) == 0);
   // Rounding would keep the modes from this tolerance.
-  CHECK(deflated(1000, HUGE_VAL, 2e-13) == 0);
+  CHECK(deflated(1000, HUGE_VAL, 4e-13) == 0);
 
   SignSettings tight;
   tight.deflate = 8;

@@ -1,5 +1,4 @@
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include <overlap/core/algebra/block_algebra.hpp>
@@ -25,7 +24,7 @@ class ChiralSearch {
     modes_.modes.assign(others_, {-1});
   }
 
-  Field run(ChiralModes known) {
+  Field run(ChiralModes known, bool expects_none) {
     known.partners = {};
     const double room = std::min<double>(std::max(request_.room, known.size() + least_search_room),
                                          a_.dimension() - others_ + least_search_room);
@@ -39,7 +38,6 @@ class ChiralSearch {
       are_accurate = are_accurate && known.residuals[i] <= 10 * request_.tolerance;
     }
     known = {};
-    const bool expects_none = request_.ceiling < HUGE_VAL;
     if (modes_.size() == others_ && !expects_none &&
         request_.count({}) <= most_modes_for_a_rough_run) {
       search_lowest(rough_problem(), modes_, false);
@@ -102,7 +100,7 @@ class ChiralSearch {
 
   double sign_tolerance() const { return a_.overlap().sign().settings().tolerance; }
   /// A looser residual could hide a zero mode in a mixture, and would save few steps.
-  double accuracy() const { return std::min(request_.tolerance, 1e-5); }
+  double accuracy() const { return std::min(request_.tolerance, 1e-6); }
 
   double goal_at(double value) const {
     // A partner's residual is that of its mode, over 2 sqrt(lambda (1 - lambda)).
@@ -115,15 +113,11 @@ class ChiralSearch {
 
   void keep_locked() const {
     if (!request_.keep || modes_.locked() == others_) return;
-    std::vector<int> order(modes_.locked() - others_);
-    std::iota(order.begin(), order.end(), others_);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int i, int j) { return modes_.modes[i].value < modes_.modes[j].value; });
-    ModeList list{{}, false, [&](int i, const Field& to) {
-                    a_.spinors().fill_from_half(to, modes_.pool[order[i]], a_.chirality());
-                  }};
-    for (const int i : order) list.values.push_back(modes_.modes[i].value);
-    request_.keep(list);
+    std::vector<double> values;
+    for (int i = others_; i < modes_.locked(); ++i) values.push_back(modes_.modes[i].value);
+    request_.keep(rough_list(values, false, [this](int i, const Field& to) {
+      a_.spinors().fill_from_half(to, modes_.pool[others_ + i], a_.chirality());
+    }));
   }
 
   const ChiralOperator& a_;
@@ -136,9 +130,20 @@ class ChiralSearch {
 
 }  // namespace
 
-Field search_chirality(const ChiralOperator& a, const ChiralRequest& request, const Field& others,
-                       ChiralModes known) {
-  return ChiralSearch(a, request, others).run(std::move(known));
+ChiralModes search_chirality(const ChiralOperator& a, const ChiralRequest& request,
+                             const Field& others, ChiralModes known) {
+  for (int round = 0;; ++round) {
+    const bool expects_none = round > 0 || request.ceiling < HUGE_VAL;
+    const Field found =
+        ChiralSearch(a, request, others).run(std::exchange(known, {}), expects_none);
+    known = measure_modes(a, found);
+    // A copy that appears late in a run has had rough products only, and so may have misled it.
+    const bool was_misled =
+        worst_residual(known) > 2 * request.tolerance ||
+        (request.ceiling == HUGE_VAL && known.size() < request.count(known.values));
+    polish_modes(a, known, others, request.tolerance);
+    if (!was_misled || others.columns() + known.size() >= a.dimension()) return known;
+  }
 }
 
 }  // namespace overlap::detail

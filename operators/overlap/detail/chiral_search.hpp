@@ -26,8 +26,8 @@ struct ChiralRequest {
 /// The wanted modes, by thick-restart Lanczos whose products grow rougher as it converges. They are
 /// orthogonal to `others`, which are orthonormal and do not count. `known` are modes from an
 /// earlier search; if they are too rough to be kept, they guide the start. Throws AccuracyError.
-Field search_chirality(const ChiralOperator& a, const ChiralRequest& request, const Field& others,
-                       ChiralModes known);
+ChiralModes search_chirality(const ChiralOperator& a, const ChiralRequest& request,
+                             const Field& others, ChiralModes known);
 
 /// Eigenvalues up to this count as zero.
 inline double zero_threshold(const OverlapOperator& d, double tolerance) {

@@ -48,7 +48,8 @@ template <class Real>
 struct ModePool {
   struct Mode {
     double value;
-    int label = -1;  ///< the caller's, for a mode that it has locked itself
+    int label = -1;       ///< the caller's, for a mode that it has locked itself
+    double residual = 0;  ///< as its run estimated it
   };
 
   SplitBlock<Real> pool;

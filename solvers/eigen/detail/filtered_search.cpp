@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -30,11 +29,7 @@ class FilteredSearch {
     const ModeList& known = request_.history.known;
     if (!known.is_complete || known.size() < request_.count) search(known.size() >= request_.count);
     const Field vectors = take_wanted_modes();
-    const auto keep = [&](const Modes& modes) {
-      ModeList rough = list_of_modes(modes, HUGE_VAL);
-      rough.residuals.clear();
-      if (request_.history.keep) request_.history.keep(rough);
-    };
+    const auto keep = [&](const Modes& modes) { keep_refined(modes); };
     // Conjugate gradient halves the error in some steps of the filter's degree.
     const int patience = 20 + 3 * filter_.degree();
     return refine_modes(h_, vectors, guards_,
@@ -55,10 +50,12 @@ class FilteredSearch {
   using Vectors = BasicField<Real>;
   static constexpr bool single = std::is_same_v<Real, float>;
 
-  double resolution() const {
-    return (single ? 8 : 1e4) * roundoff_in<Real>(h_) * filter_.norm() *
-           std::sqrt(filter_.degree());
+  /// By how much a product with the filter may be off.
+  template <class Precision>
+  double rounding() const {
+    return 8 * roundoff_in<Precision>(h_) * filter_.norm() * std::sqrt(filter_.degree());
   }
+  double resolution() const { return (single ? 1 : 1000) * rounding<Real>(); }
   int most_guards() const { return std::min(spare_ - 10, 12 + request_.count / 4); }
 
   /// A block costs more sweeps, but reads the basis once for all of its vectors.
@@ -135,7 +132,7 @@ class FilteredSearch {
   void apply_filter(const Vectors& out, const Vectors& in, const Vectors& work, double tolerance,
                     const SingleField& rough) const {
     if constexpr (!single) {
-      if (rough.columns() > 0 && tolerance > roundoff_in<float>(h_) * filter_.norm()) {
+      if (rough.columns() > 0 && tolerance > rounding<float>()) {
         assign(h_, rough[0], in);
         filter_.apply(h_, rough[0], rough[0], rough[1]);
         set_zero(out);
@@ -159,12 +156,21 @@ class FilteredSearch {
 
   void keep_locked() const {
     if (!request_.history.keep || modes_.locked() == 0) return;
-    std::vector<int> order(modes_.locked());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return modes_.modes[a].value < modes_.modes[b].value; });
-    ModeList list{{}, false, [&](int i, const Field& to) { fetch(order[i], to); }};
-    for (const int i : order) list.values.push_back(size_of(modes_.modes[i], filter_));
+    std::vector<double> sizes(modes_.locked());
+    for (int i = 0; i < modes_.locked(); ++i) sizes[i] = size_of(modes_.modes[i], filter_);
+    request_.history.keep(
+        rough_list(sizes, false, [this](int i, const Field& to) { fetch(i, to); }));
+  }
+
+  void keep_refined(const Modes& modes) const {
+    if (!request_.history.keep) return;
+    // A vector that still mixes both signs has a smaller value than its size.
+    std::vector<double> sizes = modes.values;
+    for (std::size_t i = 0; i < sizes.size(); ++i)
+      sizes[i] = std::hypot(sizes[i], modes.residuals[i]);
+    ModeList list =
+        rough_list(sizes, true, [&modes](int i, const Field& to) { copy(to, modes.vectors[i]); });
+    list.values.resize(request_.count);  // the others have not been searched for copies
     request_.history.keep(list);
   }
 

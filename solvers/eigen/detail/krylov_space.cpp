@@ -51,6 +51,8 @@ void KrylovSpace<Real>::step(double tolerance) {
   const Vectors images = images_.slice(0, front_);
   for (int i = 0; i < front_; ++i) problem_.apply(images[i], column(size_ + i), tolerance);
 
+  errors_.resize(end, tolerance);
+
   // The recurrence first. What it leaves in other directions is so small that one pass removes it.
   const Matrix near = project_out(images, columns(coupled_from_, end - coupled_from_));
   const std::vector<double> lengths = column_lengths(images);
@@ -86,8 +88,11 @@ void KrylovSpace<Real>::extend_front(const std::vector<double>& lengths_before) 
 
 template <class Real>
 typename KrylovSpace<Real>::Ritz KrylovSpace<Real>::ritz_pairs() const {
-  Ritz ritz{diagonalise(projected_.corner(size_, size_)), std::vector<double>(size_)};
+  Ritz ritz{diagonalise(projected_.corner(size_, size_)), std::vector<double>(size_),
+            std::vector<double>(size_)};
   for (int j = 0; j < size_; ++j) {
+    for (int k = 0; k < size_; ++k) ritz.errors[j] += std::norm(errors_[k] * ritz.vectors(k, j));
+    ritz.errors[j] = std::sqrt(ritz.errors[j]);
     for (int i = 0; i < front_; ++i) {
       Matrix::Entry coupling = 0;
       for (int k = coupled_from_; k < size_; ++k)
@@ -113,7 +118,16 @@ void KrylovSpace<Real>::restart(const Ritz& ritz, int locking, int keeping) {
     }
   }
   projected_ = std::move(projected);
-  for (int j = 0; j < locking; ++j) modes_.modes.push_back({ritz.values[j]});
+  errors_.assign(ritz.errors.begin() + locking, ritz.errors.begin() + kept);
+  for (int j = 0; j < locking; ++j) {
+    double value = ritz.values[j];
+    // A further copy of an eigenvalue grows out of errors, and so late that its products are rough.
+    if (ritz.errors[j] > 8 * std::max(problem_.goal(value), ritz.residuals[j])) {
+      problem_.apply(images_[0], column(0), 0);
+      value = inner_products(column(0), images_[0])(0, 0).real();
+    }
+    modes_.modes.push_back({value, -1, std::max(ritz.residuals[j], ritz.errors[j])});
+  }
   size_ = keeping;
   coupled_from_ = 0;
 }

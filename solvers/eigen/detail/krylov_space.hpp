@@ -13,6 +13,8 @@ class KrylovSpace {
  public:
   struct Ritz : Eigensystem {
     std::vector<double> residuals;
+    /// What the errors of the products may add to each.
+    std::vector<double> errors;
   };
 
   /// Starts from a random front.
@@ -50,6 +52,8 @@ class KrylovSpace {
   int coupled_from_ = 0;
   /// The lower triangle of A in the basis, with rows for the front.
   Matrix projected_;
+  /// By how much the product of each column may be off.
+  std::vector<double> errors_;
 };
 
 }  // namespace overlap::detail

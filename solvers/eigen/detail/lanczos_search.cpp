@@ -23,14 +23,17 @@ class LanczosSearch {
   void run(bool expects_none) {
     sort_locked();
     // Many copies are found in fewer runs by a growing block. Two, as symmetries give, are not.
-    for (int runs = 0; modes_.locked() < problem_.dimension; ++runs) {
+    for (int runs = 0, false_alarms = 0; modes_.locked() < problem_.dimension; ++runs) {
       const bool must_find = runs > 0 || expects_none;
       if (must_find && !(problem_.finds_all_copies && misses_a_mode())) return;
       modes_.drop_guards();
       make_room();
       const int room = modes_.pool.columns() - modes_.size();
       const int block = std::max(problem_.block, 1 << std::clamp(runs - 1, 0, 3));
+      const int before = modes_.size();
       converge(std::clamp(room / 8, 1, block), must_find);
+      if (must_find && modes_.size() == before && ++false_alarms > 3)
+        throw AccuracyError("the search for low modes cannot tell whether it has found them all");
       sort_locked();
       problem_.on_locking();
     }
@@ -122,8 +125,9 @@ class LanczosSearch {
         ++converged;
       const bool has_found = modes_.size() + wanted > locked_before;
       const bool has_enough = edge_of(values_with(ritz, wanted)) < HUGE_VAL;
-      if (space.block() == 0 ||
-          (converged == wanted && has_enough && (has_found || (is_full && !must_find))))
+      const bool is_in_vain =
+          is_full && (!must_find || ritz.residuals[0] <= problem_.goal(ritz.values[0]));
+      if (space.block() == 0 || (converged == wanted && has_enough && (has_found || is_in_vain)))
         return finish(space, ritz, wanted);
 
       const int open = std::min(converged, space.size() - 1);
@@ -184,21 +188,35 @@ class LanczosSearch {
     const std::vector<double> values = locked_values();
     const double edge = edge_of(values);
     if (edge == HUGE_VAL) return true;
-    const auto clearly_below =
-        std::lower_bound(values.begin(), values.end(), edge - 4 * problem_.resolution);
+    const double equal =
+        4 * problem_.resolution + (problem_.relaxes ? 16 * problem_.goal(edge) : 0);
+    const auto clearly_below = std::lower_bound(values.begin(), values.end(), edge - equal);
     const double below =
         std::max(clearly_below != values.begin() ? clearly_below[-1] : -HUGE_VAL, problem_.floor);
-    if (!(below < edge - 4 * problem_.resolution && below > -HUGE_VAL)) return false;
-    if (modes_.size() >= problem_.dimension) return false;
-    return has_eigenvalue_below((below + edge) / 2, (edge - below) / 4);
+    if (!(below < edge - equal && below > -HUGE_VAL)) return false;
+    const double limit = (below + edge) / 2;
+    const int known = modes_.locked() + harmless_guards(limit, (edge - below) / 8);
+    return known < problem_.dimension && has_eigenvalue_below(known, limit, (edge - below) / 4);
   }
 
-  /// Plain Lanczos from a random vector, beside the modes and guards. It ends when a Ritz value
-  /// falls below `limit`, or its polynomials have grown there so much that the vector can have no
-  /// weight to speak of below it.
-  bool has_eigenvalue_below(double limit, double tolerance) {
+  /// A rough guard may hold a part of a missing mode, and leaving it out then raises that one's
+  /// value.
+  int harmless_guards(double limit, double allowed_rise) const {
+    int count = 0;
+    for (double rise = 0; count < modes_.guards; ++count) {
+      const auto& guard = modes_.modes[modes_.locked() + count];
+      rise += guard.residual * guard.residual / (guard.value - limit);
+      if (!(guard.value > limit && rise <= allowed_rise)) break;
+    }
+    return count;
+  }
+
+  /// Plain Lanczos from a random vector, beside the first modes and guards. It ends when a Ritz
+  /// value falls below `limit`, or its polynomials have grown there so much that the vector can
+  /// have no weight to speak of below it.
+  bool has_eigenvalue_below(int count, double limit, double tolerance) {
     if (modes_.size() + 3 > modes_.pool.columns()) make_room();
-    const SplitBlock<Real> known = modes_.pool.slice(0, modes_.size());
+    const SplitBlock<Real> known = modes_.pool.slice(0, count);
     Vectors previous = modes_.pool[modes_.size()];
     Vectors current = modes_.pool[modes_.size() + 1];
     Vectors next = modes_.pool[modes_.size() + 2];
@@ -217,8 +235,11 @@ class LanczosSearch {
       pivot = diagonal - limit - beside * beside / pivot;
       if (!(pivot > 0)) return true;
       axpby(next, -diagonal, current, 1);
-      project_out(next, known);
-      beside = std::sqrt(inner_products(next, next)(0, 0).real());
+      // Where a product all but cancels, one pass would leave the known modes in what remains.
+      for (double removed = HUGE_VAL; removed > beside;) {
+        removed = frobenius_norm(project_out(next, known));
+        beside = std::sqrt(inner_products(next, next)(0, 0).real());
+      }
       if (beside == 0) break;
       polynomial *= pivot / beside;
       scale(next, 1 / beside);

@@ -95,7 +95,9 @@ int choose_deflation(SpectralSurvey& survey, const SignSettings& settings, doubl
   const std::vector<int> counts = possible_counts(settings, rows);
   const SpectralSample& sample = survey.run_until([&](const SpectralSample& now) {
     if (!settles_upper_end(now)) return false;
-    if (settles_range_for(now, settings)) return true;
+    // A lower end that is too small to settle has taken enough steps to be seen.
+    if (settles_range_for(now, settings) || !resolves_lower_end(now.found(), now.roundoff))
+      return true;
     // Ritz values show the density of modes at lambda after some lambda_max / lambda steps.
     const WorkModel model(now, settings, 0);
     const int count = cheapest_count(model, counts);
