@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include <overlap/solvers/eigen/spectral_survey.hpp>
 
 namespace overlap::detail {
@@ -23,7 +25,9 @@ class ChebyshevFilter {
   /// Values above this are too near those of the rest of the spectrum.
   double ceiling() const;
   /// About the largest magnitude that it has on the spectrum.
-  double norm() const { return -value_at(lowest_); }
+  double norm() const { return std::max(1.0, -value_at(lowest_)); }
+  /// About the least |H|.
+  double lowest() const { return lowest_; }
   int degree() const { return degree_; }
   /// From the cut to a bound on |H|.
   Interval damped() const { return damped_; }

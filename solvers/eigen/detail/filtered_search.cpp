@@ -120,7 +120,7 @@ class FilteredSearch {
         return;
       // The survey has put the cut too low.
       const ChebyshevFilter before = filter_;
-      const double lowest = before.size_at(-before.norm());
+      const double lowest = before.lowest();
       filter_ =
           ChebyshevFilter(survey_, modes *= 1.5, lowest + 1.2 * (before.damped().low - lowest));
       modes_.drop_guards();
@@ -179,8 +179,7 @@ class FilteredSearch {
     int count = request_.count;
     // Single precision cannot tell guards that are this close from the wanted modes.
     const auto square_of = [&](int i) { return std::pow(size_of(modes_.modes[i], filter_), 2); };
-    const double close =
-        1e-3 * std::pow(filter_.damped().low - filter_.size_at(-filter_.norm()), 2);
+    const double close = 1e-3 * std::pow(filter_.damped().low - filter_.lowest(), 2);
     while (single && count < std::min(modes_.size(), request_.count + spare_ / 8) &&
            square_of(count) < square_of(request_.count - 1) + close)
       ++count;

@@ -30,11 +30,11 @@ class LanczosSearch {
       make_room();
       const int room = modes_.pool.columns() - modes_.size();
       const int block = std::max(problem_.block, 1 << std::clamp(runs - 1, 0, 3));
-      const int before = modes_.size();
+      const std::vector<double> before = locked_values();
       converge(std::clamp(room / 8, 1, block), must_find);
-      if (must_find && modes_.size() == before && ++false_alarms > 3)
-        throw AccuracyError("the search for low modes cannot tell whether it has found them all");
       sort_locked();
+      if (must_find && !has_gained_on(before) && ++false_alarms > 3)
+        throw AccuracyError("the search for low modes cannot tell whether it has found them all");
       problem_.on_locking();
     }
   }
@@ -47,6 +47,14 @@ class LanczosSearch {
     std::vector<double> values(modes_.locked());
     for (int i = 0; i < modes_.locked(); ++i) values[i] = modes_.modes[i].value;
     return values;
+  }
+
+  bool has_gained_on(const std::vector<double>& before) const {
+    if (modes_.locked() != static_cast<int>(before.size())) return true;
+    for (int i = 0; i < modes_.locked(); ++i) {
+      if (modes_.modes[i].value < before[i] - problem_.resolution) return true;
+    }
+    return false;
   }
 
   /// The highest wanted of these values; the ceiling if they are too few.
