@@ -27,7 +27,8 @@ bool is_final(const Modes& modes, const LowModeRequest& request, const SpectralS
 /// A basis in single precision is twice as fast, but leaves the last digits to the refinement,
 /// which gains them for one mode at a time.
 bool suits_single_basis(const LowModeRequest& request, const SpectralSample& sample) {
-  return request.goal.at(sample.estimated_size(request.count)) > 2e-9 * sample.found().high;
+  return request.goal.at(estimated_size(sample.levels(request.count), request.count)) >
+         2e-9 * sample.found().high;
 }
 
 Modes search_modes(const HermitianOperator& h, LowModeRequest request, SpectralSurvey& survey,

@@ -25,6 +25,12 @@ double nearest_certain_end(const SpectralSample& sample, double negligible, doub
 
 bool SpectralSample::is_exhausted() const { return next <= 16 * roundoff * t.beside.front(); }
 
+Interval SpectralSample::found() const {
+  if (remembered.second != steps())
+    remembered = {{t.ritz_value(0), t.ritz_value(steps() - 1)}, steps()};
+  return remembered.first;
+}
+
 Interval SpectralSample::certain(double chance) const {
   const Interval ritz = found();
   const double negligible = chance / rows;
@@ -45,7 +51,7 @@ SpectralSample SpectralSample::after(int steps) const {
 
 std::vector<SpectralSample::Level> SpectralSample::levels(double modes) const {
   // Rounding makes copies of converged Ritz values, some hundreds of roundoffs wide on their way.
-  const double width = std::max(100 * roundoff, 1e-9) * t.ritz_value(steps() - 1);
+  const double width = std::max(100 * roundoff, 1e-9) * found().high;
   std::vector<Level> result;
   double sum = 0;
   for (int number = 0, reached = 0; number < steps() && reached < 2;) {
@@ -58,11 +64,11 @@ std::vector<SpectralSample::Level> SpectralSample::levels(double modes) const {
   return result;
 }
 
-double SpectralSample::estimated_size(double number) const {
+double estimated_size(const std::vector<SpectralSample::Level>& levels, double number) {
   // A Ritz value lies about in the middle of the eigenvalues that it stands for.
-  Level last{0, 0};
+  SpectralSample::Level last{0, 0};
   double modes_below = 0;
-  for (const Level& level : levels(number)) {
+  for (const SpectralSample::Level& level : levels) {
     const double middle = (modes_below + level.modes) / 2;
     if (middle >= number && last.modes == 0) return level.size;
     if (middle >= number)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include <overlap/solvers/approximation/rational.hpp>
@@ -18,12 +19,14 @@ struct SpectralSample {
   double next = 0;      ///< the entry that would follow in t
   double rows = 0;      ///< of H
   double roundoff = 0;  ///< of the sweeps, relative to |H|
+  /// What found() has worked out, and for how many steps. So t may grow, but not change otherwise.
+  mutable std::pair<Interval, int> remembered{};
 
   int steps() const { return t.count(); }
   /// Whether only rounding is left of the vector, so that further steps would tell nothing.
   bool is_exhausted() const;
   /// The extreme Ritz values. They lie inside the spectrum.
-  Interval found() const { return {t.ritz_value(0), t.ritz_value(t.count() - 1)}; }
+  Interval found() const;
   /// Holds the spectrum but for this chance. It starts at 0, or ends at infinity, until the steps
   /// tell more.
   Interval certain(double chance = chance_of_a_miss) const;
@@ -37,9 +40,11 @@ struct SpectralSample {
   /// The lowest levels, up to the second that reaches so many modes. Ritz values that rounding
   /// cannot tell apart make one level.
   std::vector<Level> levels(double modes) const;
-  /// Where it puts the eigenvalue of |H| with this number, from 1; its top if there are too few.
-  double estimated_size(double number) const;
 };
+
+/// Where such levels put the eigenvalue of |H| with this number, from 1; at the last if they are
+/// too few.
+double estimated_size(const std::vector<SpectralSample::Level>& levels, double number);
 
 /// Whether a sample has gone far enough for a sign function: its ends are right to 1e-3, and a
 /// narrower range would not repay its steps in a polynomial that is applied so many times.

@@ -11,7 +11,8 @@ namespace {
 /// The cut lies well above the wanted modes, since their number is a guess from one random vector,
 /// and a whole level above them, since they may be many copies of one eigenvalue.
 double cut_for(const SpectralSample& sample, double modes) {
-  const double above = sample.estimated_size(1.5 * modes + 12);
+  const double number = 1.5 * modes + 12;
+  const double above = estimated_size(sample.levels(number), number);
   // A narrower filter would take thousands of sweeps, which Lanczos uses better.
   const double lowest = sample.found().low;
   const double narrowest = std::hypot(lowest, 2e-3 * sample.found().high);

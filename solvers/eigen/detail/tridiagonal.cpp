@@ -1,29 +1,48 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 
 #include <overlap/solvers/eigen/detail/tridiagonal.hpp>
 
 namespace overlap::detail {
+namespace {
 
-int ZeroDiagonal::count_below(double x) const {
-  double pivot = -x;
-  int negative = 1;
-  for (const double entry : beside) {
-    pivot = -x - entry * entry / pivot;
-    if (pivot == 0) pivot = -1e-200;
-    negative += pivot < 0 ? 1 : 0;
+/// Sturm counts. Each waits for a chain of divisions, so several take hardly longer than one.
+template <std::size_t Size>
+std::array<int, Size> counts_below(const ZeroDiagonal& t, const std::array<double, Size>& x) {
+  std::array<double, Size> pivots{};
+  std::array<double, Size> negative{};
+  for (std::size_t i = 0; i < Size; ++i) pivots[i] = -x[i];
+  for (const double entry : t.beside) {
+    for (std::size_t i = 0; i < Size; ++i) {
+      // The last term only moves a pivot off zero.
+      pivots[i] = -x[i] - entry * entry / pivots[i] - 1e-200;
+      negative[i] += pivots[i] < 0 ? 1 : 0;
+    }
   }
-  return negative - count();
+  std::array<int, Size> counts{};
+  for (std::size_t i = 0; i < Size; ++i) counts[i] = 1 + static_cast<int>(negative[i]) - t.count();
+  return counts;
 }
+
+}  // namespace
+
+int ZeroDiagonal::count_below(double x) const { return counts_below<1>(*this, {x})[0]; }
 
 double ZeroDiagonal::ritz_value(int number) const {
   double high = 2 * *std::max_element(beside.begin(), beside.end());
-  // Sixty halvings of the logarithm narrow twenty decades down to rounding.
+  // Cutting the logarithm in nine, nineteen times, narrows twenty decades down to rounding.
   double low = 1e-20 * high;
-  for (int i = 0; i < 60 && low > 0; ++i) {
-    const double middle = std::sqrt(low * high);
-    (count_below(middle) > number ? high : low) = middle;
+  for (int i = 0; i < 19 && low > 0; ++i) {
+    const double step = std::log1p((high - low) / low) / 9;
+    std::array<double, 8> cuts{};
+    for (std::size_t k = 0; k < cuts.size(); ++k)
+      cuts[k] = low + low * std::expm1(static_cast<double>(k + 1) * step);
+    const std::array<int, 8> counts = counts_below(*this, cuts);
+    std::size_t k = 0;
+    for (; k < cuts.size() && counts[k] <= number; ++k) low = cuts[k];
+    if (k < cuts.size()) high = cuts[k];
   }
   return high;
 }

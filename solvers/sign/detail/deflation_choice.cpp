@@ -26,8 +26,11 @@ std::vector<int> possible_counts(const SignSettings& settings, double rows) {
 /// Costs are in sweeps of single precision. The constants are fitted to runs on 4D SU(3) fields.
 class WorkModel {
  public:
-  WorkModel(const SpectralSample& sample, const SignSettings& settings, int known)
-      : sample_(sample), settings_(settings), known_(known), high_(sample.found().high) {}
+  WorkModel(const SpectralSample& sample, const SignSettings& settings, int most, int known)
+      : levels_(sample.levels(most + 6)),
+        found_(sample.found()),
+        settings_(settings),
+        known_(known) {}
 
   /// Of the modes and the workload; infinite if rounding would keep the modes from the tolerance.
   double cost(int count) const {
@@ -40,13 +43,13 @@ class WorkModel {
 
   /// Without so many modes.
   double condition(int count) const {
-    return high_ / (count == 0 ? sample_.found().low : sample_.estimated_size(count + 1));
+    return found_.high / (count == 0 ? found_.low : estimated_size(levels_, count + 1));
   }
 
  private:
   double search(int count) const {
     if (count == 0 || count < known_) return 0;
-    return 23.0 * (count + 12) * condition(count) + 6.0 * count * count;
+    return 23.0 * (count + 12) * condition(count) + 4.0 * count * count;
   }
 
   double solve(int count) const {
@@ -62,10 +65,10 @@ class WorkModel {
            (settings_.method == Method::chebyshev ? of_polynomial : of_gradient);
   }
 
-  const SpectralSample& sample_;
+  std::vector<SpectralSample::Level> levels_;
+  Interval found_;
   const SignSettings& settings_;
   int known_;
-  double high_;
 };
 
 int cheapest_count(const WorkModel& model, const std::vector<int>& counts) {
@@ -99,11 +102,11 @@ int choose_deflation(SpectralSurvey& survey, const SignSettings& settings, doubl
     if (settles_range_for(now, settings) || !resolves_lower_end(now.found(), now.roundoff))
       return true;
     // Ritz values show the density of modes at lambda after some lambda_max / lambda steps.
-    const WorkModel model(now, settings, 0);
+    const WorkModel model(now, settings, counts.back(), 0);
     const int count = cheapest_count(model, counts);
     return count > 0 && now.steps() >= 6 * model.condition(count);
   });
-  return cheapest_count(WorkModel(sample, settings, known), counts);
+  return cheapest_count(WorkModel(sample, settings, counts.back(), known), counts);
 }
 
 }  // namespace overlap::detail
