@@ -101,11 +101,15 @@ Eigensystem diagonalise(const Matrix& hermitian) {
   const Eigen::Tridiagonalization<Dense> reduced(mapped(hermitian));
   // Rotating real vectors and transforming them back at the end takes a third of the time.
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(Eigen::VectorXd(reduced.diagonal()),
-                                Eigen::VectorXd(reduced.subDiagonal()));
+  // Its test for convergence expects entries of at most 1.
+  const double largest = std::max(
+      {reduced.diagonal().lpNorm<Eigen::Infinity>(),
+       hermitian.rows() > 1 ? reduced.subDiagonal().lpNorm<Eigen::Infinity>() : 0, 1e-300});
+  solver.computeFromTridiagonal(Eigen::VectorXd(reduced.diagonal() / largest),
+                                Eigen::VectorXd(reduced.subDiagonal() / largest));
   if (solver.info() != Eigen::Success)
     throw AccuracyError("a dense diagonalisation did not converge");
-  const Eigen::VectorXd& values = solver.eigenvalues();
+  const Eigen::VectorXd values = largest * solver.eigenvalues();
   const Dense rotation = reduced.matrixQ();
   Eigensystem result{{values.begin(), values.end()},
                      from_eigen(solver.eigenvectors().cast<Matrix::Entry>())};

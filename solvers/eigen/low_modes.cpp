@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/text.hpp>
@@ -31,6 +32,16 @@ bool suits_single_basis(const LowModeRequest& request, const SpectralSample& sam
          2e-9 * sample.found().high;
 }
 
+/// The first modes, as far as they have reached the goal. The list shares their vectors.
+ModeList sound_part_of(const detail::SearchResult& found, const LowModeRequest& request) {
+  const double goal = request.goal.at(found.modes.values[request.count - 1]);
+  const Field vectors = found.modes.vectors;
+  ModeList list{{}, false, [vectors](int i, const Field& to) { copy(to, vectors[i]); }};
+  while (list.size() < found.distinct && found.modes.residuals[list.size()] <= goal)
+    list.values.push_back(found.modes.values[list.size()]);
+  return list;
+}
+
 Modes search_modes(const HermitianOperator& h, LowModeRequest request, SpectralSurvey& survey,
                    const SpectralSample& sample) {
   const LowModeRequest wanted = request;
@@ -41,13 +52,18 @@ Modes search_modes(const HermitianOperator& h, LowModeRequest request, SpectralS
   const auto is_whole = [&](const Modes& modes) {
     return is_final(modes, wanted, sample) && (request.count == h.rows() || ends_above_zero(modes));
   };
+  Field storage;
   if (h.single_precision() != nullptr && suits_single_basis(request, sample)) {
     const detail::SearchResult found = detail::search_with_filter<float>(h, request, survey);
-    if (is_whole(found.modes) && !found.may_be_confused) return found.modes;
-  } else if (request.history.known.size() > 0) {
-    Modes modes = detail::search_with_filter<double>(h, request, survey).modes;
+    if (is_whole(found.modes) && found.distinct == request.count) return found.modes;
+    storage = found.modes.vectors;
+    request.history.known = sound_part_of(found, request);
+  }
+  if (request.history.known.size() > 0) {
+    Modes modes = detail::search_with_filter<double>(h, request, survey, storage).modes;
     if (is_whole(modes)) return modes;
   }
+  storage = {};
   // Only double precision can split a tight cluster, which known modes may have mixed as well.
   // One that is tighter still is split by H itself, once the search takes in all of it.
   request.history.known = {};

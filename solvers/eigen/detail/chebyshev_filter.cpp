@@ -34,9 +34,9 @@ ChebyshevFilter::ChebyshevFilter(SpectralSurvey& survey, double modes, double le
   // A linear filter keeps the order of all modes, and so serves for most of a spectrum.
   damped_ = {std::min(cut, 0.9 * high), high};
   if (cut > damped_.low) return;
-  // The lowest mode outgrows the rest by e to this power. More would save little dense work,
-  // and cost sweeps and digits.
-  constexpr double growth = 3;
+  // The lowest mode outgrows the rest by e to this power. More costs sweeps and digits, and saves
+  // steps, each of which reads the whole basis.
+  const double growth = std::clamp(modes / 14, 3.0, 7.0);
   degree_ = std::max(1, static_cast<int>(growth / std::acosh(mapped(lowest_))));
 }
 

@@ -24,8 +24,8 @@ class FilteredSearch {
             std::clamp<double>(request.vectors - 1 - std::floor(1.5 * request.count),
                                least_spare_vectors, spare_vectors))) {}
 
-  Modes run() {
-    lock_known_modes();
+  Modes run(const Field& storage) {
+    lock_known_modes(storage);
     const ModeList& known = request_.history.known;
     if (!known.is_complete || known.size() < request_.count) search(known.size() >= request_.count);
     const Field vectors = take_wanted_modes();
@@ -36,14 +36,15 @@ class FilteredSearch {
                         {request_.count, request_.goal, filter_.damped().high, patience, keep});
   }
 
-  bool may_have_confused(const Modes& modes) const {
+  int distinct_among(const Modes& modes) const {
     const double last = std::abs(modes.values[request_.count - 1]);
     const double equal = std::max(request_.goal.at(last), 1e-12 * filter_.damped().high);
-    return std::any_of(
-        modes.values.begin(), modes.values.begin() + request_.count, [&](double value) {
-          return last - std::abs(value) > equal &&
-                 filter_.value_at(last) - filter_.value_at(std::abs(value)) < 4 * resolution();
-        });
+    for (int i = 0; i < request_.count; ++i) {
+      const double size = std::abs(modes.values[i]);
+      if (last - size > equal && filter_.value_at(last) - filter_.value_at(size) < 4 * resolution())
+        return i;
+    }
+    return request_.count;
   }
 
  private:
@@ -61,7 +62,7 @@ class FilteredSearch {
   /// A block costs more sweeps, but reads the basis once for all of its vectors.
   int block() const { return std::clamp(request_.count / 64, 1, 4); }
 
-  void lock_known_modes() {
+  void lock_known_modes([[maybe_unused]] const Field& storage) {
     // The rest of the budget goes to the survey, and to the filter with a block of images or to the
     // refinement. In single precision it also holds the copy that outlasts the pool.
     const int count = request_.count;
@@ -70,8 +71,11 @@ class FilteredSearch {
     const auto tail =
         static_cast<int>(std::min<double>(beyond, h_.rows() - count + least_search_room));
     const VectorSpace space = space_in<Real>(h_);
-    modes_.pool = {Vectors("overlap::low_modes::vectors", space, count),
-                   Vectors("overlap::low_modes::pool", space, tail)};
+    Vectors head;
+    if constexpr (!single) head = storage;
+    if (head.columns() == 0) head = Vectors("overlap::low_modes::vectors", space, count);
+    modes_.pool = {head.slice(0, count),
+                   Vectors("overlap::low_modes::pool", space, tail - (head.columns() - count))};
     const ModeList& known = request_.history.known;
     const Field full("overlap::low_modes::known", h_.space());
     for (int i = 0; i < std::min(known.size(), request_.count + most_guards()); ++i) {
@@ -147,9 +151,10 @@ class FilteredSearch {
                            : filter.size_at(mode.value);
   }
 
-  /// A known mode is fetched again, as it may be more accurate than the pool.
+  /// A known mode is fetched again, as it may be more accurate than a pool in single precision.
   void fetch(int i, const Field& to) const {
-    if (modes_.modes[i].label >= 0) return request_.history.known.fetch(modes_.modes[i].label, to);
+    if (single && modes_.modes[i].label >= 0)
+      return request_.history.known.fetch(modes_.modes[i].label, to);
     set_zero(to);
     add(h_, to, modes_.pool[i]);
   }
@@ -215,15 +220,15 @@ class FilteredSearch {
 
 template <class Real>
 SearchResult search_with_filter(const HermitianOperator& h, const LowModeRequest& request,
-                                SpectralSurvey& survey) {
+                                SpectralSurvey& survey, const Field& storage) {
   FilteredSearch<Real> search(h, request, survey);
-  const Modes modes = search.run();
-  return {modes, search.may_have_confused(modes)};
+  const Modes modes = search.run(storage);
+  return {modes, search.distinct_among(modes)};
 }
 
 template SearchResult search_with_filter<double>(const HermitianOperator&, const LowModeRequest&,
-                                                 SpectralSurvey&);
+                                                 SpectralSurvey&, const Field&);
 template SearchResult search_with_filter<float>(const HermitianOperator&, const LowModeRequest&,
-                                                SpectralSurvey&);
+                                                SpectralSurvey&, const Field&);
 
 }  // namespace overlap::detail

@@ -39,7 +39,8 @@ typename ModeCorrection<Real>::Quality ModeCorrection<Real>::measure(const Field
 /// Where the wanted modes cut through a pair +-lambda, a vector mixes both signs. H + lambda takes
 /// out one of them, but magnifies all other errors.
 template <class Real>
-typename ModeCorrection<Real>::Quality ModeCorrection<Real>::purified(const Field& v) const {
+typename ModeCorrection<Real>::Quality ModeCorrection<Real>::purified(const Field& v,
+                                                                      double allowed_growth) const {
   const Quality mixed = measure(v);
   const double size = std::copysign(std::hypot(mixed.value, mixed.residual), mixed.value);
   if (size == 0) return mixed;
@@ -48,7 +49,7 @@ typename ModeCorrection<Real>::Quality ModeCorrection<Real>::purified(const Fiel
   axpby(pure, 1 + mixed.value / size, v, 1 / size);
   scale(pure, 1 / norm(pure));
   const Quality quality = measure(pure);
-  if (!(quality.residual < mixed.residual / 2)) return measure(v);
+  if (!(quality.residual < allowed_growth * mixed.residual)) return measure(v);
   copy(v, pure);
   return quality;
 }
@@ -107,8 +108,15 @@ bool ModeCorrection<Real>::solve(const Field& source, double size, double factor
 
 template <class Real>
 void ModeCorrection<Real>::improve(const Field& v, double goal) const {
-  const Quality quality = purified(v);
-  if (quality.residual <= goal) return;
+  if (correct(v, purified(v, 0.5), goal)) return;
+  // A mode of the opposite sign and nearly the same size stalls the solve. Taking it out first is
+  // worth a larger residual, since the solve soon mends that.
+  if (!correct(v, purified(v, 30), goal)) correct_size(v);
+}
+
+template <class Real>
+bool ModeCorrection<Real>::correct(const Field& v, Quality quality, double goal) const {
+  if (quality.residual <= goal) return true;
   // Equal gains in as few corrections as it takes.
   const double wanted = goal / quality.residual;
   const double factor = std::pow(wanted, 1 / std::ceil(std::log(wanted) / std::log(most_gain)));
@@ -119,7 +127,7 @@ void ModeCorrection<Real>::improve(const Field& v, double goal) const {
   h_.sweep(
       sweep_into(w_).h_times(x_, -quality.residual).plus_old(-quality.residual * quality.value));
   add(h_, v, w_);
-  if (!solved) correct_size(v);
+  return solved;
 }
 
 /// A part of the opposite sign stalls the solve for H, but does not show in the residual for H^2.

@@ -33,9 +33,11 @@ class ModeCorrection {
 
   /// Leaves the residual in scratch_[0].
   Quality measure(const Field& v) const;
-  Quality purified(const Field& v) const;
+  Quality purified(const Field& v, double allowed_growth) const;
   /// Solves (H^2 - size^2) x = source, and returns whether the residual fell by this factor.
   bool solve(const Field& source, double size, double factor) const;
+  /// Returns whether the solve did what it should. The residual must be in scratch_[0].
+  bool correct(const Field& v, Quality quality, double goal) const;
   void correct_size(const Field& v) const;
 
   const HermitianOperator& h_;
