@@ -7,9 +7,6 @@ gauge:
   sweeps: 100
   configurations: 5
   smearing: {steps: 2, rho: 0.125}   # opens the gap of H, which makes sign(H) cheaper
-sign:
-  method: auto
-  deflate: 8
 propagator:
   masses: [0.05, 0.2]
   tolerance: 1e-8

@@ -8,8 +8,6 @@ gauge:
   sweeps: 100
   configurations: 40
   separation: 100   # the charge changes slowly
-sign:
-  method: auto
 spectrum:
   count: 2          # the index is right even if there are more zero modes
   tolerance: 1e-6

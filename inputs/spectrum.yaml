@@ -9,12 +9,10 @@ gauge:
   beta: 5.9
   sweeps: 100
   smearing: {steps: 2, rho: 0.125}
-sign:
-  method: auto
-  precision: mixed
-  deflate: 12
 spectrum:
   count: 6
   tolerance: 1e-6
+# store: modes/        # keeps the modes, so that a later run can ask for more
 # output:
 #   vector: modes.{n}.npy
+#   density: rho.{n}.npy
