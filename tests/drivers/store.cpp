@@ -122,6 +122,17 @@ TEST_CASE_METHOD(StoredRuns, "A stored file is an array of eigenvectors and then
                          record["eigenvalues"][i]) <= 1e-8);
 }
 
+TEST_CASE_METHOD(StoredRuns, "A store of format 1 from another build is used whole") {
+  std::filesystem::create_directory(path("kept"));
+  std::filesystem::copy(in_source("tests/data/store"), path("kept/modes"));
+  const Words field{"--set", "gauge.file=" + in_source("tests/data/u1_16x16_charge2.npy")};
+  const Json reused = row("task: spectrum\nsign.deflate: 2", field);
+  CHECK(reused["modes_reused"] == 6);
+  CHECK(reused["index"] == -2);
+  check_same_eigenvalues(
+      reused, row("task: spectrum\nsign.deflate: 0", {field[0], field[1], "--set", "store=null"}));
+}
+
 TEST_CASE_METHOD(StoredRuns, "A damaged or partial or foreign file is named and computed again") {
   const std::string task = "task: spectrum\nsign.deflate: 4";
   row(task, {"--set", "operator.kappa=0.45"});
