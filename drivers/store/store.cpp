@@ -73,6 +73,7 @@ Store::Store(std::string folder, Json identity, SpinorSpace spinors)
       spinors_(std::move(spinors)) {}
 
 Store::Use Store::run(const std::function<void()>& work) {
+  written_.clear();
   for (;;) {
     modes_read_.clear();
     next_checkpoint_ = Clock::now() + std::chrono::seconds(1);
@@ -135,6 +136,7 @@ bool Store::write(const std::string& kind, const std::string& label, Json record
     return false;
   }
   rejected_.erase(path);
+  written_.insert(path);
   return true;
 }
 
@@ -154,7 +156,9 @@ ModeHistory Store::mode_history(const std::string& kind, int count, bool as_at_f
   history.known = modes_in((*best)->record());
   history.known.fetch = [this, item = *best, kind, count](int number, const Field& to) {
     item->read(number, to);
-    modes_read_[kind] = std::max(modes_read_[kind], std::min(number + 1, count));
+    // Work that is run again may find its own modes.
+    if (written_.count(item->path()) == 0)
+      modes_read_[kind] = std::max(modes_read_[kind], std::min(number + 1, count));
   };
   history.reject = [this, kind, path = (*best)->path()](const std::string& reason) {
     modes_read_.erase(kind);

@@ -54,7 +54,7 @@ class Store {
   Json identity_;
   SpinorSpace spinors_;
   std::map<std::string, Items> at_first_;
-  std::set<std::string> rejected_;
+  std::set<std::string> rejected_, written_;
   std::map<std::string, int> modes_read_;
   std::vector<std::string> warnings_;
   SpectralSample stored_range_;

@@ -26,7 +26,7 @@ Json identity_of(const GaugeField& gauge, std::uint64_t links, const OperatorSet
 /// Equal for settings that analyse_kernel() cannot tell apart. Of the memory, only the user's limit
 /// counts, since what the machine has left changes all the time.
 std::string needs_of(const Settings& settings, const SignSettings& sign) {
-  const std::string of_modes =
+  std::string of_modes =
       fmt::format("{} {} {}", sign.deflate, sign.tolerance, settings.sign.memory);
   if (sign.deflate > 0) return of_modes;
   const std::string of_range = fmt::format("{} {} {} {} {}", name_of(sign.method), sign.poles > 0,

@@ -129,7 +129,7 @@ Modes find_low_modes(const HermitianOperator& h, LowModeRequest request, Spectra
   const SpectralSample sample = survey.run_until(settles_upper_end);
   ModeList& known = request.history.known;
   if (known.size() > 0) {
-    const Modes modes = fetch_known_modes(h, request);
+    Modes modes = fetch_known_modes(h, request);
     if (const std::string fault = fault_of(modes, known, sample.found().high); !fault.empty()) {
       if (request.history.reject) request.history.reject(fault);
       known = {};
@@ -142,9 +142,8 @@ Modes find_low_modes(const HermitianOperator& h, LowModeRequest request, Spectra
         return modes;
     }
   }
-  const Modes modes =
-      first_modes(search_modes(h, request, survey, sample), count,
-                  std::min<double>(request.vectors, low_mode_work_vectors(count)) - 2);
+  Modes modes = first_modes(search_modes(h, request, survey, sample), count,
+                            std::min<double>(request.vectors, low_mode_work_vectors(count)) - 2);
   if (request.history.keep)
     request.history.keep(list_of_modes(modes, request.goal.at(modes.values.back())));
   return modes;

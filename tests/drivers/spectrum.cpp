@@ -12,7 +12,7 @@ TEST_CASE("The spectrum of a singular H is found though its sign is refused") {
   const std::string field =
       "lattice: [4, 4]\ngauge: {group: U(1)}\noperator: {kappa: 0.25, boundary: [periodic, "
       "periodic]}\n";
-  for (const std::string more : {"", "\nsign: {deflate: 2, tolerance: 1e-300, method: dense}"}) {
+  for (const char* more : {"", "\nsign: {deflate: 2, tolerance: 1e-300, method: dense}"}) {
     REQUIRE(sandbox.run(field + "task: spectrum\nspectrum: {operator: kernel, count: 4}" + more)
                 .status == 0);
     const Json row = sandbox.json()["results"][0];
@@ -62,8 +62,8 @@ TEST_CASE("The columns repeat sign.range and a wrong one gives no wrong result")
   CHECK(sandbox.run(input + "sign.range: [1, 3.5]").status == 3);
   CHECK(sandbox.run(input + "sign.range: [3.5, 1]").status == 2);
   // These find the range anyway.
-  for (const std::string way : {"deflate: 2", "method: dense"}) {
-    const Outcome outcome = sandbox.run(input + "sign: {range: [1, 3.5], " + way + "}");
+  for (const char* way : {"sign.deflate=2", "sign.method=dense"}) {
+    const Outcome outcome = sandbox.run(input + "sign.range: [1, 3.5]", {"--set", way});
     CHECK(outcome.status == 0);
     CHECK_THAT(outcome.err, says("sign.range is wrong"));
   }

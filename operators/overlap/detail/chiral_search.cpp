@@ -46,7 +46,7 @@ class ChiralSearch {
     if (!are_accurate) start_from_modes();
     search_lowest(problem(), modes_, are_accurate && expects_none);
 
-    const Field found = a_.make("overlap::spectrum::vectors", modes_.locked() - others_);
+    Field found = a_.make("overlap::spectrum::vectors", modes_.locked() - others_);
     for (int i = 0; i < found.columns(); ++i) copy(found[i], modes_.pool[others_ + i]);
     return found;
   }

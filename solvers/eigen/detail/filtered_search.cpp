@@ -199,7 +199,7 @@ class FilteredSearch {
     guards_.wanted = modes_.pool.head;
     guards_.vectors = modes_.pool.tail.slice(0, modes_.size() - count);
     if constexpr (single) {
-      const Field vectors("overlap::low_modes::vectors", h_.space(), count);
+      Field vectors("overlap::low_modes::vectors", h_.space(), count);
       for (int i = 0; i < count; ++i) fetch(i, vectors[i]);
       return vectors;
     } else {

@@ -235,8 +235,8 @@ class LanczosSearch {
     double beside = 0;
     double pivot = 1;
     double polynomial = 1;
-    for (double sum = 1; sum < problem_.dimension / chance_of_a_miss;
-         sum += polynomial * polynomial) {
+    double sum = 1;
+    while (sum < problem_.dimension / chance_of_a_miss) {
       problem_.apply(next, current, tolerance);
       if (beside > 0) axpby(next, -beside, previous, 1);
       const double diagonal = inner_products(current, next)(0, 0).real();
@@ -250,6 +250,7 @@ class LanczosSearch {
       }
       if (beside == 0) break;
       polynomial *= pivot / beside;
+      sum += polynomial * polynomial;
       scale(next, 1 / beside);
       std::swap(previous, current);
       std::swap(current, next);
