@@ -51,7 +51,7 @@ void checked_combination(const ShapeCheck& check, const SplitBlock<Real>& out,
                          const SplitBlock<Real>& basis, const Matrix& coefficients, double factor,
                          bool adds) {
   if (out.columns() == 0 || basis.columns() == 0) return;
-  check.in_space({"out", out.head}, basis.space());
+  check.in_space(Argument("out", out.head), basis.space());
   if (coefficients.rows() != basis.columns() || coefficients.columns() < out.columns()) {
     check.refuse("coefficients must be " + std::to_string(basis.columns()) + " x " +
                  std::to_string(out.columns()) + ", but is " + std::to_string(coefficients.rows()) +
@@ -95,8 +95,8 @@ template <class Real>
 bool orthonormalise_split(const BasicField<Real>& v, const SplitBlock<Real>& basis) {
   ShapeCheck("orthonormalise")
       .has_columns({"v", v}, 1)
-      .in_space({"basis", basis.head}, v.space())
-      .apart({"v", v}, {"basis", basis.head});
+      .in_space(Argument("basis", basis.head), v.space())
+      .apart({"v", v}, Argument("basis", basis.head));
   const auto length = [&] { return std::sqrt(inner_products(v, v)(0, 0).real()); };
   const double original = length();
   double before = original;
