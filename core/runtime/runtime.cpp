@@ -61,13 +61,17 @@ void choose_threads() {
 #endif
 }
 
-/// Kokkos allocates it at the first reduction, where it would pass for a method's work space.
+/// Kokkos allocates it at the first reduction and the first team, where it would pass for a
+/// method's work space.
 template <class Space>
 void reserve_reduction_scratch() {
   double total = 0;
   Kokkos::parallel_reduce(
       "overlap::warm_up", Kokkos::RangePolicy<Space>(0, 1),
       KOKKOS_LAMBDA(int, double& sum) { sum += 1; }, total);
+  using Teams = Kokkos::TeamPolicy<Space>;
+  Kokkos::parallel_for("overlap::warm_up", Teams(1, 1),
+                       KOKKOS_LAMBDA(const typename Teams::member_type&){});
 }
 
 Backend describe_backend() {
