@@ -118,9 +118,13 @@ void Store::reject(const std::string& path, const std::string& reason) {
       reason));
 }
 
+std::string Store::path_of(const std::string& kind, const std::string& label) const {
+  return fs::path(folder_) / (name_ + "." + kind + (label.empty() ? "" : ".") + label + ".npy");
+}
+
 bool Store::write(const std::string& kind, const std::string& label, Json record,
                   const ModeList& modes) {
-  const std::string path = fs::path(folder_) / (name_ + "." + kind + "." + label + "npy");
+  const std::string path = path_of(kind, label);
   record.update(Json{{"kind", kind}, {"operator", identity_}});
   try {
     write_item(path, record, spinors_, modes.size(), modes.fetch);
@@ -171,10 +175,8 @@ void Store::keep(const std::string& kind, const ModeList& modes) {
   const Clock::time_point start = Clock::now();
   if (grade_of(modes) < 2 && ranks::max(start < next_checkpoint_ ? 1 : 0) > 0) return;
   const Items items = open_all(kind);
-  const std::string label = label_of(modes) + ".";
-  const auto has_label = [&](const ItemFile& item) {
-    return fs::path(item.path()).filename() == name_ + "." + kind + "." + label + "npy";
-  };
+  const std::string label = label_of(modes);
+  const auto has_label = [&](const ItemFile& item) { return item.path() == path_of(kind, label); };
   // Rough modes improve under one label.
   const bool is_news = std::none_of(items.begin(), items.end(), [&](const auto& item) {
     return serves_as_well(modes_in(item->record()), modes) &&

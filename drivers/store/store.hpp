@@ -44,6 +44,7 @@ class Store {
   using Items = std::vector<std::shared_ptr<ItemFile>>;
   using Clock = std::chrono::steady_clock;
 
+  std::string path_of(const std::string& kind, const std::string& label) const;
   Items open_all(const std::string& kind);
   void reject(const std::string& path, const std::string& reason);
   /// Returns whether it could.

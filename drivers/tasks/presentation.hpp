@@ -14,7 +14,7 @@ std::vector<Table> run_tables(const Json& result);
 
 /// Results for a report, named after their files.
 std::vector<Run> make_runs(const std::vector<std::string>& paths, const std::vector<Json>& results);
-/// The figures of every task, as far as the runs have its columns.
+/// The figures of every task, as far as the runs have its columns, and each run's means.
 Physics physics_of(const std::vector<Run>& runs);
 
 }  // namespace overlap::drivers

@@ -56,11 +56,9 @@ class SpectrumSearch {
 
   double threshold() const { return detail::zero_threshold(plus_.overlap(), tolerance_); }
   bool has_partner(double value) const { return value > threshold() && 1 - value > threshold(); }
-  static int count_up_to(const std::vector<double>& values, double limit) {
-    return static_cast<int>(std::upper_bound(values.begin(), values.end(), limit) - values.begin());
-  }
   int zeros_among(const std::vector<double>& values) const {
-    return count_up_to(values, threshold());
+    return static_cast<int>(std::upper_bound(values.begin(), values.end(), threshold()) -
+                            values.begin());
   }
   ModeHistory history_for(int chirality, int count) const {
     return history_.modes ? history_.modes(chirality, count) : ModeHistory();

@@ -153,7 +153,6 @@ Modes find_low_modes(const HermitianOperator& h, int count, double upper, double
                      double relative) {
   if (!(upper > 0 && std::isfinite(upper)))
     throw InputError(fmt::format("find_low_modes: upper must bound |H|, but is {}", upper));
-  const detail::TwinLoan loan(h);
   SpectralSurvey survey(h, true);
   return find_low_modes(h, {count, {absolute, relative}, HUGE_VAL, {}}, survey);
 }

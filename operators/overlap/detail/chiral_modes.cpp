@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/overlap/detail/chiral_modes.hpp>
 #include <overlap/solvers/linear/linear_solvers.hpp>
@@ -27,9 +28,7 @@ double worst_excess(const ChiralModes& modes, double tolerance) {
 void correct_mode(const ChiralOperator& a, const ChiralModes& modes, int i, const Field& others,
                   double goal) {
   const auto project = [&](const Field& x) {
-    for (const Field& known : {others, modes.vectors}) {
-      if (known.columns() > 0) add_combinations(x, known, inner_products(known, x), -1);
-    }
+    for (const Field& known : {others, modes.vectors}) project_out<double>(x, {known, {}});
   };
   const double factor = std::max(0.3 * goal / modes.residuals[i], 1e-4);
   const InexactOperator shifted = [&](const Field& out, const Field& in, double) {

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/solvers/detail/precision.hpp>
 #include <overlap/solvers/eigen/detail/mode_correction.hpp>
 #include <overlap/solvers/linear/detail/shift_factors.hpp>
@@ -86,8 +87,7 @@ bool ModeCorrection<Real>::solve(const Field& source, double size, double factor
     }
     // Rounding leaves some of the wanted modes in r, and the iteration hardly damps the lower ones.
     if (rho < 1e-9 * rho_when_clean) {
-      const BasicField<Real> wanted = guards_.wanted;
-      for (const auto& x : {r_, w_}) add_combinations(x, wanted, inner_products(wanted, x), -1);
+      for (const auto& x : {r_, w_}) project_out<Real>(x, {guards_.wanted, {}});
       rho_when_clean = rho;
     }
     const double beta =
