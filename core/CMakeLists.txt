@@ -6,7 +6,7 @@ target_sources(overlap_kernels PRIVATE
   algebra/block_algebra.cpp algebra/vector_algebra.cpp
   fields/density.cpp fields/fingerprint.cpp fields/gauge_field.cpp fields/plaquette.cpp
   fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
-  fields/views.cpp fields/detail/padded_block.cpp
+  fields/views.cpp fields/detail/chirality.cpp fields/detail/padded_block.cpp
   runtime/crowding.cpp runtime/memory.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
   fields/field.cpp fields/halo.cpp fields/detail/shape_check.cpp

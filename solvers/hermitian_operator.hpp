@@ -63,6 +63,10 @@ class HermitianOperator {
   /// The number of rows, over all ranks.
   double rows() const;
 
+ protected:
+  /// For other work of a subclass that costs as much as H.
+  void count_applications(int vectors) const { applications_ += vectors; }
+
  private:
   /// Gets up to columns_at_once() columns, whose shape has been checked.
   virtual double run(const Sweep<double>& sweep) const = 0;

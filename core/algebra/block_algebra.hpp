@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cmath>
+#include <vector>
+
 #include <overlap/core/algebra/matrix.hpp>
 #include <overlap/core/fields/field.hpp>
 
@@ -11,6 +14,15 @@ namespace overlap {
 /// a^dagger b, summed over all ranks.
 Matrix inner_products(const Field& a, const Field& b);
 Matrix inner_products(const SingleField& a, const SingleField& b);
+
+/// |x| of each column, over all ranks.
+template <class Real>
+std::vector<double> column_norms(const BasicField<Real>& x) {
+  std::vector<double> norms(x.columns());
+  for (int i = 0; i < x.columns(); ++i)
+    norms[i] = std::sqrt(inner_products(x[i], x[i])(0, 0).real());
+  return norms;
+}
 
 /// out += factor basis coefficients. The coefficients have a row for each column of `basis`, and
 /// their first columns are used, one for each of `out`. Throws InputError if they are too few, or

@@ -1,4 +1,5 @@
 #include <overlap/core/fields/density.hpp>
+#include <overlap/core/fields/detail/chirality.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/site_data.hpp>
@@ -27,53 +28,6 @@ inline void fill_by_site(const SpinorSpace& spinors, const Field& x, std::uint64
           const auto pair = purpose == Purpose::source ? random.normal() : random.uniform();
           values(place, k, 0) = pair.first - centre;
           values(place, k, 1) = pair.second - centre;
-        }
-      });
-}
-
-/// Either chirality is a run of so many reals, and the two take turns, in both layouts.
-inline long chiral_run(const Field& x, int entries) {
-  return site_fastest ? static_cast<long>(x.space().size) / 2 : long{entries} * x.space().width();
-}
-
-inline void chiral_axpby(const Field& y, SpinorSpace::Chiral a, const Field& x,
-                         SpinorSpace::Chiral b, int entries) {
-  const long run = chiral_run(x, entries);
-  const long piece = site_fastest ? 1 : run;
-  const auto from = flat(x);
-  const auto to = flat(y);
-  for_each(
-      "overlap::spinors::chiral_axpby", to.size() / piece, static_cast<double>(piece),
-      KOKKOS_LAMBDA(long i) {
-        const bool plus = i * piece / run % 2 == 0;
-        const double of_x = plus ? a.plus : a.minus;
-        const double of_y = plus ? b.plus : b.minus;
-        for (long k = i * piece; k < (i + 1) * piece; ++k) {
-          const double kept = of_y == 0 ? 0 : of_y * to(k);
-          to(k) = of_x == 0 ? kept : of_x * from(k) + kept;
-        }
-      });
-}
-
-/// Copies between the reals of one chirality and their places in whole spinors.
-inline void transfer_chirality(const Field& half, const Field& whole, int chirality, int entries,
-                               bool into_whole) {
-  const long run = chiral_run(whole, entries);
-  const long piece = site_fastest ? 1 : run;
-  const long own = chirality > 0 ? 0 : run;
-  const auto halves = flat(half);
-  const auto wholes = flat(whole);
-  for_each(
-      "overlap::spinors::chirality", halves.size() / piece, static_cast<double>(piece),
-      KOKKOS_LAMBDA(long i) {
-        const long before = i * piece / run * run;
-        for (long k = i * piece; k < (i + 1) * piece; ++k) {
-          if (into_whole) {
-            wholes(before + own + k) = halves(k);
-            wholes(before + run - own + k) = 0;
-          } else {
-            halves(k) = wholes(before + own + k);
-          }
         }
       });
 }
@@ -134,12 +88,12 @@ void SpinorSpace::chiral_axpby(const Field& y, Chiral a, const Field& x, Chiral 
 
 void SpinorSpace::take_half(const Field& half, const Field& whole, int chirality) const {
   detail::check_chiral_half(*this, half, whole, chirality);
-  detail::transfer_chirality(half, whole, chirality, entries(), false);
+  detail::take_half(half, whole, chirality, entries());
 }
 
 void SpinorSpace::fill_from_half(const Field& whole, const Field& half, int chirality) const {
   detail::check_chiral_half(*this, half, whole, chirality);
-  detail::transfer_chirality(half, whole, chirality, entries(), true);
+  detail::fill_from_half(whole, half, chirality, entries());
 }
 
 std::vector<double> SpinorSpace::slice_norms(const Field& x) const {

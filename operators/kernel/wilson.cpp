@@ -29,11 +29,12 @@ auto sweeper_for(int colours, const detail::SweeperParts<Real>& parts) {
 
 /// A site reads its neighbours in `in` while others are being written.
 template <class Real>
-double sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Sweep<Real>& sweep) {
+double sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Sweep<Real>& sweep,
+                   detail::WilsonForm form) {
   const detail::ShapeCheck check("the Wilson operator");
   check.apart({"out", sweep.out}, {"in", sweep.in});
   if (sweep.sum != nullptr) check.apart({"sum", *sweep.sum}, {"in", sweep.in});
-  return sweeper.run(sweep);
+  return sweeper.run(sweep, form);
 }
 
 /// The kernel counts the strips of all columns in an int.
@@ -61,8 +62,11 @@ class SingleWilson : public SinglePrecision {
 
   VectorSpace space() const override { return space_; }
   double sweep(const Sweep<float>& sweep) const override {
+    return sweep_with(detail::WilsonForm::h, sweep);
+  }
+  double sweep_with(detail::WilsonForm form, const Sweep<float>& sweep) const {
     return detail::sweep_columns(sweep, space_, columns_at_once(), [&](const Sweep<float>& block) {
-      return sweep_apart(*sweeper_, block);
+      return sweep_apart(*sweeper_, block, form);
     });
   }
   int columns_at_once() const override { return columns_; }
@@ -141,7 +145,20 @@ int WilsonOperator::best_block() const {
 }
 
 double WilsonOperator::run(const Sweep<double>& sweep) const {
-  return sweep_apart(*sweeper_, sweep);
+  return sweep_apart(*sweeper_, sweep, detail::WilsonForm::h);
+}
+
+double WilsonOperator::sweep_hopping(const Sweep<double>& sweep) const {
+  count_applications(sweep.in.columns());
+  return detail::sweep_columns(sweep, space(), columns_at_once(), [&](const Sweep<double>& block) {
+    return sweep_apart(*sweeper_, block, detail::WilsonForm::hopping);
+  });
+}
+
+double WilsonOperator::sweep_hopping(const Sweep<float>& sweep) const {
+  count_applications(sweep.in.columns());
+  WilsonOperator::single_precision();
+  return static_cast<const SingleWilson&>(*single_).sweep_with(detail::WilsonForm::hopping, sweep);
 }
 
 }  // namespace overlap

@@ -45,6 +45,10 @@ class WilsonOperator : public HermitianOperator {
   /// By the usual count, which leaves out the diagonal term: 1320 in 4D SU(3).
   double flop_per_site() const;
 
+  /// sweep() with the hopping term 1 - D_W in place of H, which counts among its applications().
+  double sweep_hopping(const Sweep<double>& sweep) const;
+  double sweep_hopping(const Sweep<float>& sweep) const;
+
   VectorSpace space() const override { return spinors().space(); }
   /// The first call allocates a rounded copy of the links, and may throw MemoryError.
   const SinglePrecision* single_precision() const override;

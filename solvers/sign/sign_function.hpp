@@ -12,6 +12,11 @@
 
 namespace overlap {
 
+namespace detail {
+template <class Real>
+class RoughSign;
+}
+
 /// What happened in a call; with several sources, the largest of each.
 struct SignReport {
   int iterations = 0;         ///< of one pass
@@ -50,6 +55,9 @@ class SignFunction {
   /// throws InputError if b is not one vector.
   SignReport finish(const Field& y, const Field& b, const SurveyingPass& pass) const;
 
+  /// H. Throws InputError if it is gone.
+  const HermitianOperator& kernel() const { return h_.get(); }
+
   // The rest allocates and throws nothing.
 
   /// That of H.
@@ -80,6 +88,8 @@ class SignFunction {
                      double tolerance, const detail::CgState* earlier_pass) const;
 
   friend class detail::Held<SignFunction>;
+  template <class Real>
+  friend class detail::RoughSign;
   detail::Lifetime lifetime_;
   HeldOperator h_;
   VectorSpace space_;

@@ -32,8 +32,9 @@ struct SweepData {
   StripArray<const P, D * link_entries> links;
   /// The first columns.
   StripArray<P, entries> in{}, out{}, sum{};
-  /// out <- gamma5 (of_in in - of_hops hops) + of_out out, and the rest as in a Sweep.
-  Real of_in = 0, of_hops = 0, of_out = 0, of_new = 0, of_old = 0;
+  /// out <- of_in gamma5 in + (of_upper_hops or of_lower_hops, by the spin) hops + of_out out, and
+  /// the rest as in a Sweep.
+  Real of_in = 0, of_upper_hops = 0, of_lower_hops = 0, of_out = 0, of_new = 0, of_old = 0;
   bool reads_out = false, has_sum = false, with_norm2 = false, prefetches = false;
 
   OVERLAP_INLINE StoredLink link_at(long strip, long mu) const {

@@ -42,16 +42,18 @@ class SweepResult {
     return k < reals ? pairs.upper(k) : pairs.lower(k - reals);
   }
 
-  /// All of D_W that stays on the site has its place here, and gamma5 follows. The hops also bring
+  /// All of D_W that stays on the site has its place here, with gamma5. The hops also bring
   /// something to the lanes of padding, which `filled` puts back to zero.
   OVERLAP_INLINE void add_site_term(const Data& data, const Sites<Data>& sites, int first) {
     Pairs own = pairs_of(data.in, sites, first);
-    const P of_hops = data.of_hops * data.stencil.filled(sites.row.in_pack());
+    const P filled = data.stencil.filled(sites.row.in_pack());
+    const P of_upper = data.of_upper_hops * filled;
+    const P of_lower = data.of_lower_hops * filled;
     const Real of_in = data.of_in;
     OVERLAP_UNROLL
     for (int k = 0; k < 2 * reals; ++k) {
       const P on_site = of_in * at(own, k);
-      value_[k] = k < reals ? on_site - of_hops * value_[k] : of_hops * value_[k] - on_site;
+      value_[k] = k < reals ? of_upper * value_[k] + on_site : of_lower * value_[k] - on_site;
     }
   }
 

@@ -65,7 +65,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
     data_.prefetches = strips_in_cache(parts.layout) < strips_;
   }
 
-  double run(const Sweep<Real>& sweep) override {
+  double run(const Sweep<Real>& sweep, WilsonForm form) override {
     using Spinors = decltype(Data::in);
     data_.has_sum = sweep.sum != nullptr;
     data_.reads_out = sweep.b != 0;
@@ -73,8 +73,9 @@ class PackedSweeper : public WilsonSweeper<Real> {
     data_.in = view_of<Spinors>(sweep.in.data(), strips_);
     data_.out = view_of<Spinors>(sweep.out.data(), strips_);
     data_.sum = data_.has_sum ? view_of<Spinors>(sweep.sum->data(), strips_) : data_.out;
-    data_.of_in = static_cast<Real>(sweep.a);
-    data_.of_hops = static_cast<Real>(sweep.a * kappa_);
+    data_.of_in = form == WilsonForm::h ? static_cast<Real>(sweep.a) : 0;
+    data_.of_lower_hops = static_cast<Real>(sweep.a * kappa_);
+    data_.of_upper_hops = form == WilsonForm::h ? -data_.of_lower_hops : data_.of_lower_hops;
     data_.of_out = static_cast<Real>(sweep.b);
     data_.of_new = static_cast<Real>(sweep.of_new);
     data_.of_old = static_cast<Real>(data_.reads_out ? sweep.of_old : 0);

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include <overlap/operators/kernel/wilson.hpp>
 
 namespace overlap::detail {
+
+/// H = gamma5 D_W, or the hopping term 1 - D_W.
+enum class WilsonForm : std::uint8_t { h, hopping };
 
 /// Templates stop here: behind this is the kernel for one dimension and group.
 template <class Real>
@@ -12,7 +16,7 @@ class WilsonSweeper {
  public:
   virtual ~WilsonSweeper() = default;
   /// Takes one column on several ranks, and else any whose strips an int can count.
-  virtual double run(const Sweep<Real>& sweep) = 0;
+  virtual double run(const Sweep<Real>& sweep, WilsonForm form) = 0;
   virtual int best_block() const = 0;
 };
 
