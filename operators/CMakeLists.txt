@@ -1,8 +1,13 @@
-target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/stout.cpp kernel/roofline.cpp)
+target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/stout.cpp kernel/roofline.cpp
+  observables/contractions.cpp observables/sources.cpp)
 target_sources(overlap_host PRIVATE
   kernel/wilson.cpp kernel/detail/stencil.cpp
-  observables/pion.cpp
-  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/propagator.cpp
+  observables/propagator.cpp observables/detail/correlator_sums.cpp
+  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/solve.cpp
+  overlap/detail/solver/accurate_sign.cpp overlap/detail/solver/cycles.cpp overlap/detail/solver/deflation.cpp
+  overlap/detail/solver/iterate.cpp overlap/detail/solver/low_space.cpp overlap/detail/solver/planner.cpp
+  overlap/detail/solver/rough_solver.cpp overlap/detail/solver/schedule.cpp overlap/detail/solver/shared_masses.cpp
+  overlap/detail/solver/solver_costs.cpp overlap/detail/solver/solver_parts.cpp overlap/detail/solver/wilson_inverse.cpp
   overlap/detail/chiral_history.cpp overlap/detail/chiral_modes.cpp overlap/detail/chiral_search.cpp)
 
 foreach(dimensions 4 3 2)

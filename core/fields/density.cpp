@@ -27,6 +27,17 @@ void Density::add(const Field& x, double weight) const {
   }
 }
 
+std::vector<double> Density::slice_sums() const {
+  const Lattice& lattice = spinors_.lattice();
+  const int time = lattice.dimensions() - 1;
+  const std::vector<double> own = by_slot();
+  std::vector<double> sums(lattice.global()[time]);
+  for (int slot = 0; slot < static_cast<int>(own.size()); ++slot)
+    sums[lattice.origin()[time] + spinors_.layout().site_in(slot)[time]] += own[slot];
+  ranks::sum(sums.data(), sums.size());
+  return sums;
+}
+
 double Density::inverse_participation_ratio() const {
   const auto values = detail::flat(values_);
   const double own = detail::sum_over(

@@ -18,6 +18,10 @@ class Density {
 
   /// The volume times the sum of the squares, which is 1 for an even density of sum 1. Collective.
   double inverse_participation_ratio() const;
+  /// The sum over each time slice of the whole lattice. Collective.
+  std::vector<double> slice_sums() const;
+  /// For kernels: this rank's values in the order of storage.
+  const memory::Buffer<double>& values() const { return values_; }
   /// This rank's values in the order of storage, on the host.
   std::vector<double> by_slot() const { return values_.on_host(); }
 

@@ -7,7 +7,6 @@
 #include <overlap/core/kokkos/random.hpp>
 #include <overlap/core/lattice/site_view.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap {
 namespace detail {
@@ -98,16 +97,9 @@ void SpinorSpace::fill_from_half(const Field& whole, const Field& half, int chir
 
 std::vector<double> SpinorSpace::slice_norms(const Field& x) const {
   detail::ShapeCheck("slice_norms").in_space({"x", x}, space());
-  const int time = lattice().dimensions() - 1;
   const Density density(*this);
   density.add(x);
-  const std::vector<double> norms = density.by_slot();
-  std::vector<double> sums(lattice().global()[time]);
-  for (std::size_t slot = 0; slot < norms.size(); ++slot) {
-    sums[lattice().origin()[time] + layout_->site_in(static_cast<int>(slot))[time]] += norms[slot];
-  }
-  ranks::sum(sums.data(), sums.size());
-  return sums;
+  return density.slice_sums();
 }
 
 std::vector<Complex> SpinorSpace::to_array(const Field& x) const {

@@ -61,6 +61,19 @@ Field read_spinors(const std::string& path, const SpinorSpace& spinors) {
   return field;
 }
 
+SpinorFile::SpinorFile(const std::string& path, SpinorSpace spinors, const Shape& leading)
+    : file_(path), spinors_(std::move(spinors)) {
+  const std::string header =
+      npy_header(spinor_shape(leading, spinors_.lattice(), spinors_.colours()));
+  offset_ = header.size();
+  if (ranks::index() == 0) file_.write(0, header);
+}
+
+void SpinorFile::write(std::uint64_t number, const Field& x) {
+  const std::uint64_t bytes = spinors_.lattice().volume() * spinors_.entries() * sizeof(Complex);
+  write_spinor(file_, offset_ + number * bytes, spinors_, x);
+}
+
 void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
                    const Shape& leading) {
   std::uint64_t columns = 1;
@@ -68,15 +81,8 @@ void write_spinors(const std::string& path, const SpinorSpace& spinors, const Fi
   detail::ShapeCheck("write_spinors")
       .in_space({"field", field}, spinors.space())
       .has_columns({"field", field}, static_cast<long>(columns));
-  OutputFile file(path);
-  const std::string header =
-      npy_header(spinor_shape(leading, spinors.lattice(), spinors.colours()));
-  if (ranks::index() == 0) file.write(0, header);
-  const std::uint64_t column_bytes =
-      spinors.lattice().volume() * spinors.entries() * sizeof(Complex);
-  for (int column = 0; column < field.columns(); ++column) {
-    write_spinor(file, header.size() + column * column_bytes, spinors, field[column]);
-  }
+  SpinorFile file(path, spinors, leading);
+  for (int column = 0; column < field.columns(); ++column) file.write(column, field[column]);
   file.commit();
 }
 

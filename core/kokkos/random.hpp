@@ -18,7 +18,7 @@ namespace overlap::detail {
 constexpr double two_pi = 6.283185307179586476925;
 
 /// Keeps apart the numbers drawn from one seed for different ends.
-enum class Purpose : std::uint8_t { source, hot_start, heat_bath, start_vector };
+enum class Purpose : std::uint8_t { source, hot_start, heat_bath, start_vector, z2_source };
 
 /// Counter-based (Philox): the numbers depend on the key alone, not on lanes, threads or ranks.
 class RandomStream {

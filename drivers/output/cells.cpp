@@ -10,10 +10,12 @@ namespace {
 
 std::string number_text(const std::string& column, double x) {
   const auto has = [&](const char* part) { return column.find(part) != std::string::npos; };
-  if (has("_bytes") || column == "sign.memory") return format_bytes(x);
-  if (has("residual") || has("error_bound")) return fmt::format("{:.1e}", x);
+  if (has("_bytes") || has(".memory")) return format_bytes(x);
+  if (has("residual") || has("error_bound") || has("_error")) return fmt::format("{:.1e}", x);
   if (has("plaquette")) return fmt::format("{:.8f}", x);
   if (has("eigenvalue") || has("pion")) return fmt::format("{:.8g}", x);
+  if (has("scalar") || has("axial") || has("nucleon") || has("condensate") || column == "vector")
+    return fmt::format("{:.6g}", x);
   if (has("lambda") || has(".")) return fmt::format("{:.6g}", x);
   return x >= 100 ? fmt::format("{:.0f}", x) : fmt::format("{:.3g}", x);
 }
@@ -30,7 +32,7 @@ std::string cell_text(const std::string& column, const Json& value) {
   if (value.is_string()) return value;
   if (value.is_number())
     return value.is_number_float() || column.find("_bytes") != std::string::npos ||
-                   column == "sign.memory"
+                   column.find(".memory") != std::string::npos
                ? number_text(column, value)
                : json_text(value);
   if (member(value, "mean").is_number()) {

@@ -37,6 +37,9 @@ Json work_of(const Run& run, const Json& row) {
                          std::count(run.work.keys.begin(), run.work.keys.end(), entry.key()) > 0;
     if (matters) work[entry.key()] = entry.value();
   }
+  for (const auto& [key, value] : run.work.later_defaults) {
+    if (member(work, key) == value) work.erase(key);
+  }
   work.erase("sign.block");  // says how the machine is used, like the number of threads
   if (member(work, "sign.range") == "auto") work.erase("sign.range");  // earlier files lack it
   work["gauge.reunitarise"] = member(input, "gauge.reunitarise") == true;

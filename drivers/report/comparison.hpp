@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,8 @@ namespace overlap::drivers {
 struct Work {
   std::vector<std::string> keys;
   bool depends_on_links = true;
+  /// Dotted keys that earlier files may lack, with the values that those mean.
+  std::map<std::string, Json> later_defaults{};
 };
 
 /// One result file.

@@ -73,6 +73,7 @@ Journal::Journal(std::string path, Json input)
     : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}
 
 void Journal::resume(const Json& defaults) {
+  is_resumed_ = true;
   Json earlier;
   ranks::together([&] {
     if (!std::filesystem::exists(path_)) return;
@@ -105,6 +106,11 @@ void Journal::resume(const Json& defaults) {
     warn(
         "this run was resumed on another machine or build, so the times of its rows cannot be "
         "compared");
+}
+
+std::string Journal::solve_folder(int configuration, int combination) const {
+  if (path_.empty() || ranks::max(io::is_stream(path_) ? 1 : 0) > 0) return "";
+  return fmt::format("{}.solves/{}.{}", path_, configuration, combination);
 }
 
 const Json* Journal::row(int configuration, int combination) const {

@@ -21,6 +21,10 @@ class Journal {
   /// value in `defaults`.
   void resume(const Json& defaults);
 
+  bool is_resumed() const { return is_resumed_; }
+  /// Where a row keeps what it has solved so far; empty unless there is a file to resume.
+  std::string solve_folder(int configuration, int combination) const;
+
   /// Null unless finished.
   const Json* row(int configuration, int combination) const;
   void add_row(const Json& row);
@@ -47,6 +51,7 @@ class Journal {
   Json failures_ = Json::array();
   std::map<std::string, std::string> fingerprints_;
   std::chrono::steady_clock::time_point next_save_;
+  bool is_resumed_ = false;
 };
 
 /// Whether there is such a result file, and its input differs in fewer keys from `input` than from

@@ -7,6 +7,7 @@
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/run/runner.hpp>
+#include <overlap/drivers/tasks/solve_log.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
@@ -97,7 +98,8 @@ class ConfigurationRun {
     Outputs outputs;
     if (timing + 1 == experiment_.repeat) {
       outputs = {output_name(settings.vector_output, number_, combination),
-                 output_name(settings.density_output, number_, combination)};
+                 output_name(settings.density_output, number_, combination),
+                 journal_.solve_folder(number_, combination), journal_.is_resumed()};
     }
     bench.begin();
     settings.task->run(bench, settings, outputs);
@@ -124,6 +126,8 @@ class ConfigurationRun {
     journal_.depend_on(configuration_->file);
     journal_.depend_on(settings.task->input_file(settings));
     journal_.add_row(row);
+    if (row.contains("solves_resumed"))
+      remove_solve_log(journal_.solve_folder(number_, combination));
   }
 
   const Experiment& experiment_;

@@ -174,6 +174,14 @@ Store::Use Bench::with_store(const Settings& settings, const std::function<void(
   return use;
 }
 
+OverlapHistory Bench::overlap_history(Store* store, const SignFunction& sign) const {
+  // With too few poles, the modes are those of another operator.
+  if (store == nullptr || !sign.has_enough_poles()) return {};
+  return {[store, as_at_first = repeats_timings()](int chirality, int count) {
+    return store->mode_history(overlap_kind(chirality), count, as_at_first);
+  }};
+}
+
 void Bench::note_range(const Settings& settings, Interval found) {
   const Interval shown = settings.sign.has_range() ? settings.sign.range : found;
   current.columns["lambda_min"] = shown.low;

@@ -8,6 +8,7 @@
 #include <overlap/drivers/tasks/meter.hpp>
 #include <overlap/drivers/tasks/set_ups.hpp>
 #include <overlap/drivers/tasks/settings.hpp>
+#include <overlap/operators/overlap/overlap_spectrum.hpp>
 #include <overlap/solvers/sign/sign_function.hpp>
 
 namespace overlap::drivers {
@@ -20,6 +21,9 @@ struct Measurement {
   std::size_t peak_bytes = 0;
   std::vector<std::string> warnings;
 };
+
+/// The kind under which a store keeps overlap modes of this chirality.
+inline std::string overlap_kind(int chirality) { return chirality > 0 ? "positive" : "negative"; }
 
 /// What the combinations on one gauge field share, and the measuring of a task's time and memory.
 class Bench {
@@ -54,6 +58,11 @@ class Bench {
   void set_up(const std::function<void()>& work);
   /// Times the task's own work, and fills in the columns that describe it.
   void time(const std::function<void()>& work);
+  /// Within time(): counts an effort that was made elsewhere, or with `sign` -1 leaves one out.
+  void count_effort(const Effort& effort, int sign = 1) { head_start_.add(effort, sign); }
+  Json identity(const Settings& settings) { return set_ups_.identity(gauge_, settings); }
+  /// The store's modes of the overlap operator on this plan. `store` may be null.
+  OverlapHistory overlap_history(Store* store, const SignFunction& sign) const;
   /// Runs work with the store, or with null if there is none, and passes on its warnings.
   Store::Use with_store(const Settings& settings, const std::function<void(Store*)>& work);
   /// Whether modes that one timing leaves in the store must be kept from the next.

@@ -1,104 +1,207 @@
 #include <cmath>
 
+#include <fmt/core.h>
+
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/drivers/output/result_file.hpp>
-#include <overlap/drivers/tasks/task.hpp>
-#include <overlap/operators/observables/pion.hpp>
+#include <overlap/core/runtime/machine.hpp>
+#include <overlap/drivers/tasks/propagator_input.hpp>
+#include <overlap/drivers/tasks/propagator_results.hpp>
+#include <overlap/drivers/tasks/solve_log.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-PropagatorSettings propagator_settings(const Settings& settings) {
-  const Json& values = settings.of_tasks;
-  PropagatorSettings wanted;
-  wanted.masses = values.at("propagator.masses").get<std::vector<double>>();
-  wanted.tolerance = values.at("propagator.tolerance");
-  wanted.solver =
-      values.at("propagator.solver") == "plain" ? PropagatorSolver::plain : PropagatorSolver::fast;
-  wanted.keep_solutions = !settings.vector_output.empty();
-  return wanted;
+/// Of what the machine has left. The solver takes more only to be a little faster.
+constexpr double share_of_the_machine = 0.8;
+
+double spinor_bytes(const WilsonOperator& h) {
+  return static_cast<double>(h.space().stored()) * sizeof(Complex);
+}
+
+/// Within propagator.memory, it leaves the solver the least that this needs.
+SignFunction plan_for(Bench& bench, const WilsonOperator& h, Settings settings,
+                      const PropagatorSettings& wanted) {
+  const int entries = h.spinors().entries();
+  // The plan counts one result.
+  const double left =
+      wanted.memory - (least_propagator_vectors(wanted, entries) - 1) * spinor_bytes(h);
+  // A search for so many modes may still take all.
+  const double of_search =
+      settings.sign.deflate > 0
+          ? least_low_mode_work_vectors(settings.sign.deflate + 1) * spinor_bytes(h)
+          : 0;
+  settings.sign.memory =
+      std::min(settings.sign.memory, std::max(left, std::min(of_search, wanted.memory)));
+  return bench.plan(settings, entries * solver_workload(wanted.of_solver(), wanted.masses));
+}
+
+/// All that a solution depends on beyond its tolerance.
+Json identity_of_solves(Bench& bench, const Settings& settings, const SignFunction& sign) {
+  Json identity = bench.identity(settings);
+  for (const auto& key : settings.of_tasks.items()) {
+    const bool is_means = key.key() == "propagator.memory" || key.key() == "propagator.deflate";
+    if (key.key().rfind("propagator.", 0) == 0 && !is_means) identity[key.key()] = key.value();
+  }
+  if (!sign.has_enough_poles()) identity["too_few_poles"] = sign.poles();
+  return identity;
+}
+
+/// Passes each solution on to the vector file and the log. The time for that is not the solver's.
+Propagator solve_and_write(Bench& bench, const Settings& settings, const Outputs& outputs,
+                           const OverlapOperator& d, const OverlapOperator* exact,
+                           const PropagatorSettings& wanted) {
+  const SpinorSpace& spinors = d.spinors();
+  const Meter meter(d.sign().kernel());
+  Effort writing;
+  std::optional<SolveLog> log;
+  std::optional<io::SpinorFile> file;
+  const auto write_vector = [&](int mass, int source, const Field& solution) {
+    if (file) file->write(static_cast<std::uint64_t>(mass) * spinors.entries() + source, solution);
+  };
+  writing.seconds += seconds_of([&] {
+    if (!outputs.vectors.empty()) {
+      file.emplace(
+          outputs.vectors, spinors,
+          io::Shape{wanted.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()),
+                    static_cast<std::uint64_t>(spinors.colours())});
+    }
+    log.emplace(outputs.solves,
+                outputs.solves.empty() ? Json() : identity_of_solves(bench, settings, d.sign()),
+                spinors, file || wanted.mesons || wanted.nucleon);
+    if (!outputs.resumes) return remove_solve_log(outputs.solves);
+    log->recall(static_cast<int>(wanted.masses.size()), write_vector);
+  });
+
+  PropagatorHistory history;
+  history.known = [&](int mass, int source) { return log->known(mass, source); };
+  history.fetch = [&](int mass, int source, const Field& to) { log->fetch(mass, source, to); };
+  history.keep = [&](int mass, int source, const SolvedSource& solved, const Field& solution) {
+    Effort spent = meter.read();
+    spent.add(writing, -1);
+    writing.seconds += seconds_of([&] {
+      write_vector(mass, source, solution);
+      log->keep(mass, source, solved, solution, spent);
+    });
+  };
+  Propagator propagator;
+  Store::Use use = bench.with_store(settings, [&](Store* store) {
+    history.modes = bench.overlap_history(store, d.sign());
+    propagator = compute_propagator(d, wanted, exact, history);
+  });
+  if (file) writing.seconds += seconds_of([&] { file->commit(); });
+
+  bench.count_effort(writing, -1);
+  bench.count_effort(log->earlier_effort());
+  Json& row = bench.current.columns;
+  row["solves_resumed"] = log->recalled();
+  const int stored = 2 * use.modes[overlap_kind(1)] + use.modes[overlap_kind(-1)];
+  row["modes_reused"] =
+      row["modes_reused"].get<int>() + std::min(stored, propagator.report.deflated);
+  bench.current.warnings.insert(bench.current.warnings.end(), log->warnings.begin(),
+                                log->warnings.end());
+  return propagator;
+}
+
+/// Such as "3, 20 to 44"; empty if every error is within the tolerance.
+std::string inaccurate_slices(const std::vector<double>& values, const std::vector<double>& errors,
+                              double tolerance) {
+  const auto misses = [&](std::size_t t) {
+    return t < values.size() && !(errors[t] <= tolerance * std::abs(values[t]));
+  };
+  std::string text;
+  for (std::size_t t = 0; t < values.size(); ++t) {
+    if (!misses(t)) continue;
+    const std::size_t first = t;
+    while (misses(t + 1)) ++t;
+    text += fmt::format("{}{}", text.empty() ? "" : ", ", first);
+    if (t > first) text += fmt::format(" to {}", t);
+  }
+  return text;
+}
+
+void warn_of_slices(Bench& bench, const PropagatorSettings& wanted, const Propagator& propagator,
+                    const SignFunction& sign) {
+  const bool is_asked = wanted.slice_tolerance > 0 && wanted.slice_tolerance <= noise_level;
+  const double tolerance = is_asked ? wanted.slice_tolerance : noise_level;
+  const char* const cause = !sign.has_enough_poles() ? "the sign function has too few poles"
+                            : is_asked               ? "double precision cannot give them"
+                                       : "propagator.slice_tolerance does not ask for them";
+  for (std::size_t m = 0; m < wanted.masses.size(); ++m) {
+    const std::string of_pion =
+        inaccurate_slices(propagator.pion[m], propagator.pion_error[m], tolerance);
+    const auto warn = [&](const char* name, const char* column, const std::string& slices) {
+      bench.current.warnings.push_back(
+          fmt::format("at mass {}, {} on the slices t = {} may be off by more than {:.0e} of its "
+                      "value, as {}; see {}",
+                      wanted.masses[m], name, slices, tolerance, cause, column));
+    };
+    if (!of_pion.empty()) warn("the pion", "pion_error", of_pion);
+    // The others have the same relative error on a slice, except near a mass of 1.
+    const std::string of_mesons =
+        wanted.mesons
+            ? inaccurate_slices(propagator.mesons[0][m], propagator.meson_error[m], 2 * tolerance)
+            : "";
+    const std::string of_nucleon =
+        wanted.nucleon
+            ? inaccurate_slices(propagator.nucleon[m], propagator.nucleon_error[m], 3 * tolerance)
+            : "";
+    if (!of_mesons.empty()) warn("each meson", "meson_error", of_mesons);
+    if (!of_nucleon.empty()) warn("the nucleon", "nucleon_error", of_nucleon);
+  }
+}
+
+void add_columns(Json& row, const PropagatorSettings& wanted, const Propagator& propagator) {
+  const PropagatorReport& report = propagator.report;
+  row.update(
+      Json{{"masses", wanted.masses},
+           {"pion", propagator.pion},
+           {"pion_error", propagator.pion_error},
+           {"condensate", propagator.condensate},
+           {"residual", report.residual},
+           {"iterations", report.iterations},
+           {"fallbacks", report.fallbacks},
+           {"solves_preconditioned", report.preconditioned},
+           {"solves_shared", report.together},
+           {"overlap_deflated", report.deflated},
+           {"critical_kappa", report.critical_kappa > 0 ? Json(report.critical_kappa) : Json()},
+           {"tightest_sign_tolerance", report.sign_tolerance}});
+  for (int meson = 0; wanted.mesons && meson < meson_count; ++meson)
+    row[meson_names[meson]] = propagator.mesons[meson];
+  if (wanted.mesons) row["meson_error"] = propagator.meson_error;
+  if (wanted.nucleon)
+    row.update(Json{{"nucleon", propagator.nucleon}, {"nucleon_error", propagator.nucleon_error}});
 }
 
 void run_propagator(Bench& bench, const Settings& settings, const Outputs& outputs) {
-  const PropagatorSettings wanted = propagator_settings(settings);
+  PropagatorSettings wanted = propagator_settings(settings);
   const WilsonOperator& h = bench.wilson(settings);
   bench.begin_work_space();
-  const SignFunction sign =
-      bench.plan(settings, point_solver_workload(wanted, h.spinors().entries()));
+  const SignFunction sign = plan_for(bench, h, settings, wanted);
   const OverlapOperator d(sign, h.spinors());
 
-  // Too few poles must not be the judge of their own residual.
-  std::optional<SignFunction> exact_sign;
+  // Too few poles must not be the judge of their own residual. It takes the place of a tighter
+  // plan.
   std::optional<OverlapOperator> exact;
   if (!sign.has_enough_poles()) {
     SignSettings accurate;
     accurate.tolerance = settings.sign.tolerance;
-    exact.emplace(exact_sign.emplace(h, accurate, sign.spectrum()), h.spinors());
+    exact.emplace(SignFunction(h, accurate, sign.spectrum()), h.spinors());
   }
+  const double of_plan =
+      (bench.current.columns["sign_work_vectors"].get<double>() - 1) * spinor_bytes(h);
+  const double least = least_propagator_vectors(wanted, h.spinors().entries()) * spinor_bytes(h);
+  wanted.memory = std::min(-ranks::max(of_plan - wanted.memory),
+                           std::max(least, share_of_the_machine * detail::available_bytes()));
+
   Propagator propagator;
-  bench.time([&] { propagator = compute_propagator(d, wanted, exact ? &*exact : nullptr); });
-
-  bench.current.columns.update(Json{{"sign_calls", d.sign_calls()},
-                                    {"masses", wanted.masses},
-                                    {"pion", propagator.pion},
-                                    {"residual", propagator.residual},
-                                    {"iterations", propagator.iterations},
-                                    {"fallbacks", propagator.fallbacks}});
-  bench.note_error_bound(sign, d.error_bound());
-  if (outputs.vectors.empty()) return;
-  const SpinorSpace spinors = h.spinors();
-  io::write_spinors(outputs.vectors, spinors, propagator.solutions,
-                    {wanted.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()),
-                     static_cast<std::uint64_t>(spinors.colours())});
-}
-
-Table correlator_table(const std::string& title, const Json& rows, const Names& telling) {
-  const Json by_mass = unfolded(rows, telling, "mass_number", {"masses", "pion", "effective_mass"});
-  const Json lines = unfolded(by_mass, telling + Names{"masses"}, "t", {"pion", "effective_mass"});
-  return Table::of(title, lines, telling + Names{"masses", "t", "pion", "effective_mass"});
-}
-
-void summarise_correlators(Json& summary, const Rows& rows) {
-  const Json& first = *rows.front();
-  if (!first.contains("pion")) return;
-  const std::size_t extent = first.at("pion").at(0).size();
-  summary["masses"] = first.at("masses");
-  for (std::size_t m = 0; m < first.at("masses").size(); ++m) {
-    for (std::size_t t = 0; t < extent; ++t) {
-      const auto around = [&](const Json& row) {
-        const Json& pion = row.at("pion").at(m);
-        return Numbers{pion.at(t), pion.at((t + 1) % extent), pion.at((t + extent - 1) % extent)};
-      };
-      summary["pion"][m][t] = mean_over(rows, [&](const Json& row) { return around(row)[0]; });
-      // Exact for one state on a periodic lattice, except at the source.
-      summary["effective_mass"][m][t] = estimate_over(rows, around, [&](const Numbers& c) {
-        return t == 0 ? NAN : std::acosh((c[1] + c[2]) / (2 * c[0]));
-      });
-    }
-  }
-}
-
-std::vector<Plot> correlator_figures(const std::vector<Run>& runs) {
-  Plot pion;
-  pion.title = "Pion correlator";
-  pion.x_label = "t";
-  pion.y_label = "C(t)";
-  for (const Run& run : runs) {
-    for (const Json& row :
-         run.result.contains("summary") ? run.result["summary"] : run.result["results"]) {
-      for (std::size_t m = 0; m < member(row, "pion").size(); ++m) {
-        double t = 0;
-        for (const Json& value : row["pion"].at(m)) {
-          const double mean = value.is_object() ? value.at("mean") : value;
-          const double error = value.is_object() ? value.at("error").get<double>() : 0;
-          pion.add(
-              series_name(runs, run, row, "") + ", mass " + cell_text("", row.at("masses").at(m)),
-              {t++, mean, mean - error, mean + error});
-        }
-      }
-    }
-  }
-  return {pion};
+  bench.time([&] {
+    propagator = solve_and_write(bench, settings, outputs, d, exact ? &*exact : nullptr, wanted);
+  });
+  bench.current.columns["sign_calls"] = d.sign_calls();
+  add_columns(bench.current.columns, wanted, propagator);
+  // A run that has applied no accurate sign function has the plan's word for it.
+  bench.note_error_bound(sign, d.error_bound() > 0 ? d.error_bound() : sign.settings().tolerance);
+  warn_of_slices(bench, wanted, propagator, sign);
 }
 
 }  // namespace
@@ -106,38 +209,26 @@ std::vector<Plot> correlator_figures(const std::vector<Run>& runs) {
 Task propagator_task() {
   Task task;
   task.name = "propagator";
-  task.keys = {
-      {"propagator.masses", list_of(number(0, 1), 1, 1000), Json::array({0.1})},
-      {"propagator.tolerance", number(1e-300, 0.5), 1e-8},
-      {"propagator.solver", one_of({"fast", "plain"}), "fast"},
-  };
-  task.complete = [](Json& values, const Json&) {
-    // Nearly all products of the fast solver are rough ones.
-    if (values["task"] == "propagator" && values["propagator.solver"] == "fast")
-      fill_default(values, "sign.precision", "mixed");
-  };
+  task.keys = propagator_keys();
+  task.complete = complete_propagator;
+  task.check = check_propagator_input;
   task.sign_tolerance = [](const Settings& settings) {
     return std::optional(propagator_settings(settings).tolerance / propagator_over_sign_tolerance);
   };
-  task.vectors = [](const Settings& settings, const FieldShape& shape) -> double {
-    return propagator_vectors(propagator_settings(settings), shape.entries());
+  task.vectors = [](const Settings& settings, const FieldShape& shape) {
+    return least_propagator_vectors(propagator_settings(settings), shape.entries());
   };
   task.chooses_sign_settings = true;
   task.run = run_propagator;
   task.writes_vectors = true;
-  task.columns = {"iterations",   "h_applications", "sign_work_vectors",
-                  "work_vectors", "work_bytes",     "residual"};
-  task.table = [](const Json& result) {
-    return result.contains("summary")
-               ? Table()
-               : correlator_table("Pion correlator", result["results"], telling_columns(result));
-  };
+  task.columns = {"iterations", "h_applications", "sign_work_vectors", "work_vectors",
+                  "work_bytes", "residual",       "condensate"};
+  task.table = correlator_table;
   task.summarise = summarise_correlators;
-  task.mean_table = [](const Json& result) {
-    return correlator_table("Mean pion correlator", member(result, "summary"),
-                            scanned_keys(result));
-  };
+  task.mean_columns = {"condensate"};
+  task.mean_table = mean_correlator_table;
   task.figures = correlator_figures;
+  for (const Key& key : task.keys) task.work.later_defaults[key.name] = key.fallback;
   return task;
 }
 

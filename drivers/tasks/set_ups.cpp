@@ -7,7 +7,6 @@
 namespace overlap::drivers {
 namespace {
 
-/// All that makes H, in one form however the input has put it.
 Json identity_of(const GaugeField& gauge, std::uint64_t links, const OperatorSettings& wilson) {
   const int dimensions = gauge.lattice().dimensions();
   const WilsonParameters parameters = wilson.parameters(dimensions);
@@ -38,21 +37,24 @@ std::string needs_of(const Settings& settings, const SignSettings& sign) {
 
 }  // namespace
 
+Json SetUps::identity(const GaugeField& gauge, const Settings& settings) {
+  if (!links_) links_ = fingerprint(gauge);
+  return identity_of(gauge, *links_, settings.wilson);
+}
+
 Store* SetUps::store(const GaugeField& gauge, const Settings& settings) {
   if (settings.store.empty()) return nullptr;
-  if (!links_) links_ = fingerprint(gauge);
   std::unique_ptr<Store>& store = stores_[settings.operator_identity + settings.store];
   if (!store)
-    store = std::make_unique<Store>(settings.store, identity_of(gauge, *links_, settings.wilson),
-                                    gauge.spinors());
+    store = std::make_unique<Store>(settings.store, identity(gauge, settings), gauge.spinors());
   return store.get();
 }
 
 const SetUp& SetUps::get(const GaugeField& gauge, const WilsonOperator& h, const Settings& settings,
                          const SignSettings& sign) {
-  const std::string identity =
+  const std::string key =
       settings.operator_identity + settings.store + " " + needs_of(settings, sign);
-  if (const auto found = found_.find(identity); found != found_.end()) return found->second;
+  if (const auto found = found_.find(key); found != found_.end()) return found->second;
   const std::size_t before = memory::bytes_held();
   memory::restart_peak();
   SetUp fresh;
@@ -72,7 +74,7 @@ const SetUp& SetUps::get(const GaugeField& gauge, const WilsonOperator& h, const
   fresh.applications += h.applications();
   fresh.bytes = memory::peak_bytes() - before;
   memory::restart_peak();
-  return found_[identity] = fresh;
+  return found_[key] = fresh;
 }
 
 std::size_t SetUps::bytes() const {

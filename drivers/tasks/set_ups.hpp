@@ -26,6 +26,8 @@ class SetUps {
   /// `h` is the operator that `settings` make of `gauge`.
   const SetUp& get(const GaugeField& gauge, const WilsonOperator& h, const Settings& settings,
                    const SignSettings& sign);
+  /// All that makes H, in one form however the input has put it. Collective.
+  Json identity(const GaugeField& gauge, const Settings& settings);
   /// Null unless the settings name one.
   Store* store(const GaugeField& gauge, const Settings& settings);
   /// Of the modes that it holds.

@@ -71,8 +71,6 @@ FoundModes kernel_modes(Bench& bench, const WilsonOperator& h, const Settings& s
   return found;
 }
 
-std::string overlap_kind(int chirality) { return chirality > 0 ? "positive" : "negative"; }
-
 /// A stored mode of positive chirality that is not zero brings its partner along.
 int overlap_modes_reused(Store::Use use, const OverlapSpectrum& spectrum) {
   const int positive = use.modes[overlap_kind(1)];
@@ -90,14 +88,8 @@ FoundModes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& 
   Store::Use use;
   bench.time([&] {
     use = bench.with_store(settings, [&](Store* store) {
-      OverlapHistory history;
-      // With too few poles, the modes are those of another operator.
-      if (store != nullptr && sign.has_enough_poles()) {
-        history.modes = [&](int chirality, int count) {
-          return store->mode_history(overlap_kind(chirality), count, bench.repeats_timings());
-        };
-      }
-      spectrum = find_overlap_spectrum(d, wanted.count, wanted.tolerance, history);
+      spectrum = find_overlap_spectrum(d, wanted.count, wanted.tolerance,
+                                       bench.overlap_history(store, sign));
     });
   });
   Json& row = bench.current.columns;

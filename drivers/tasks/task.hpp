@@ -15,6 +15,9 @@ namespace overlap::drivers {
 /// The files of one row. A name is empty if that file is not to be written.
 struct Outputs {
   std::string vectors, densities;
+  /// The folder of its SolveLog, and whether that is to be read.
+  std::string solves{};
+  bool resumes = false;
 };
 
 /// All that the program knows of a task. Only `name` and `run` must be given.

@@ -12,6 +12,9 @@ struct WilsonParameters {
   double kappa;
   std::array<bool, 4> antiperiodic;
 
+  /// psi(x + L mu) / psi(x), with L the extent along mu.
+  Complex boundary_phase(int mu) const { return antiperiodic[mu] ? -1 : 1; }
+
   /// Kappa 1/2, 1/3 or 3/16 in 2, 3 or 4 dimensions; antiperiodic in the last direction only.
   /// Throws InputError for other dimensions.
   static WilsonParameters defaults(int dimensions);

@@ -27,8 +27,12 @@ void OverlapOperator::check_product(const Field& out, const Field& in) const {
 double OverlapOperator::apply_sign(const Field& out, const Field& in, double tolerance) const {
   const SignReport report = sign().apply(out, in, tolerance);
   if (tolerance == 0) error_bound_ = std::max(error_bound_, report.error_bound);
-  report_progress("overlap operator, sign functions", sign_calls_ += in.columns());
+  count_sign_calls(in.columns());
   return report.error_bound;
+}
+
+void OverlapOperator::count_sign_calls(int calls) const {
+  report_progress("overlap operator, sign functions", sign_calls_ += calls);
 }
 
 void OverlapOperator::apply(const Field& out, const Field& in, double mass) const {

@@ -35,6 +35,9 @@ class OverlapOperator {
   /// SignFunction::apply(), with the calls counted. Returns its error bound.
   double apply_sign(const Field& out, const Field& in, double tolerance = 0) const;
 
+  /// Adds to sign_calls() those that a solver has made past this operator, and reports progress.
+  void count_sign_calls(int calls) const;
+
   /// Throws InputError if the plan is gone.
   const SignFunction& sign() const { return sign_.get(); }
   const SpinorSpace& spinors() const { return spinors_; }

@@ -12,19 +12,13 @@ TEST_CASE("The memory that is checked before a run is what the run then takes") 
   const std::string field =
       "lattice: [24, 24]\ngauge: {group: U(1), beta: 20, sweeps: 2}\nsign.tolerance: 1e-4\n"
       "sign.block: 1\nsign.deflate: 0\n";
-  const std::string propagator = "task: propagator\npropagator.tolerance: 1e-3\n";
   for (const auto& [task, sources] : std::vector<std::pair<std::string, int>>{
            {"task: sign", 1},
            {"task: sign\nsource.count: 3\nsign: {method: single-pass, poles: 9, precision: mixed}",
             3},
            {"task: sign\nsign: {method: single-pass-lean, poles: 9}", 1},
            {"task: spectrum\nspectrum: {operator: kernel, count: 9, tolerance: 1e-10}", 0},
-           {"task: spectrum\nspectrum: {count: 4, tolerance: 1e-3}", 0},
-           {propagator + "propagator.masses: [0.5, 0.6]\noutput.vector: s.npy", 0},
-           {propagator + "propagator: {solver: plain, masses: 0.5}", 0},
-           {propagator + "propagator.masses: [.5, .5, .5, .5, .5, .5, .5, .5, .6, .6, .6, .6, .6, "
-                         ".6, .6, .6]",
-            0}}) {
+           {"task: spectrum\nspectrum: {count: 4, tolerance: 1e-3}", 0}}) {
     CAPTURE(task);
     REQUIRE(sandbox.run(field + task).status == 0);
     const drivers::Settings settings =
@@ -34,6 +28,32 @@ TEST_CASE("The memory that is checked before a run is what the run then takes") 
     // What is measured also has the small matrices of the block products.
     CHECK(drivers::vectors_needed(settings, {{24, 24}, 1}) ==
           Approx(measured).epsilon(0.08).margin(0.3));
+  }
+}
+
+TEST_CASE("A propagator runs in the memory that is checked before it and keeps to its limit") {
+  const Sandbox sandbox;
+  const std::string field =
+      "task: propagator\nlattice: [24, 24]\ngauge: {group: SU(2), beta: 20, sweeps: 2}\n";
+  for (const std::string keys :
+       {"propagator.masses: [0.05, 0.6]\noutput.vector: s.npy",
+        "propagator: {solver: plain, masses: 0.5}",
+        "propagator.masses: [.1, .1, .2, .2, .3, .3, .4, .4, .5, .5, .6, .6]\nsign.method: "
+        "two-pass",
+        "propagator: {deflate: 4, source.type: gaussian}\nstore: modes", "sign.deflate: 8"}) {
+    CAPTURE(keys);
+    const drivers::Settings settings =
+        drivers::make_experiment(drivers::parse_document(field + keys, "in.yaml", "/"))
+            .combinations.at(0);
+    const double least = drivers::vectors_needed(settings, {{24, 24}, 2});
+    for (const double vectors : {least, least + 10}) {
+      const auto bytes = static_cast<long>(vectors * 24 * 24 * 4 * sizeof(Complex));
+      const Outcome outcome =
+          sandbox.run(field + keys, {"--set", "propagator.memory=" + std::to_string(bytes)});
+      CAPTURE(outcome.err);
+      REQUIRE(outcome.status == 0);
+      CHECK(sandbox.json()["results"][0]["work_bytes"] <= bytes);
+    }
   }
 }
 

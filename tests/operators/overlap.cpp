@@ -1,5 +1,5 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
-#include <overlap/operators/observables/pion.hpp>
+#include <overlap/operators/observables/propagator.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
 
 #include "support/catch.hpp"

@@ -4,7 +4,7 @@
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/operators/gauge/stout.hpp>
-#include <overlap/operators/observables/pion.hpp>
+#include <overlap/operators/observables/propagator.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
 #include <overlap/solvers/eigen/spectral_range.hpp>
 

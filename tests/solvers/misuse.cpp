@@ -2,7 +2,7 @@
 #include <optional>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
-#include <overlap/operators/observables/pion.hpp>
+#include <overlap/operators/observables/propagator.hpp>
 #include <overlap/solvers/eigen/block_davidson.hpp>
 #include <overlap/solvers/linear/linear_solvers.hpp>
 

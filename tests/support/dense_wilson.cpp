@@ -4,7 +4,6 @@
 #include <numeric>
 
 namespace overlap::test {
-namespace {
 
 Vector gamma_matrix(int dimensions, int mu) {
   const Complex i(0, 1);
@@ -17,8 +16,6 @@ Vector gamma_matrix(int dimensions, int mu) {
   // clang-format on
   return gammas[mu];
 }
-
-}  // namespace
 
 Matrix dense_wilson(const GaugeField& gauge, const WilsonParameters& parameters) {
   const Lattice& lattice = gauge.lattice();

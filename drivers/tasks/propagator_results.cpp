@@ -1,0 +1,183 @@
+#include <cmath>
+
+#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/propagator_results.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+struct Channel {
+  const char *name, *title, *error, *effective_mass;
+  /// A meson is the same in both directions of time, and a baryon is not.
+  bool is_meson = true;
+};
+
+constexpr Channel channels[]{
+    {"pion", "Pion", "pion_error", "effective_mass"},
+    {"pseudoscalar", "Pseudoscalar", "meson_error", "pseudoscalar_effective_mass"},
+    {"scalar", "Scalar", "meson_error", "scalar_effective_mass"},
+    {"vector", "Vector", "meson_error", "vector_effective_mass"},
+    {"axial", "Axial", "meson_error", "axial_effective_mass"},
+    {"axial_t", "Temporal axial", "meson_error", "axial_t_effective_mass"},
+    {"nucleon", "Nucleon", "nucleon_error", "nucleon_effective_mass", false}};
+
+/// Rows of earlier versions have none.
+double error_at(const Json& row, const Channel& channel, std::size_t m, std::size_t t) {
+  return row.contains(channel.error) ? row[channel.error].at(m).at(t).get<double>() : 0;
+}
+
+bool is_noise(double value, double error) { return !(error <= noise_level * std::abs(value)); }
+
+Json no_estimate() { return {{"mean", nullptr}, {"error", nullptr}}; }
+
+/// Exact for one state, except at the source and, for a baryon, where its partner takes over.
+Json effective_mass(const Rows& rows, const Channel& channel, const Json& means, std::size_t m,
+                    std::size_t t) {
+  const std::size_t extent = means.size();
+  const std::size_t next = (t + 1) % extent;
+  const std::size_t last = channel.is_meson ? (t + extent - 1) % extent : t;
+  for (const std::size_t slice : {t, next, last}) {
+    if (means[slice]["mean"].is_null()) return no_estimate();
+  }
+  if (t == 0 || (!channel.is_meson && next == 0)) return no_estimate();
+  const auto around = [&](const Json& row) {
+    const Json& c = row.at(channel.name).at(m);
+    return Numbers{c.at(t), c.at(next), c.at(last)};
+  };
+  return estimate_over(rows, around, [&](const Numbers& c) {
+    return channel.is_meson ? std::acosh((c[1] + c[2]) / (2 * c[0])) : std::log(c[0] / c[1]);
+  });
+}
+
+void summarise_channel(Json& summary, const Rows& rows, const Channel& channel) {
+  const Json& first = rows.front()->at(channel.name);
+  for (std::size_t m = 0; m < first.size(); ++m) {
+    Json means;
+    for (std::size_t t = 0; t < first.at(m).size(); ++t) {
+      const Json mean = mean_over(
+          rows, [&](const Json& row) { return row.at(channel.name).at(m).at(t).get<double>(); });
+      const Json error =
+          mean_over(rows, [&](const Json& row) { return error_at(row, channel, m, t); });
+      const bool is_data = mean["mean"].is_number() && error["mean"].is_number() &&
+                           !is_noise(mean["mean"], error["mean"]);
+      means.push_back(is_data ? mean : no_estimate());
+    }
+    for (std::size_t t = 0; t < means.size(); ++t)
+      summary[channel.effective_mass][m][t] = effective_mass(rows, channel, means, m, t);
+    summary[channel.name][m] = means;
+  }
+}
+
+/// A run that was resumed from an earlier version has rows without the newer columns.
+bool all_have(const Rows& rows, const char* column) {
+  return std::all_of(rows.begin(), rows.end(),
+                     [&](const Json* row) { return row->contains(column); });
+}
+
+Json without_noise(Json row) {
+  for (const Channel& channel : channels) {
+    for (std::size_t m = 0; m < member(row, channel.name).size(); ++m) {
+      for (std::size_t t = 0; t < row[channel.name].at(m).size(); ++t) {
+        Json& value = row[channel.name][m].at(t);
+        if (value.is_number() && is_noise(value, error_at(row, channel, m, t))) value = "noise";
+      }
+    }
+  }
+  return row;
+}
+
+/// One line for each mass and slice.
+Json slice_lines(const Json& rows, const Names& telling, const Names& lists) {
+  const Json by_mass = unfolded(rows, telling, "mass_number", Names{"masses"} + lists);
+  return unfolded(by_mass, telling + Names{"masses"}, "t", lists);
+}
+
+void add_points(Plot& plot, const std::string& series, const Json& slices, bool takes_size) {
+  for (std::size_t t = 0; t < slices.size(); ++t) {
+    const Json& value = slices[t].is_object() ? slices[t].at("mean") : slices[t];
+    if (!value.is_number()) continue;
+    const double y = takes_size ? std::abs(value.get<double>()) : value.get<double>();
+    const Json& spread = member(slices[t], "error");
+    const double error = spread.is_number() ? spread.get<double>() : 0;
+    plot.add(series, {static_cast<double>(t), y, y - error, y + error});
+  }
+}
+
+}  // namespace
+
+Table correlator_table(const Json& result) {
+  if (result.contains("summary")) return {};
+  Json rows = Json::array();
+  for (const Json& row : result["results"]) rows.push_back(without_noise(row));
+  Names lists{"pion", "pion_error"};
+  for (const Channel& channel : channels) lists.emplace_back(channel.name);
+  const Names telling = telling_columns(result);
+  Table table = Table::of("Pion correlator", slice_lines(rows, telling, lists),
+                          telling + Names{"masses", "t"} + lists);
+  if (!table.heads.empty() && table.heads.back().rfind("pion", 0) != 0) table.title = "Correlators";
+  return table;
+}
+
+void summarise_correlators(Json& summary, const Rows& rows) {
+  if (!all_have(rows, "pion")) return;
+  summary["masses"] = rows.front()->at("masses");
+  for (const Channel& channel : channels) {
+    if (all_have(rows, channel.name)) summarise_channel(summary, rows, channel);
+  }
+  for (std::size_t m = 0; all_have(rows, "condensate") && m < summary["masses"].size(); ++m)
+    summary["condensate"][m] =
+        mean_over(rows, [&](const Json& row) { return row.at("condensate").at(m).get<double>(); });
+}
+
+Table mean_correlator_table(const Json& result) {
+  const Json& summary = member(result, "summary");
+  const Names telling = scanned_keys(result);
+  Json lines = Json::array();
+  for (const Channel& channel : channels) {
+    for (Json line : slice_lines(summary, telling, {channel.name, channel.effective_mass})) {
+      const Json mean = line[channel.name];
+      const Json mass = member(line, channel.effective_mass);
+      line["correlator"] = channel.name;
+      line["pion"] = line["mean"] = member(mean, "mean").is_null() ? Json("noise") : mean;
+      line["effective_mass"] = mass;
+      lines.push_back(line);
+    }
+  }
+  return varies(lines, "correlator")
+             ? Table::of(
+                   "Mean correlators", lines,
+                   Names{"correlator"} + telling + Names{"masses", "t", "mean", "effective_mass"})
+             : Table::of("Mean pion correlator", lines,
+                         telling + Names{"masses", "t", "pion", "effective_mass"});
+}
+
+std::vector<Plot> correlator_figures(const std::vector<Run>& runs) {
+  std::vector<Plot> plots;
+  for (const Channel& channel : channels) {
+    Plot correlator;
+    Plot mass;
+    correlator.title = std::string(channel.title) + " correlator";
+    mass.title = std::string(channel.title) + " effective mass";
+    correlator.x_label = mass.x_label = "t";
+    correlator.y_label = &channel == channels ? "C(t)" : "|C(t)|";
+    mass.y_label = "mass";
+    for (const Run& run : runs) {
+      for (const Json& given :
+           run.result.contains("summary") ? run.result["summary"] : run.result["results"]) {
+        const Json row = without_noise(given);
+        for (std::size_t m = 0; m < member(row, channel.name).size(); ++m) {
+          const std::string series =
+              series_name(runs, run, row, "") + ", mass " + cell_text("", row.at("masses").at(m));
+          add_points(correlator, series, row[channel.name][m], true);
+          if (row.contains(channel.effective_mass))
+            add_points(mass, series, row[channel.effective_mass].at(m), false);
+        }
+      }
+    }
+    plots.push_back(correlator);
+    plots.push_back(mass);
+  }
+  return plots;
+}
+
+}  // namespace overlap::drivers

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <overlap/drivers/tasks/task.hpp>
+
+// What tables, summaries and reports make of the rows of task propagator. None of them shows noise.
+namespace overlap::drivers {
+
+/// A slice whose relative error may be above this is noise.
+constexpr double noise_level = 1e-2;
+
+Table correlator_table(const Json& result);
+void summarise_correlators(Json& summary, const Rows& rows);
+Table mean_correlator_table(const Json& result);
+std::vector<Plot> correlator_figures(const std::vector<Run>& runs);
+
+}  // namespace overlap::drivers
