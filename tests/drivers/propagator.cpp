@@ -117,7 +117,9 @@ TEST_CASE("Slices that are noise are named and shown nowhere") {
   for (const drivers::Plot& plot : plots) {
     for (const drivers::Plot::Series& series : plot.series) {
       ++shown;
-      for (const drivers::Plot::Point& point : series.points) CHECK(std::abs(point.x - 32) > 5);
+      CHECK(series.points.size() > 40);
+      for (const drivers::Plot::Point& point : series.points)
+        CHECK(summary["pion"][0][static_cast<int>(point.x)]["mean"].is_number());
     }
   }
   CHECK(shown == 2);

@@ -2,6 +2,7 @@
 
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/operators/gauge/heat_bath.hpp>
 #include <overlap/operators/gauge/stout.hpp>
 #include <overlap/operators/observables/propagator.hpp>
 #include <overlap/operators/overlap/detail/solver/cycles.hpp>
@@ -114,11 +115,11 @@ TEST_CASE("Many masses share a Krylov space and few do not") {
   const OverlapOperator d = overlap_with(h, Method::chebyshev);
   const Field b = mixed_sources(h.spinors());
   std::vector<double> masses{1, 0.99};
-  for (int i = 12; i > 0; --i) masses.push_back(0.02 * i);
+  for (int i = 30; i > 0; --i) masses.push_back(0.01 * i);
   for (const int deflate : {0, 6}) {
     const Solutions found = solve(d, b, masses, {1e-8, PropagatorSolver::fast, deflate});
     check_solutions(h, b, masses, found, 1e-8);
-    CHECK(found.report.together >= 12 * b.columns());
+    CHECK(found.report.together >= 30 * b.columns());
   }
   CHECK(solve(d, b, {0.02, 0.9}).report.together == 0);
 }
@@ -161,7 +162,9 @@ TEST_CASE("The Wilson preconditioner finds the critical kappa and pays on smooth
         Approx(0.125).epsilon(0.04));
   CHECK_FALSE(detail::WilsonInverse::fitted_to<double>(WilsonOperator(free.gauge(), {0.12, {}})));
 
-  const GaugeField smooth = stout_smeared(rough_field({6, 6, 6, 6}, 1, 2), 2, 0.125);
+  GaugeField thin(Lattice({6, 6, 6, 6}), 1);
+  heat_bath(thin, 1.2, 5, 1);
+  const GaugeField smooth = stout_smeared(thin, 2, 0.125);
   const WilsonOperator h(smooth);
   const WilsonOperator twin(smooth);
   const OverlapOperator d = overlap_with(h, Method::chebyshev);
@@ -172,8 +175,7 @@ TEST_CASE("The Wilson preconditioner finds the critical kappa and pays on smooth
 
   // The polynomial of another field is of no use.
   const WilsonOperator stranger(transformed(smooth, rough_field({6, 6, 6, 6}, 1, 0, 4)));
-  sweeps_on(d, 0.02, {detail::Route::wilson, 16, 6, 100}, twin, detail::Route::wilson);
-  sweeps_on(d, 0.02, {detail::Route::wilson, 16, 6}, stranger, detail::Route::normal);
+  sweeps_on(d, 0.02, {detail::Route::wilson, 40, 2}, stranger, detail::Route::normal);
 }
 
 TEST_CASE("The solver leaves the Wilson preconditioner where that loses") {

@@ -203,13 +203,6 @@ Pace Cycles::run(const Course& course) {
     for (std::size_t i = 0; i < open.size(); ++i) {
       const double after = open[i]->norm_of_residual();
       gain += std::log(before[i] / std::max(after, goals[i] / 2));
-      if (getenv("TR") && i == 0)
-        printf(
-            "  m %g route %d n %zu deg %d rival %.0f its %d H %ld %.1e -> %.1e goal %.1e bound "
-            "%.1e aim %.1e trust %g\n",
-            mass_, int(course_.route), open.size(), course_.degree, course_.rival,
-            iterations_ - iterations, parts_.h.applications() - applications, before[i], after,
-            goals[i], open[i]->bound(), open[i]->aim(), parts_.trust_in_gcr);  // TUNE
       has_missed = has_missed || after > 3 * goals[i];
       const double enough = course_.route == Route::plain
                                 ? before[i] / 2

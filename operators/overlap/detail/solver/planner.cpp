@@ -9,8 +9,7 @@ namespace {
 
 /// The algebra of a block grows as its square, and its gain as its fourth root.
 constexpr int most_sources_in_a_block = 12;
-/// More have saved no step of GCR, and with fewer it stalls.
-constexpr int most_directions = 6;
+/// With fewer, GCR stalls.
 constexpr int fewest_directions = 2;
 
 }  // namespace
@@ -52,7 +51,7 @@ Planner::Option Planner::normal(double mass, const std::vector<int>& sources, in
 }
 
 Planner::Option Planner::wilson(double mass, int source, int modes) const {
-  Option option{{{source}, {Route::wilson, 0, most_directions}}};
+  Option option{{{source}, {Route::wilson, 0, costs_->directions(mass, modes)}}};
   Course& course = option.batch.course;
   while (course.directions >= fewest_directions &&
          vectors_of_direct_solve(course.directions, parts_.rough_vector()) + held_by_job(1) >
@@ -62,8 +61,6 @@ Planner::Option Planner::wilson(double mass, int source, int modes) const {
   course.care = costs_->care(mass, 1, modes);
   course.degree = parts_.wilson ? parts_.wilson->degree_for(mass, costs_->rough_product())
                                 : static_cast<int>(0.4 * costs_->rough_product());
-  if (getenv("DEG")) course.degree = atoi(getenv("DEG"));      // TUNE
-  if (getenv("DIR")) course.directions = atoi(getenv("DIR"));  // TUNE
   option.cost = costs_->wilson(mass, course.degree, modes);
   return option;
 }
@@ -76,9 +73,7 @@ Batch Planner::next_batch(double mass, const std::vector<int>& sources) {
     parts_.wilson = parts_.rough().fit_wilson(*parts_.wilson_h);
     may_take_wilson_ = parts_.wilson.has_value();
   }
-  if (getenv("CG")) return by_cg.batch;  // TUNE
   Option by_wilson = wilson(mass, sources[0], modes);
-  if (getenv("DIR") && parts_.wilson) return by_wilson.batch;  // TUNE
   by_wilson.batch.course.rival = by_cg.cost;
   return parts_.wilson && by_wilson.cost < by_cg.cost ? by_wilson.batch : by_cg.batch;
 }
@@ -86,10 +81,6 @@ Batch Planner::next_batch(double mass, const std::vector<int>& sources) {
 void Planner::note(double mass, const Batch& batch, const Pace& pace) {
   if (!costs_ || pace.gain == 0) return;
   const double cost = pace.sweeps / pace.gain;
-  if (getenv("TR"))
-    printf("  note m %g route %d cost %.0f rival %.0f abandoned %d product %.0f\n", mass,
-           int(batch.course.route), cost, batch.course.rival, pace.is_abandoned,
-           costs_->rough_product());  // TUNE
   const int modes = parts_.low.size();
   if (batch.course.route == Route::wilson) {
     // One that was abandoned must not look better than its rival.
@@ -141,10 +132,6 @@ int Planner::masses_to_share(const std::vector<double>& masses, const std::vecto
   if (!costs_) return 0;
   const int modes = parts_.low.size();
   const int count = most_to_share(masses, sources[0], modes);
-  if (getenv("TR"))
-    printf("  share %d: %.0f alone %.0f\n", count, with_shared(masses, sources, modes, count),
-           one_by_one(masses, sources, modes));               // TUNE
-  if (getenv("TOG")) return atoi(getenv("TOG")) ? count : 0;  // TUNE
   // A trial cannot be given up, so it is worth the more the more sources it can serve afterwards.
   const double trials = static_cast<double>(sources.size()) / job_.tied;
   const double hope =

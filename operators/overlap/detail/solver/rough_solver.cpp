@@ -42,8 +42,6 @@ class RoughSolverIn final : public RoughSolver {
 
     const double m2 = problem.mass * problem.mass;
     const InexactProduct<Real> normal = [&](const Block& out, const Block& in, double tolerance) {
-      if (getenv("SH")) tolerance *= atof(getenv("SH"));                      // TUNE
-      if (getenv("LO")) tolerance = std::min(tolerance, atof(getenv("LO")));  // TUNE
       for (int first = 0; first < in.columns(); first += wholes.columns()) {
         const int width = std::min(wholes.columns(), in.columns() - first);
         fill_from_half(wholes.slice(0, width), in.slice(first, width), chirality, entries_);

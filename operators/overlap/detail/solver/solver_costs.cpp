@@ -32,6 +32,11 @@ double SolverCosts::care(double mass, int block, int modes) const {
   return std::min(1.0, std::pow(6 / steps_of_cg(mass, gap(block, modes)), 2));
 }
 
+int SolverCosts::directions(double mass, int modes) const {
+  // They hold the low modes that the polynomial misses. Many more cost as much algebra as a step.
+  return static_cast<int>(std::clamp(1 / std::hypot(mass, gap(1, modes)), 6.0, 24.0));
+}
+
 double SolverCosts::normal(double mass, int block, int modes) const {
   return normal_factor_ * with_outer_products * rough_product() *
          steps_of_cg(mass, gap(block, modes));

@@ -23,6 +23,8 @@ class SolverCosts {
   double wilson(double mass, int degree, int modes) const;
   /// The factor on the accuracy of products in conjugate gradient: a long run bears less.
   double care(double mass, int block, int modes) const;
+  /// Those that GCR gains from remembering.
+  int directions(double mass, int modes) const;
   /// All sweeps of a search for modes.
   double mode_search(int modes, double tolerance) const;
 
