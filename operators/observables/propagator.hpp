@@ -34,7 +34,7 @@ struct PropagatorSettings {
 /// [mass][t], with t counted from the source's slice.
 using Correlator = std::vector<std::vector<double>>;
 
-/// S = D(m)^-1 on each vector of a source, and what docs/physics.md makes of that.
+/// S = D(m)^-1 on each vector of a source, and what docs/propagators.md makes of that.
 struct Propagator {
   Correlator pion;
   Field solutions;      ///< [mass][spin][colour], if kept

@@ -9,7 +9,7 @@ namespace overlap {
 
 enum class SourceType : std::uint8_t { point, wall, gaussian, z2 };
 
-/// docs/physics.md defines them. A wall and a z2 source take only the time slice of `site`.
+/// docs/propagators.md defines them. A wall and a z2 source take only the time slice of `site`.
 struct SourceSettings {
   SourceType type = SourceType::point;
   Coordinates site{};

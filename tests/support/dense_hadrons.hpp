@@ -7,7 +7,7 @@
 
 #include "dense_wilson.hpp"
 
-// The definitions of docs/physics.md, written out with whole matrices. A matrix of sources or
+// The definitions of docs/propagators.md, written out with whole matrices. A matrix of sources or
 // solutions has a column for each spin and colour.
 namespace overlap::test {
 
