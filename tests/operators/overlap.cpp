@@ -145,14 +145,14 @@ TEST_CASE("Each propagator solver gives the columns of the dense inverse") {
 }
 
 TEST_CASE("The plain solver finishes what the fast one leaves") {
-  // The fast solver proposes steps for the true D, and two poles hide its zero modes.
-  const WilsonOperator h(u1_field_of_charge(6, 2, 0.2, 1));
-  const SignFunction rough = with_poles(h, 2);
+  // Below the critical kappa there is no Wilson route. The other needs a sign that squares to 1.
+  const WilsonOperator h(rough_field({4, 4}, 2, 6), {0.24, {}});
+  const SignFunction rough = with_poles(h, 1);
   REQUIRE_FALSE(rough.has_enough_poles());
   const Propagator propagator =
-      compute_propagator({rough, h.spinors()}, {{0.002}, 1e-9, PropagatorSolver::fast, true});
-  CHECK(propagator.fallbacks == 2);
-  const Matrix d = dense_overlap(h, 0.002, zolotarev(2, rough.spectrum().remaining, true));
+      compute_propagator({rough, h.spinors()}, {{0.2}, 1e-9, PropagatorSolver::fast, true});
+  CHECK(propagator.fallbacks == 4);
+  const Matrix d = dense_overlap(h, 0.2, zolotarev(1, rough.spectrum().remaining, true));
   CHECK(dense_residual(d, h.spinors(), propagator.solutions) <= 1e-9);
   CHECK_THAT(propagator.residual,
              within(1e-11, dense_residual(d, h.spinors(), propagator.solutions)));
