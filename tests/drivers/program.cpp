@@ -54,13 +54,17 @@ TEST_CASE("The paper's experiment gives the same eigenvalues by both methods", "
 TEST_CASE("Each input under inputs runs on a user's small field", "[slow]") {
   const Sandbox sandbox;
   sandbox.write("mine.npy", npy_bytes(rough_field({4, 4}, 2, 8).to_array(), {4, 4, 2, 2, 2}));
+  sandbox.write("qcd.npy",
+                npy_bytes(rough_field({2, 2, 2, 4}, 3, 8).to_array(), {4, 2, 2, 2, 4, 3, 3}));
   for (const auto& input : std::filesystem::directory_iterator(in_source("inputs"))) {
-    const Outcome outcome =
-        sandbox.overlap({"run", input.path(), "--set", "gauge.file=mine.npy", "--set", "repeat=1",
-                         "--set", "output=null", "--json", "out.json"});
+    const bool needs_qcd = input.path().stem() == "hadrons";
+    const Outcome outcome = sandbox.overlap(
+        {"run", input.path(), "--set", needs_qcd ? "gauge.file=qcd.npy" : "gauge.file=mine.npy",
+         "--set", "repeat=1", "--set", "output=null", "--json", "out.json"});
     CAPTURE(input.path(), outcome.err);
     REQUIRE(outcome.status == 0);
-    CHECK(sandbox.json()["results"].at(0)["lattice"] == Json{4, 4});
+    CHECK(sandbox.json()["results"].at(0)["lattice"] ==
+          (needs_qcd ? Json{2, 2, 2, 4} : Json{4, 4}));
   }
 }
 
