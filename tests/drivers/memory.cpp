@@ -38,8 +38,7 @@ TEST_CASE("A propagator runs in the memory that is checked before it and keeps t
   for (const std::string keys :
        {"propagator.masses: [0.05, 0.6]\noutput.vector: s.npy",
         "propagator: {solver: plain, masses: 0.5}",
-        "propagator.masses: [.1, .1, .2, .2, .3, .3, .4, .4, .5, .5, .6, .6]\nsign.method: "
-        "two-pass",
+        "propagator.masses: [.1,.1,.2,.2,.3,.3,.4,.4,.5,.5,.6,.6]\nsign.method: two-pass",
         "propagator: {deflate: 4, source.type: gaussian}\nstore: modes", "sign.deflate: 8"}) {
     CAPTURE(keys);
     const drivers::Settings settings =

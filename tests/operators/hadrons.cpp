@@ -85,7 +85,7 @@ std::vector<long double> free_pion(int width, int length, long double mass) {
 }  // namespace
 
 TEST_CASE("Every source and correlator is that of dense diagonalisation") {
-  std::mt19937 random(5);
+  std::mt19937 random(5);  // NOLINT(cert-msc*): seeded on purpose
   for (const auto& [extents, colours] :
        std::vector<std::pair<std::vector<int>, int>>{{{5, 6}, 1},
                                                      {{4, 4}, 3},

@@ -89,7 +89,7 @@ long sweeps_on(const OverlapOperator& d, double mass, detail::Course course,
 }  // namespace
 
 TEST_CASE("The solver's bounds hold for any sources and masses and sign functions") {
-  std::mt19937 random(2);
+  std::mt19937 random(2);  // NOLINT(cert-msc*): seeded on purpose
   const std::vector<Method> methods{Method::chebyshev,        Method::two_pass, Method::automatic,
                                     Method::single_pass_lean, Method::lanczos,  Method::dense};
   int turn = 0;
