@@ -13,7 +13,7 @@ install(EXPORT overlap-targets NAMESPACE overlap:: DESTINATION ${overlap_package
 configure_file(cmake/overlap-config.cmake.in overlap-config.cmake @ONLY)
 write_basic_package_version_file(overlap-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/overlap-config.cmake ${PROJECT_BINARY_DIR}/overlap-config-version.cmake
-        DESTINATION ${overlap_package_dir})
+              cmake/Hwloc.cmake DESTINATION ${overlap_package_dir})
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR TGZ)

@@ -3,11 +3,11 @@ file(GLOB format_sources io/formats/*.cpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS io/gauge_formats.cpp)
 
 target_sources(overlap_kernels PRIVATE
-  algebra/block_algebra.cpp algebra/vector_algebra.cpp
+  algebra/block_algebra.cpp algebra/vector_algebra.cpp algebra/detail/gemm.cpp
   fields/density.cpp fields/fingerprint.cpp fields/gauge_field.cpp fields/plaquette.cpp
   fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
   fields/views.cpp fields/detail/chirality.cpp fields/detail/padded_block.cpp
-  runtime/crowding.cpp runtime/memory.cpp runtime/runtime.cpp)
+  runtime/crowding.cpp runtime/device.cpp runtime/memory.cpp runtime/mock_device.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
   fields/field.cpp fields/halo.cpp fields/detail/shape_check.cpp
   io/checksum.cpp io/density_file.cpp io/gauge_formats.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
@@ -15,9 +15,9 @@ target_sources(overlap_host PRIVATE
   ${format_sources}
   lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp
   runtime/caches.cpp runtime/machine.cpp runtime/processors.cpp runtime/progress.cpp
-  runtime/system_files.cpp runtime/text.cpp)
+  runtime/scratch.cpp runtime/system_files.cpp runtime/text.cpp runtime/topology.cpp)
 
-# The two files that differ between presets or want the processor's full width stand alone.
+# The files that differ between presets or want the processor's full width stand alone.
 add_library(overlap_matrix OBJECT algebra/matrix.cpp)
 overlap_compile_for_host(overlap_matrix)
 target_link_libraries(overlap_matrix PRIVATE Eigen3::Eigen)
@@ -25,12 +25,13 @@ target_link_libraries(overlap_matrix PRIVATE Eigen3::Eigen)
 target_compile_options(overlap_matrix PRIVATE ${overlap_cpu_options} $<$<CONFIG:Release>:-O2>
                        $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 
-add_library(overlap_ranks OBJECT runtime/ranks_$<IF:$<BOOL:${OVERLAP_MPI}>,mpi,single>.cpp)
+add_library(overlap_ranks OBJECT "$<IF:$<BOOL:${OVERLAP_MPI}>,runtime/ranks_mpi.cpp;runtime/shared_file_mpi.cpp,runtime/ranks_single.cpp>")
 overlap_compile_for_host(overlap_ranks)
 set_target_properties(overlap_matrix overlap_ranks PROPERTIES UNITY_BUILD OFF)
 if(OVERLAP_MPI)
   target_link_libraries(overlap_ranks PRIVATE MPI::MPI_CXX)
   target_link_libraries(overlap PRIVATE MPI::MPI_CXX)
-  target_compile_definitions(overlap_ranks PRIVATE $<$<IN_LIST:CUDA,${Kokkos_DEVICES}>:OVERLAP_CUDA>)
+  target_compile_definitions(overlap_ranks PRIVATE "$<$<IN_LIST:CUDA,${Kokkos_DEVICES}>:OVERLAP_CUDA>"
+                             "$<$<IN_LIST:HIP,${Kokkos_DEVICES}>:OVERLAP_HIP>")
 endif()
 target_sources(overlap PRIVATE $<TARGET_OBJECTS:overlap_matrix> $<TARGET_OBJECTS:overlap_ranks>)

@@ -14,7 +14,6 @@ add_library(overlap_drivers STATIC
   values/file_patterns.cpp values/key.cpp values/readers.cpp values/yaml_tree.cpp)
 overlap_compile_for_host(overlap_drivers)
 set_target_properties(overlap_drivers PROPERTIES UNITY_BUILD_BATCH_SIZE 20)
-find_package(Threads REQUIRED)
 target_link_libraries(overlap_drivers PUBLIC overlap nlohmann_json::nlohmann_json fmt::fmt Threads::Threads
   PRIVATE ZLIB::ZLIB $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
 

@@ -18,7 +18,7 @@ as_root() {
 
 # install_packages NAME...: Debian package names. Elsewhere, CMake will tell what is missing.
 install_packages() {
-  wanted_packages+=("$@")
+  wanted_packages="$wanted_packages $*"
   if [ -n "${OVERLAP_NO_INSTALL:-}" ] || ! is_debian; then return; fi
   local name missing=()
   for name in "$@"; do
@@ -32,17 +32,29 @@ install_packages() {
 }
 
 list_requirements() {
-  say "the build needs Kokkos and Kokkos Kernels (3.4 or 4.x, with the back end of preset"
+  say "the build needs Kokkos and Kokkos Kernels (3.4 to 5, with the back end of preset"
   say "'$preset'; name them in CMAKE_PREFIX_PATH) and your system's version of these Debian packages:"
-  say "  ${wanted_packages[*]}"
+  say " $wanted_packages"
+  say "docs/building.md has a recipe for a cluster"
+}
+
+# From Catch2 3 on, its library is a package of its own.
+catch2_package() {
+  if is_debian && ! dpkg-query -W catch2 2>/dev/null | grep -q '\s2\.' && apt-cache show libcatch2-dev >/dev/null 2>&1; then
+    echo libcatch2-dev
+  else
+    echo catch2
+  fi
 }
 
 # packages_for PRESET
 packages_for() {
   echo g++ cmake ninja-build libyaml-cpp-dev libcli11-dev nlohmann-json3-dev libfmt-dev \
-    libeigen3-dev libboost-dev librandom123-dev zlib1g-dev
+    libeigen3-dev libboost-dev librandom123-dev zlib1g-dev libhwloc-dev
   case $1 in
-    mpi) echo libopenmpi-dev openmpi-bin ;;
-    hip) command -v hipcc >/dev/null || echo hipcc libamdhip64-dev rocm-device-libs ;;
+    mpi*) command -v mpicxx >/dev/null || echo libopenmpi-dev openmpi-bin ;;
+  esac
+  case $1 in
+    *hip) command -v hipcc >/dev/null || echo hipcc libamdhip64-dev rocm-device-libs ;;
   esac
 }

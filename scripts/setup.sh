@@ -1,17 +1,20 @@
-# What run.sh and test.sh share: options, packages, Kokkos, configuring and building.
+# What the scripts at the top share: options, packages, Kokkos, configuring and building.
+# All keep to bash 3.2, in which an empty array counts as unset.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 . "$root/scripts/packages.sh"
+. "$root/scripts/gpu.sh"
+. "$root/scripts/trilinos.sh"
 . "$root/scripts/kokkos.sh"
 
 preset=openmp
 architecture=
-wanted_packages=()
-compiler_options=()
+wanted_packages=
+cmake_options=()
 arguments=()
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
-# read_options ARGUMENT...: takes --preset and --arch, and leaves the rest in `arguments`.
+# read_options ARGUMENT...: takes --preset, --arch and -DNAME=VALUE, and leaves the rest in `arguments`.
 read_options() {
   while [ $# -gt 0 ]; do
     case $1 in
@@ -21,47 +24,56 @@ read_options() {
         shift ;;
       --preset=*) preset=${1#*=} ;;
       --arch=*) architecture=${1#*=} ;;
+      -D?*=*) cmake_options+=("$1") ;;
       *) arguments+=("$1") ;;
     esac
     shift
   done
 }
 
+# run_cmake ARGUMENT...: with the user's options, and silent unless it fails.
+run_cmake() {
+  cmake "$@" ${cmake_options[@]+"${cmake_options[@]}"} >"$build/configure.log" 2>&1 ||
+    { cat "$build/configure.log" >&2; list_requirements; exit 1; }
+}
+
 # configure [EXTRA-PACKAGE...]
 configure() {
-  local backend
+  local backend tool
   build=$root/build/$preset
   case $preset in
     openmp | mpi | checked) backend=openmp architecture= ;;
     serial) backend=serial architecture= ;;
-    cuda | hip) backend=$preset ;;
-    *) say "unknown preset '$preset'; choose openmp, serial, mpi, cuda, hip or checked"; exit 2 ;;
+    cuda | hip | mpi-cuda | mpi-hip) backend=${preset#mpi-} ;;
+    *) say "unknown preset '$preset'; choose openmp, serial, mpi, cuda, hip, mpi-cuda, mpi-hip or checked"; exit 2 ;;
   esac
   # shellcheck disable=SC2046
-  install_packages $(packages_for "$preset") "$@"
-  local tool
+  install_packages $(packages_for "$preset") ${1+"$@"}
   for tool in cmake ninja; do
     command -v $tool >/dev/null || { list_requirements; die "$tool is not on the PATH"; }
   done
   if [ -e "$build/build.ninja" ]; then
     if [ -z "$architecture" ] || grep -q "^OVERLAP_GPU_ARCH:.*=$architecture$" "$build/CMakeCache.txt"; then
+      [ ${#cmake_options[@]} -eq 0 ] || run_cmake "$build"
       return
     fi
   fi
   rm -f "$build/CMakeCache.txt" "$build/build.ninja"
   case $backend in
-    cuda)
-      command -v nvcc >/dev/null || die "preset cuda needs nvcc, from the CUDA toolkit, on the PATH"
-      architecture=${architecture:-sm_80} ;;
-    hip)
-      architecture=${architecture:-gfx908}
-      compiler_options=(-DCMAKE_CXX_COMPILER=hipcc -DCMAKE_CXX_FLAGS="--offload-arch=$architecture") ;;
+    cuda) command -v nvcc >/dev/null || die "preset $preset needs nvcc, from the CUDA toolkit, on the PATH" ;;
+    hip) command -v hipcc >/dev/null || die "preset $preset needs hipcc, from ROCm, on the PATH" ;;
   esac
   provide_kokkos "$backend"
   mkdir -p "$build"
-  cmake -S "$root" --preset "$preset" ${kokkos_prefix:+-DCMAKE_PREFIX_PATH="$kokkos_prefix"} \
-    ${architecture:+-DOVERLAP_GPU_ARCH="$architecture"} >"$build/configure.log" 2>&1 ||
-    { cat "$build/configure.log" >&2; list_requirements; exit 1; }
+  run_cmake -S "$root" --preset "$preset" ${kokkos_prefix:+-DCMAKE_PREFIX_PATH="$kokkos_prefix"} \
+    ${architecture:+-DOVERLAP_GPU_ARCH="$architecture"}
+}
+
+# configure_with_tests
+configure_with_tests() {
+  configure "$(catch2_package)" git
+  # run.sh may have configured before Catch2 was installed.
+  grep -q '^OVERLAP_TESTS:BOOL=ON' "$build/CMakeCache.txt" || run_cmake "$build" -DOVERLAP_TESTS=ON
 }
 
 # build_target NAME: silent when there is nothing to do, and never on standard output.

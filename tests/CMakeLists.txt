@@ -1,4 +1,4 @@
-find_package(Catch2 REQUIRED)
+overlap_find(Catch2 2.13)
 include(Catch)
 
 # Public gauge files are an extra; the tests that need them are skipped without this folder.
@@ -35,6 +35,22 @@ if(OVERLAP_MPI)
   overlap_user_code(mpi_host "overlap::overlap;MPI::MPI_CXX")
 endif()
 include(Manual.cmake)
+
+# These two see the library's insides as its own kernels do.
+foreach(program far_offsets mock_device)
+  add_executable(${program} ${program}.cpp)
+  overlap_compile_as_kernels(${program})
+  target_link_libraries(${program} PRIVATE overlap)
+endforeach()
+add_test(NAME "Each accessor reaches an offset past 2^31" COMMAND far_offsets)
+add_test(NAME "The mock device keeps the rules of a GPU" COMMAND mock_device)
+set_tests_properties("Each accessor reaches an offset past 2^31" "The mock device keeps the rules of a GPU"
+                     PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED:)
+if(OVERLAP_MPI)
+  add_test(NAME "MPI: ranks on several hosts agree with one"
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/several_hosts.sh ${MPIEXEC_EXECUTABLE} $<TARGET_FILE:overlap_program>)
+  set_tests_properties("MPI: ranks on several hosts agree with one" PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 600)
+endif()
 
 add_executable(overlap_tests
   support/dense_hadrons.cpp support/dense_wilson.cpp support/fields.cpp

@@ -3,6 +3,7 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/detail/combination_kernel.hpp>
+#include <overlap/core/algebra/detail/gemm.hpp>
 #include <overlap/core/algebra/detail/inner_product_kernel.hpp>
 #include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
@@ -34,7 +35,9 @@ Matrix all_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) 
   const ShapeCheck check("inner_products");
   check.in_space({"b", b}, a.space());
   constexpr int group = 32;  // a band of so many columns fits in the second cache
-  for (int j = 0; j < b.columns(); j += group) {
+  const bool by_gemm = suits_gemm(a.space().stored(), a.columns(), b.columns());
+  if (by_gemm) result = gemm_inner_products(a, b);
+  for (int j = 0; j < b.columns() && !by_gemm; j += group) {
     const Matrix part = with_pack_of(check, "a", a, [&](auto pack) {
       using Packs = PackMatrix<decltype(pack)>;
       return local_inner_products(Packs::of(a),
@@ -57,6 +60,9 @@ void checked_combination(const ShapeCheck& check, const SplitBlock<Real>& out,
                  std::to_string(out.columns()) + ", but is " + std::to_string(coefficients.rows()) +
                  " x " + std::to_string(coefficients.columns()));
   }
+  if (basis.head.columns() > 0 && out.head.columns() > 0 &&
+      suits_gemm(basis.space().stored(), basis.columns(), out.columns()))
+    return gemm_combination(out, basis, coefficients, factor, adds);
   with_pack_of(check, "out", out.head, [&](auto pack) {
     using P = decltype(pack);
     using Packs = PackMatrix<P>;

@@ -8,6 +8,7 @@
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/kokkos/random.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 
 namespace overlap {
 
@@ -117,7 +118,7 @@ void from_host(const Field& x, const Complex* values) {
         target.re(i) = pairs(2 * i);
         target.im(i) = pairs(2 * i + 1);
       });
-  Kokkos::fence();
+  fence();
 }
 
 }  // namespace overlap

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/fields/field.hpp>
 #include <overlap/core/runtime/errors.hpp>

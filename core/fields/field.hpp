@@ -46,6 +46,18 @@ class BasicField {
     return guest;
   }
 
+  /// In memory of the caller's, which kernels can reach, and which is aligned to 64 bytes. It is
+  /// neither cleared nor checked. Throws as the constructor does.
+  static BasicField in_memory(std::shared_ptr<void> storage, VectorSpace space, int columns = 1) {
+    detail::field_bytes(space, columns, sizeof(Real));
+    BasicField field;
+    field.storage_ = std::move(storage);
+    field.data_ = static_cast<Real*>(field.storage_.get());
+    field.space_ = space;
+    field.columns_ = columns;
+    return field;
+  }
+
   /// Some columns, which share this field's data. Throws InputError if it does not have them.
   BasicField slice(int first, int count) const {
     if (first < 0 || count < 0 || first > columns_ - count)

@@ -44,11 +44,11 @@ inline std::uint64_t hash_of_sites(const Layout& layout, const Field& x, int ent
   const SiteValues values(x, entries);
   const SiteView map(layout);
   std::uint64_t own = 0;
-  with_policy(map.size(), 20.0 * entries * static_cast<double>(map.size()),
-              [&](const auto& policy) {
-                Kokkos::parallel_reduce("overlap::fingerprint", policy,
-                                        SiteHash{values, map, entries, kept, group}, own);
-              });
+  with_policy<ReductionRange>(
+      map.size(), 20.0 * entries * static_cast<double>(map.size()), [&](const auto& policy) {
+        Kokkos::parallel_reduce("overlap::fingerprint", policy,
+                                SiteHash{values, map, entries, kept, group}, own);
+      });
   // Doubles add halves of 32 bits exactly.
   std::array<double, 2> halves{static_cast<double>(own >> 32U),
                                static_cast<double>(own & 0xffffffffU)};

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <overlap/core/fields/detail/links.hpp>
+#include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/runtime/errors.hpp>
@@ -79,6 +80,15 @@ GaugeField::GaugeField(std::shared_ptr<const Layout> layout, int colours, Storag
       colours_(colours),
       rows_(detail::stored_rows(colours, storage)),
       links_("overlap::gauge::links", layout_->space(entries())) {}
+
+GaugeField::GaugeField(std::shared_ptr<const Layout> layout, int colours, Storage storage,
+                       Field links)
+    : layout_(std::move(layout)),
+      colours_(colours),
+      rows_(detail::stored_rows(colours, storage)),
+      links_(std::move(links)) {
+  detail::ShapeCheck("GaugeField").is_vector({"links", links_}, layout_->space(entries()));
+}
 
 GaugeField::GaugeField(const Lattice& lattice, int colours, Storage storage)
     : GaugeField(std::make_shared<Layout>(

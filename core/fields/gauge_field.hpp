@@ -31,6 +31,8 @@ class GaugeField {
 
   /// All links are 1. Throws InputError for any other number of colours.
   GaugeField(const Lattice& lattice, int colours, Storage storage = Storage::compact);
+  /// Takes `links` as they are stored. Throws InputError unless they are one vector of this layout.
+  GaugeField(std::shared_ptr<const Layout> layout, int colours, Storage storage, Field links);
   /// Takes this rank's block as [t, z, y, x, mu, N, N]; the links are used as they are. It holds
   /// two copies of them for a while. Throws InputError if they are too many or too few.
   static GaugeField from_array(const Lattice& lattice, int colours,

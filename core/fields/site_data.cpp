@@ -1,6 +1,7 @@
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/site_data.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 
 namespace overlap {
 
@@ -53,7 +54,7 @@ void transfer_slots(const Field& field, int entries, const memory::Buffer<int>& 
           (into_field ? stored : mirrored) = into_field ? mirrored : stored;
         }
       });
-  Kokkos::fence();
+  fence();
 }
 
 void clear_padding(const Field& field) {

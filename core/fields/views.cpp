@@ -4,6 +4,7 @@
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/fields/views.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 
 namespace overlap::detail {
 
@@ -100,7 +101,7 @@ void copy_vectors(const Field& field, const StridedArray& view, Direction direct
   const auto stride = static_cast<long>(view.strides.back());
   const ArrayEntries array(view);
   if (direction == Direction::from_view) clear_padding(field);
-  Kokkos::fence();
+  fence();
   for (int column = 0; column < field.columns(); ++column) {
     const FieldView x(field[column]);
     for_each(
@@ -114,7 +115,7 @@ void copy_vectors(const Field& field, const StridedArray& view, Direction direct
           }
         });
   }
-  Kokkos::fence();
+  fence();
 }
 
 void copy_spinors(const SpinorSpace& spinors, const Field& field, const StridedArray& view,
@@ -126,7 +127,7 @@ void copy_spinors(const SpinorSpace& spinors, const Field& field, const StridedA
   const ArrayEntries array(view);
   const SiteOffsets offsets(view, spinors.layout(), 2);
   if (direction == Direction::from_view) clear_padding(field);
-  Kokkos::fence();
+  fence();
   for (int column = 0; column < field.columns(); ++column) {
     const SpinorView psi(spinors, field[column]);
     for_each(
@@ -144,7 +145,7 @@ void copy_spinors(const SpinorSpace& spinors, const Field& field, const StridedA
           }
         });
   }
-  Kokkos::fence();
+  fence();
 }
 
 template <int N>
@@ -169,7 +170,7 @@ bool has_implied_rows(const StridedArray& view) {
   std::size_t links = 1;
   for (int axis = 0; axis < axes; ++axis) links *= view.extents[axis];
   const ArrayEntries array(view);
-  Kokkos::fence();
+  fence();
   const double change = max_over(
       "overlap::views::last_rows", links, KOKKOS_LAMBDA(long link, double& largest) {
         long first = 0;
@@ -193,7 +194,7 @@ void transfer_links(const GaugeField& gauge, const StridedArray& view, Direction
   const ArrayEntries array(view);
   const SiteOffsets offsets(view, gauge.layout(), 3);
   const int dimensions = gauge.lattice().dimensions();
-  Kokkos::fence();
+  fence();
   for_each(
       "overlap::views::links", gauge.lattice().local_volume(), 400, KOKKOS_LAMBDA(long site) {
         const long first = offsets.of_site(site);
@@ -210,7 +211,7 @@ void transfer_links(const GaugeField& gauge, const StridedArray& view, Direction
                       Kokkos::complex<double>(u.at[k / N][k % N].re, u.at[k / N][k % N].im));
         }
       });
-  Kokkos::fence();
+  fence();
 }
 
 inline void transfer_any_links(const GaugeField& gauge, const StridedArray& view,

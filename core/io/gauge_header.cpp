@@ -1,17 +1,18 @@
 #include <charconv>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/fields/gauge_field.hpp>
 #include <overlap/core/io/gauge_header.hpp>
+#include <overlap/core/runtime/text.hpp>
 
 namespace overlap::io {
 namespace {
 
-template <class T, class... Base>
-bool parse_whole(const std::string& text, T& value, Base... base) {
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), value, base...);
+template <class T>
+bool parse_whole(const std::string& text, T& value, int base) {
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), value, base);
   return parsed.ec == std::errc() && parsed.ptr == text.data() + text.size();
 }
 
@@ -90,9 +91,9 @@ std::uint32_t header_hexadecimal(const InputFile& file, const std::string& what,
 
 GaugeHeader::Stated header_real(const InputFile& file, const std::string& what,
                                 const std::string& text, NumberFormat number) {
-  double value = 0;
-  if (!parse_whole(text.rfind('+', 0) == 0 ? text.substr(1) : text, value) || !std::isfinite(value))
-    refuse_value(file, what, text);
+  const std::optional<double> value =
+      overlap::detail::decimal_number(text.rfind('+', 0) == 0 ? text.substr(1) : text);
+  if (!value) refuse_value(file, what, text);
   const std::size_t end = std::min(text.find_first_of("eE"), text.size());
   const std::size_t point = text.find('.');
   // Writers drop trailing zeros, so a short number such as 1 is not a rough one.
@@ -100,7 +101,7 @@ GaugeHeader::Stated header_real(const InputFile& file, const std::string& what,
   const double exponent =
       end < text.size() ? std::min(std::strtod(&text[end + 1], nullptr), 0.0) : 0;
   // Beside the digits that are missing, there is the rounding of the links and of the sum.
-  return {value, 0.5 * std::pow(10, exponent - decimals) + (number.bytes == 4 ? 1e-6 : 1e-12)};
+  return {*value, 0.5 * std::pow(10, exponent - decimals) + (number.bytes == 4 ? 1e-6 : 1e-12)};
 }
 
 }  // namespace overlap::io

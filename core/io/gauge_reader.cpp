@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/fields/reunitarise.hpp>
@@ -82,18 +82,17 @@ std::optional<Reading> read_into(const std::string& path, const GaugeHeader& hea
   const bool compact = storage == GaugeField::Storage::compact;
   Checksum checksum{header.checksum.kind};
   LinkSurvey survey(gauge.layout(), header.colours, header.rows);
-  ranks::together([&] {
-    InputFile file(path);
-    read_sites(
-        file, header.sites, gauge.layout(),
-        [&](std::uint64_t position, std::string_view bytes) {
-          checksum.add(position, bytes, header.sites.number);
-        },
-        [&](const std::vector<int>& slots, std::vector<Complex>& values) {
-          gauge.write(slots, survey.complete(slots, values).data());
-          return !(compact && survey.needs_last_row);
-        });
-  });
+  std::optional<InputFile> file;
+  ranks::together([&] { file.emplace(path); });
+  read_sites_together(
+      *file, header.sites, gauge.layout(),
+      [&](std::uint64_t position, std::string_view bytes) {
+        checksum.add(position, bytes, header.sites.number);
+      },
+      [&](const std::vector<int>& slots, std::vector<Complex>& values) {
+        gauge.write(slots, survey.complete(slots, values).data());
+        return !(compact && survey.needs_last_row);
+      });
   survey.gather_from_all_ranks();
   if (compact && survey.needs_last_row) return std::nullopt;
   if (survey.not_finite > 0)

@@ -7,7 +7,7 @@ Checksum write_links(OutputFile& file, std::uint64_t offset, const GaugeField& g
                      Checksum::Kind kind) {
   const NumberFormat number{8, kind != Checksum::Kind::absent};
   Checksum checksum{kind};
-  write_sites(
+  write_sites_together(
       file, offset, number.big_endian, gauge.layout(),
       [&](std::uint64_t position, std::string_view bytes) {
         checksum.add(position, bytes, number);

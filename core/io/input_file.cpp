@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -34,6 +34,19 @@ InputFile::InputFile(std::string path)
 }
 
 InputFile::~InputFile() { close(descriptor_); }
+
+bool InputFile::is_still_at_its_path() const {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(descriptor_, &opened) == 0 && stat(path_.c_str(), &named) == 0 &&
+         opened.st_ino == named.st_ino && opened.st_dev == named.st_dev;
+}
+
+void InputFile::require_its_size() const {
+  struct stat opened {};
+  if (fstat(descriptor_, &opened) != 0 || static_cast<std::uint64_t>(opened.st_size) < size_)
+    refuse("became shorter while it was read");
+}
 
 void InputFile::refuse(const std::string& reason) const { throw InputError(path_ + ": " + reason); }
 

@@ -23,6 +23,11 @@ class InputFile {
   /// Fewer bytes if the file ends before.
   std::string text(std::uint64_t offset, std::size_t bytes);
 
+  /// False once the file has been removed or replaced.
+  bool is_still_at_its_path() const;
+  /// Refuses a file that has become shorter.
+  void require_its_size() const;
+
   [[noreturn]] void refuse(const std::string& reason) const;
 
  private:

@@ -1,6 +1,7 @@
 #include <charconv>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/core/io/npy.hpp>
 #include <overlap/core/runtime/errors.hpp>

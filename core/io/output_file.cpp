@@ -2,6 +2,7 @@
 #include <cstring>
 #include <filesystem>
 #include <random>
+#include <utility>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -51,8 +52,13 @@ int put_in_place(const std::string& temporary, const std::string& path) {
   return temporary == path || std::rename(temporary.c_str(), path.c_str()) == 0 ? 0 : errno;
 }
 
+std::string failure_of(int error) { return error == 0 ? "" : std::strerror(error); }
+
+void throw_if_failed(const std::string& failure, const std::string& path) {
+  if (!failure.empty()) throw std::runtime_error("cannot write " + path + ": " + failure);
+}
 void throw_if_failed(int error, const std::string& path) {
-  if (error != 0) throw std::runtime_error("cannot write " + path + ": " + std::strerror(error));
+  throw_if_failed(failure_of(error), path);
 }
 
 }  // namespace
@@ -70,31 +76,67 @@ bool is_stream(const std::string& path) {
 
 OutputFile::OutputFile(const std::string& path)
     : path_(resolved(path)), temporary_(temporary_for(path_)) {
+  const bool is_shared = ranks::count() > 1 && temporary_ != path_;
   if (ranks::index() == 0 && temporary_ != path_) unlink(temporary_.c_str());
+  if (ranks::index() == 0 || !is_shared) {
+    descriptor_ = open_for_writing(temporary_);
+    if (descriptor_ < 0) note(failure_of(errno));
+  }
   temporary_ = ranks::broadcast(temporary_);
-  descriptor_ = open_for_writing(temporary_);
-  if (descriptor_ < 0) error_ = errno;
+  if (is_shared && !has_failed())
+    shared_ = ranks::SharedFile::open(temporary_, ranks::SharedFile::Use::writing, failure_);
 }
 
 OutputFile::~OutputFile() {
+  shared_.reset();
   if (descriptor_ >= 0) close(descriptor_);
   if (temporary_ != path_) unlink(temporary_.c_str());
 }
 
+void OutputFile::note(const std::string& failure) {
+  if (failure_.empty()) failure_ = failure;
+}
+
+bool OutputFile::has_failed() const { return ranks::wrapping_sum(failure_.empty() ? 0 : 1) > 0; }
+
 void OutputFile::write(std::uint64_t offset, const std::string& bytes) {
-  if (error_ == 0)
-    error_ = lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0
-                 ? errno
-                 : write_all(descriptor_, bytes);
+  if (!failure_.empty()) return;
+  if (shared_) return note(shared_->write_alone(offset, bytes));
+  if (descriptor_ >= 0)
+    note(failure_of(lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0
+                        ? errno
+                        : write_all(descriptor_, bytes)));
+}
+
+void OutputFile::write_together(const std::vector<ranks::Extent>& extents,
+                                const std::string& bytes) {
+  if (!shared_) return write_alone(extents, bytes);
+  if (!has_failed()) note(shared_->write(extents, bytes.data()));
+}
+
+void OutputFile::write_alone(const std::vector<ranks::Extent>& extents, const std::string& bytes) {
+  std::size_t done = 0;
+  for (const ranks::Extent& extent : extents) {
+    write(extent.offset, bytes.substr(done, extent.bytes));
+    done += extent.bytes;
+  }
+}
+
+void OutputFile::reserve([[maybe_unused]] std::uint64_t offset,
+                         [[maybe_unused]] std::uint64_t bytes) {
+#ifdef __linux__
+  // Not every MPI reports a full disk from a collective write. Nor can every file system do this.
+  if (shared_ && descriptor_ >= 0 &&
+      fallocate(descriptor_, 0, static_cast<off_t>(offset), static_cast<off_t>(bytes)) != 0 &&
+      (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
+    note(failure_of(errno));
+#endif
 }
 
 void OutputFile::commit() {
-  ranks::together([&] {
-    throw_if_failed(error_, path_);
-    error_ = flush_and_close(descriptor_);
-    descriptor_ = -1;
-    throw_if_failed(error_, path_);
-  });
+  if (shared_) note(std::exchange(shared_, nullptr)->close());
+  if (descriptor_ >= 0) note(failure_of(flush_and_close(std::exchange(descriptor_, -1))));
+  ranks::together([&] { throw_if_failed(failure_, path_); });
   ranks::together([&] {
     if (ranks::index() == 0) throw_if_failed(put_in_place(temporary_, path_), path_);
   });

@@ -10,7 +10,7 @@
 #include <overlap/core/lattice/layout.hpp>
 
 // Each rank moves its own sites between a file and a field, and holds a batch of a few hundred
-// at a time.
+// at a time. Several ranks together hold 4 MB each, which MPI-IO turns into large accesses.
 namespace overlap::io {
 
 /// Where a file keeps the complex numbers of each site.
@@ -28,16 +28,29 @@ struct StoredSites {
 /// Sees the bytes of each site as they lie in the file, with the site's position (x fastest).
 using ByteWatcher = std::function<void(std::uint64_t position, std::string_view bytes)>;
 
-/// Not collective. `take` gets slots and their values, and returns whether to go on.
-/// Throws InputError if the file cannot be read.
-void read_sites(
-    InputFile& file, const StoredSites& stored, const Layout& layout, const ByteWatcher& watch,
-    const std::function<bool(const std::vector<int>& slots, std::vector<Complex>& values)>& take);
+/// Gets slots and their values, and returns whether to go on.
+using SiteTaker = std::function<bool(const std::vector<int>& slots, std::vector<Complex>& values)>;
+/// Returns the values at some slots.
+using SiteGiver = std::function<std::vector<Complex>(const std::vector<int>& slots)>;
 
-/// Writes double precision, x fastest, from `offset` on. `give` returns the values at some slots.
-/// Not collective; the file keeps any failure for its commit().
+/// Collective. All ranks stop if `take` on one says so, and throw what it throws.
+/// Throws InputError if the file cannot be read.
+void read_sites_together(InputFile& file, const StoredSites& stored, const Layout& layout,
+                         const ByteWatcher& watch, const SiteTaker& take);
+/// The same for a rank on its own.
+void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout,
+                const ByteWatcher& watch, const SiteTaker& take);
+
+/// Writes double precision, x fastest, from `offset` on. Collective; the file keeps any failure for
+/// its commit().
+void write_sites_together(OutputFile& file, std::uint64_t offset, bool big_endian,
+                          const Layout& layout, const ByteWatcher& watch, const SiteGiver& give);
+/// The same for a rank on its own.
 void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout,
-                 const ByteWatcher& watch,
-                 const std::function<std::vector<Complex>(const std::vector<int>& slots)>& give);
+                 const ByteWatcher& watch, const SiteGiver& give);
+
+/// One real number for each slot, in little-endian order. Collective.
+void write_reals_together(OutputFile& file, std::uint64_t offset, const Layout& layout,
+                          const std::vector<double>& by_slot);
 
 }  // namespace overlap::io

@@ -1,4 +1,6 @@
-#include <fmt/core.h>
+#include <optional>
+
+#include <fmt/format.h>
 
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/site_data.hpp>
@@ -15,9 +17,9 @@ Shape spinor_shape(const Shape& leading, const Lattice& lattice, int colours) {
 
 void write_spinor(OutputFile& file, std::uint64_t offset, const SpinorSpace& spinors,
                   const Field& x) {
-  write_sites(file, offset, false, spinors.layout(), nullptr, [&](const std::vector<int>& slots) {
-    return read_slots(x, spinors.entries(), slots);
-  });
+  write_sites_together(
+      file, offset, false, spinors.layout(), nullptr,
+      [&](const std::vector<int>& slots) { return read_slots(x, spinors.entries(), slots); });
 }
 
 Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int colours) {
@@ -40,24 +42,25 @@ Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int col
 Field read_spinors(const std::string& path, const SpinorSpace& spinors) {
   const Shape leading = spinor_file_stack(path, spinors.lattice(), spinors.colours());
   Field field;
+  std::optional<InputFile> file;
+  NpyHeader header;
   ranks::together([&] {
     field = spinors.make("overlap::source", leading.empty() ? 1 : static_cast<int>(leading[0]));
-    InputFile file(path);
-    const NpyHeader header = read_npy_header(file);
-    for (int column = 0; column < field.columns(); ++column) {
-      const StoredSites stored =
-          header.sites(static_cast<int>(leading.size()), spinors.lattice().dimensions(), column);
-      read_sites(file, stored, spinors.layout(), nullptr,
-                 [&](const std::vector<int>& slots, std::vector<Complex>& values) {
-                   for (const Complex& value : values) {
-                     if (!std::isfinite(value.real()) || !std::isfinite(value.imag()))
-                       file.refuse("the source holds NaN or infinity");
-                   }
-                   write_slots(field[column], spinors.entries(), slots, values.data());
-                   return true;
-                 });
-    }
+    header = read_npy_header(file.emplace(path));
   });
+  for (int column = 0; column < field.columns(); ++column) {
+    const StoredSites stored =
+        header.sites(static_cast<int>(leading.size()), spinors.lattice().dimensions(), column);
+    read_sites_together(*file, stored, spinors.layout(), nullptr,
+                        [&](const std::vector<int>& slots, std::vector<Complex>& values) {
+                          for (const Complex& value : values) {
+                            if (!std::isfinite(value.real()) || !std::isfinite(value.imag()))
+                              file->refuse("the source holds NaN or infinity");
+                          }
+                          write_slots(field[column], spinors.entries(), slots, values.data());
+                          return true;
+                        });
+  }
   return field;
 }
 

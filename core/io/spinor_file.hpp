@@ -7,7 +7,7 @@
 #include <overlap/core/io/output_file.hpp>
 
 // Spinors as .npy arrays [..., t, z, y, x, spin, colour]. All calls are collective, and their work
-// space is a batch of a few hundred sites.
+// space is that of site_stream.hpp.
 namespace overlap::io {
 
 /// With these axes in front. Not collective; throws nothing.

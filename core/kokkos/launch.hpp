@@ -5,6 +5,7 @@
 #include <overlap/core/kokkos/pack.hpp>
 #include <overlap/core/runtime/crowding.hpp>
 #include <overlap/core/runtime/memory.hpp>
+#include <overlap/core/runtime/mock_device.hpp>
 
 namespace overlap::detail {
 
@@ -24,9 +25,15 @@ Flat<T> flat(const memory::Buffer<T>& buffer) {
 /// Few threads in a block let a GPU compiler give each all the registers that a site needs.
 using Range = Kokkos::RangePolicy<Kokkos::LaunchBounds<128, 1>, Kokkos::IndexType<long>>;
 
+/// Before Kokkos 4.6 a reduction has no more blocks than a block has threads, and 128 of 128 fill
+/// only half of a GPU. With 256, a thread can still have all its registers.
+using ReductionRange =
+    Kokkos::RangePolicy<Kokkos::LaunchBounds<(KOKKOS_VERSION < 40600 ? 256 : 128), 1>,
+                        Kokkos::IndexType<long>>;
+
 /// Calls `launch(policy)` with the policy for `size` items of `cycles` in all. Callers guess that
 /// figure from their arithmetic; it decides only whether a short loop is shared among threads.
-template <class Launch>
+template <class Policy = Range, class Launch>
 void with_policy(std::size_t size, [[maybe_unused]] double cycles, const Launch& launch) {
   const auto end = static_cast<long>(size);
 #if defined(KOKKOS_ENABLE_OPENMP) && !defined(OVERLAP_ON_GPU)
@@ -36,14 +43,24 @@ void with_policy(std::size_t size, [[maybe_unused]] double cycles, const Launch&
   if (!shares) return launch(Kokkos::RangePolicy<Kokkos::Serial, Kokkos::IndexType<long>>(0, end));
 #endif
 #endif
-  launch(Range(0, end));
+  launch(Policy(0, end));
+}
+
+/// A launch for which the host does not wait.
+template <class Policy, class Body>
+void launch_for(const char* label, const Policy& policy, const Body& body) {
+#ifdef OVERLAP_MOCK_DEVICE
+  mock_device::hold([=] { Kokkos::parallel_for(label, policy, body); });
+#else
+  Kokkos::parallel_for(label, policy, body);
+#endif
 }
 
 /// `cycles` are those of one item.
 template <class Body>
 void for_each(const char* label, std::size_t size, double cycles, const Body& body) {
   with_policy(size, static_cast<double>(size) * cycles,
-              [&](const auto& policy) { Kokkos::parallel_for(label, policy, body); });
+              [&](const auto& policy) { launch_for(label, policy, body); });
 }
 
 /// Sums each of some equal parts of a range on its own.
@@ -62,13 +79,13 @@ struct SumInParts {
 
 /// This rank's sum of what `body(i, sum)` adds.
 template <class Body>
-double sum_over(const char* label, std::size_t size, double cycles, const Body& body) {
+double sum_over(const char* label, std::size_t size, [[maybe_unused]] double cycles,
+                const Body& body) {
   double sum = 0;
-  const double in_all = static_cast<double>(size) * cycles;
 #ifdef OVERLAP_ON_GPU
-  with_policy(size, in_all,
-              [&](const auto& policy) { Kokkos::parallel_reduce(label, policy, body, sum); });
+  Kokkos::parallel_reduce(label, ReductionRange(0, static_cast<long>(size)), body, sum);
 #else
+  const double in_all = static_cast<double>(size) * cycles;
   // A part for each thread, also when a crowded machine leaves all to one: the bits are the same.
   const long parts =
       in_all < cycles_worth_sharing ? 1 : Kokkos::DefaultExecutionSpace().concurrency();
@@ -83,7 +100,7 @@ double sum_over(const char* label, std::size_t size, double cycles, const Body& 
 template <class Body>
 double max_over(const char* label, std::size_t size, const Body& body) {
   double largest = 0;
-  Kokkos::parallel_reduce(label, Range(0, static_cast<long>(size)), body,
+  Kokkos::parallel_reduce(label, ReductionRange(0, static_cast<long>(size)), body,
                           Kokkos::Max<double>(largest));
   return largest > 0 ? largest : 0;
 }

@@ -22,7 +22,7 @@ KOKKOS_INLINE_FUNCTION double sum_over_team(const Team& team, double own) {
 
 template <class Body>
 void for_each_team(const char* label, long teams, double, const Body& body) {
-  Kokkos::parallel_for(label, Kokkos::TeamPolicy<>(static_cast<int>(teams), Kokkos::AUTO), body);
+  launch_for(label, Kokkos::TeamPolicy<>(static_cast<int>(teams), Kokkos::AUTO), body);
 }
 
 #else
@@ -52,10 +52,13 @@ void for_each_team(const char* label, long teams, double cycles, const Body& bod
 /// How many teams share `items` of `cycles` in all.
 inline long teams_for(long items, double cycles) {
   if (cycles < cycles_worth_sharing) return 1;
-  // Each team has sums or scratch of its own, and this many fill a GPU.
-  constexpr long most = 512;
-  return std::clamp<long>(items / (site_fastest ? 256 : 8), 1,
-                          std::min<long>(Kokkos::DefaultExecutionSpace().concurrency(), most));
+  const long threads = Kokkos::DefaultExecutionSpace().concurrency();
+#ifdef OVERLAP_ON_GPU
+  // Kokkos gives a team 128 threads or more.
+  return std::clamp(items / 256, 1L, threads / 128);
+#else
+  return std::clamp(items / (site_fastest ? 256 : 8), 1L, site_fastest ? 4 * threads : threads);
+#endif
 }
 
 }  // namespace overlap::detail

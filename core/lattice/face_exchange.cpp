@@ -5,27 +5,26 @@
 namespace overlap {
 
 FaceExchange::FaceExchange(const Lattice& lattice, const std::vector<Face>& faces) {
-  std::size_t bytes = 0;
   for (const Face& face : faces) {
-    routes_.push_back({bytes, face.bytes, lattice.neighbour_rank(face.mu, face.step),
+    routes_.push_back({bytes_, face.bytes, lattice.neighbour_rank(face.mu, face.step),
                        lattice.neighbour_rank(face.mu, -face.step)});
-    bytes += face.bytes;
+    bytes_ += face.bytes;
   }
-  outgoing_ = memory::Buffer<char>("overlap::faces::outgoing", bytes);
-  incoming_ = memory::Buffer<char>("overlap::faces::incoming", bytes);
+  outgoing_ = memory::allocate_for_messages("overlap::faces::outgoing", bytes_);
+  incoming_ = memory::allocate_for_messages("overlap::faces::incoming", bytes_);
   // The GPU layout takes the GPU's route on a CPU too, where it can be tested.
   if (backend().site_fastest && !ranks::accepts_device_buffers()) {
-    host_outgoing_.resize(bytes);
-    host_incoming_.resize(bytes);
+    host_outgoing_ = memory::allocate_pinned(bytes_);
+    host_incoming_ = memory::allocate_pinned(bytes_);
   }
 }
 
 void FaceExchange::start() {
   fence();
-  const bool staged = !host_outgoing_.empty();
-  if (staged) memory::download(host_outgoing_.data(), outgoing(), host_outgoing_.size());
-  char* const from = staged ? host_outgoing_.data() : outgoing();
-  char* const to = staged ? host_incoming_.data() : incoming();
+  const bool staged = host_outgoing_ != nullptr;
+  if (staged) memory::download(host_outgoing_.get(), outgoing(), bytes_);
+  char* const from = staged ? static_cast<char*>(host_outgoing_.get()) : outgoing();
+  char* const to = staged ? static_cast<char*>(host_incoming_.get()) : incoming();
   std::vector<ranks::Message> messages;
   messages.reserve(routes_.size());
   for (const Route& route : routes_) {
@@ -36,8 +35,7 @@ void FaceExchange::start() {
 
 void FaceExchange::finish() {
   ranks::finish_messages();
-  if (!host_incoming_.empty())
-    memory::upload(incoming(), host_incoming_.data(), host_incoming_.size());
+  if (host_incoming_) memory::upload(incoming(), host_incoming_.get(), bytes_);
 }
 
 }  // namespace overlap

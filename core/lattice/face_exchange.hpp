@@ -19,12 +19,12 @@ class FaceExchange {
   };
 
   FaceExchange() = default;
-  /// Allocates both buffers, and two more on the host if MPI cannot read them. A copy shares the
-  /// first two. Throws InputError for a face without a neighbour, and MemoryError.
+  /// Allocates both buffers, and two pinned ones on the host if MPI cannot read them. A copy shares
+  /// them. Throws InputError for a face without a neighbour, and MemoryError.
   FaceExchange(const Lattice& lattice, const std::vector<Face>& faces);
 
-  char* outgoing() const { return outgoing_.data(); }
-  char* incoming() const { return incoming_.data(); }
+  char* outgoing() const { return static_cast<char*>(outgoing_.get()); }
+  char* incoming() const { return static_cast<char*>(incoming_.get()); }
 
   /// Waits for the kernels, and sends the faces. Throws InputError for a face of over 2 GB.
   void start();
@@ -37,8 +37,10 @@ class FaceExchange {
     int to, from;
   };
   std::vector<Route> routes_;
-  memory::Buffer<char> outgoing_, incoming_;
-  std::vector<char> host_outgoing_, host_incoming_;  // empty if MPI can read the buffers themselves
+  std::size_t bytes_ = 0;
+  std::shared_ptr<void> outgoing_, incoming_;
+  std::shared_ptr<void> host_outgoing_,
+      host_incoming_;  // null if MPI can read the buffers themselves
 };
 
 }  // namespace overlap

@@ -4,11 +4,12 @@
 #include <sys/resource.h>
 
 #include <overlap/core/runtime/caches.hpp>
+#include <overlap/core/runtime/device.hpp>
 #include <overlap/core/runtime/machine.hpp>
-#include <overlap/core/runtime/memory.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/core/runtime/system_files.hpp>
+#include <overlap/core/runtime/topology.hpp>
 
 namespace overlap::detail {
 namespace {
@@ -36,18 +37,24 @@ double host_bytes_left(int sharing_ranks) {
   return left;
 }
 
+/// Other programs and Kokkos itself hold some, and the ranks of a machine may share a GPU.
+double device_bytes_left() {
+  const DeviceState device = device_state();
+  std::vector<int> users(device_addresses);
+  users[device.address] = 1;
+  return device.free_bytes / ranks::sums_on_this_machine(users)[device.address];
+}
+
 }  // namespace
 
 std::string processor_name() {
-  const std::string name =
-      backend().host_memory ? system_text("/proc/cpuinfo", "model name") : backend().device;
+  const std::string name = backend().host_memory ? topology().processor_name : backend().device;
   return name.empty() ? "unknown" : name;
 }
 
 double available_bytes() {
-  const double left = backend().host_memory
-                          ? host_bytes_left(ranks::count_on_this_machine())
-                          : backend().device_bytes - static_cast<double>(memory::bytes_held());
+  const double left =
+      backend().host_memory ? host_bytes_left(ranks::count_on_this_machine()) : device_bytes_left();
   return std::max(0.0, -ranks::max(-left));
 }
 

@@ -8,7 +8,7 @@ namespace overlap::detail {
 std::string processor_name();
 
 /// What each rank can still allocate for fields: the least of free memory, the job's and the
-/// process's limits, or the GPU's memory. Collective.
+/// process's limits, or its share of the GPU's free memory. Collective.
 double available_bytes();
 
 /// "L1", "L2", "L3" or "memory": the first level whose caches, of all cores in use, hold this much.

@@ -6,8 +6,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <overlap/core/runtime/device.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/memory.hpp>
+#include <overlap/core/runtime/mock_device.hpp>
 #include <overlap/core/runtime/target.hpp>
 #include <overlap/core/runtime/text.hpp>
 
@@ -18,40 +20,52 @@ using Bytes = Kokkos::View<char*>;
 using DeviceBytes = Kokkos::View<char*, Kokkos::MemoryUnmanaged>;
 using HostBytes = Kokkos::View<char*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 
+#if KOKKOS_VERSION >= 40000
+using PinnedSpace = Kokkos::SharedHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_CUDA)
+using PinnedSpace = Kokkos::CudaHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_HIP)
+using PinnedSpace = Kokkos::Experimental::HIPHostPinnedSpace;
+#else
+using PinnedSpace = Kokkos::HostSpace;
+#endif
+constexpr const char* pinned_label = "overlap::pinned";
+
 std::size_t held = 0;
 std::size_t peak = 0;
 Kokkos::Tools::Experimental::EventSet earlier_tool;
 
 void on_allocation(Kokkos::Tools::SpaceHandle space, const char* label, const void* data,
                    std::uint64_t bytes) {
-  held += bytes;
+  if (std::strcmp(label, pinned_label) != 0) held += bytes;
   peak = std::max(peak, held);
   if (earlier_tool.allocate_data != nullptr) earlier_tool.allocate_data(space, label, data, bytes);
 }
 
 void on_release(Kokkos::Tools::SpaceHandle space, const char* label, const void* data,
                 std::uint64_t bytes) {
-  held -= std::min<std::size_t>(held, bytes);  // it may predate the meter
+  // It may predate the meter.
+  if (std::strcmp(label, pinned_label) != 0) held -= std::min<std::size_t>(held, bytes);
   if (earlier_tool.deallocate_data != nullptr)
     earlier_tool.deallocate_data(space, label, data, bytes);
 }
 
 constexpr bool on_host = std::is_same_v<Bytes::memory_space, Kokkos::HostSpace>;
 
-void ask_for_huge_pages([[maybe_unused]] const Bytes& bytes) {
+void ask_for_huge_pages([[maybe_unused]] char* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t huge_page = 2U << 20U;
-  if (!on_host || bytes.size() < huge_page) return;
+  if (!on_host || bytes < huge_page) return;
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  const std::size_t skip = page - reinterpret_cast<std::uintptr_t>(bytes.data()) % page;
-  madvise(bytes.data() + skip, (bytes.size() - skip) / page * page, MADV_HUGEPAGE);
+  const std::size_t skip = page - reinterpret_cast<std::uintptr_t>(data) % page;
+  madvise(data + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
 #endif
 }
 
 void touch(char* data, std::size_t bytes) {
   const Kokkos::View<std::uint32_t*, Kokkos::MemoryUnmanaged> words(
       reinterpret_cast<std::uint32_t*>(data), bytes / 4);
-  if (on_host && static_cast<double>(words.size()) < detail::cycles_worth_sharing) {
+  if (!detail::site_fastest && static_cast<double>(words.size()) < detail::cycles_worth_sharing) {
     std::memset(data, 0, bytes);
     return;
   }
@@ -61,23 +75,65 @@ void touch(char* data, std::size_t bytes) {
       KOKKOS_LAMBDA(long i) { words(i) = 0; });
 }
 
+[[noreturn]] void refuse(const std::string& label, std::size_t bytes) {
+  throw MemoryError("out of memory: " + label + " needs " +
+                    format_bytes(static_cast<double>(bytes)) + " on top of the " +
+                    format_bytes(static_cast<double>(held)) + " in use");
+}
+
+template <class View>
+std::shared_ptr<void> from_kokkos(const std::string& label, std::size_t bytes) {
+  try {
+    const auto view =
+        std::make_shared<View>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), bytes);
+    return {view, view->data()};
+  } catch (const std::exception&) {
+    refuse(label, bytes);
+  }
+}
+
+/// Memory from elsewhere, of which Kokkos' tools and the meter hear all the same.
+std::shared_ptr<void> adopted(const std::string& label, std::size_t bytes, void* data,
+                              void (*release)(void*)) {
+  if (data == nullptr) refuse(label, bytes);
+  const auto space = Kokkos::Tools::make_space_handle(Bytes::memory_space::name());
+  Kokkos::Tools::allocateData(space, label, data, bytes);
+  return {data, [=](void* start) {
+            Kokkos::Tools::deallocateData(space, label, start, bytes);
+            release(start);
+          }};
+}
+
+std::size_t whole_words(std::size_t bytes) { return (bytes + 3) / 4 * 4; }
+
 }  // namespace
 
 std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes, std::size_t pieces) {
   if (bytes == 0) return nullptr;
-  bytes = (bytes + 3) / 4 * 4;
-  std::shared_ptr<Bytes> view;
-  try {
-    view = std::make_shared<Bytes>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), bytes);
-  } catch (const std::exception&) {
-    throw MemoryError("out of memory: " + label + " needs " +
-                      format_bytes(static_cast<double>(bytes)) + " on top of the " +
-                      format_bytes(static_cast<double>(held)) + " in use");
-  }
-  ask_for_huge_pages(*view);
-  for (std::size_t i = 0; i < pieces; ++i)
-    touch(view->data() + i * (bytes / pieces), bytes / pieces);
-  return {view, view->data()};
+  bytes = whole_words(bytes);
+#ifdef OVERLAP_MOCK_DEVICE
+  std::shared_ptr<void> storage =
+      adopted(label, bytes, detail::mock_device::allocate(bytes), detail::mock_device::release);
+#else
+  std::shared_ptr<void> storage = from_kokkos<Bytes>(label, bytes);
+#endif
+  auto* const data = static_cast<char*>(storage.get());
+  ask_for_huge_pages(data, bytes);
+  for (std::size_t i = 0; i < pieces; ++i) touch(data + i * (bytes / pieces), bytes / pieces);
+  return storage;
+}
+
+std::shared_ptr<void> allocate_for_messages(const std::string& label, std::size_t bytes) {
+  if (on_host || bytes == 0) return allocate(label, bytes);
+  bytes = whole_words(bytes);
+  std::shared_ptr<void> storage =
+      adopted(label, bytes, detail::allocate_outside_pools(bytes), detail::free_outside_pools);
+  touch(static_cast<char*>(storage.get()), bytes);
+  return storage;
+}
+
+std::shared_ptr<void> allocate_pinned(std::size_t bytes) {
+  return bytes == 0 ? nullptr : from_kokkos<Kokkos::View<char*, PinnedSpace>>(pinned_label, bytes);
 }
 
 void upload(void* device, const void* host, std::size_t bytes) {

@@ -12,6 +12,11 @@ namespace overlap::memory {
 /// Zeroed, on huge pages where the system has them, and first touched in `pieces` equal parts, each
 /// shared among the threads as a kernel would share it. Throws MemoryError.
 std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes, std::size_t pieces = 1);
+/// The same for what MPI may read and write in place.
+std::shared_ptr<void> allocate_for_messages(const std::string& label, std::size_t bytes);
+/// On the host, and pinned, so that a GPU copies it at full speed. It is not metered. Throws
+/// MemoryError.
+std::shared_ptr<void> allocate_pinned(std::size_t bytes);
 /// These two wait for all kernels, and take both pointers on trust.
 void upload(void* device, const void* host, std::size_t bytes);
 void download(void* host, const void* device, std::size_t bytes);

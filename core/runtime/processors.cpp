@@ -1,14 +1,12 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
-#include <thread>
 #include <vector>
-
-#include <sched.h>
 
 #include <overlap/core/runtime/processors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/system_files.hpp>
+#include <overlap/core/runtime/topology.hpp>
 
 namespace overlap::detail {
 namespace {
@@ -17,17 +15,8 @@ namespace {
 std::vector<int> own_processors(const std::vector<int>& numbers) {
   constexpr std::size_t most = 8192;  // that Linux can be built for
   std::vector<int> own(most);
-  for (const int number : numbers) own.at(number) = 1;
-  if (!numbers.empty()) return own;
-#ifdef __linux__
-  std::vector<cpu_set_t> set(most / CPU_SETSIZE);
-  const std::size_t bytes = set.size() * sizeof(cpu_set_t);
-  if (sched_getaffinity(0, bytes, set.data()) == 0) {
-    for (std::size_t i = 0; i < most; ++i) own[i] = CPU_ISSET_S(i, bytes, set.data()) ? 1 : 0;
-    return own;
-  }
-#endif
-  std::fill_n(own.begin(), std::min<std::size_t>(std::thread::hardware_concurrency(), most), 1);
+  for (const int number : numbers.empty() ? processors_of_this_thread() : numbers)
+    own[number % most] = 1;
   return own;
 }
 

@@ -10,9 +10,9 @@ namespace overlap {
 struct Communicator;
 }
 
-/// All that the project asks of MPI, on the library's own communicator. Without MPI there is one
-/// rank. Nothing here allocates a field, or throws unless it says so. An error within MPI
-/// ends the program.
+/// All that the project asks of MPI apart from files, on the library's own communicator. Without
+/// MPI there is one rank. Nothing here allocates a field, or throws unless it says so. An error
+/// within MPI ends the program.
 namespace overlap::ranks {
 
 /// Duplicates MPI_COMM_WORLD, and first starts MPI unless the caller has. Collective.
@@ -26,6 +26,8 @@ int count();
 int index();
 /// How many ranks share this rank's memory. Collective.
 int count_on_this_machine();
+/// This rank's number among those. Collective.
+int index_on_this_machine();
 /// Adds up lists of one length over those ranks. Collective.
 std::vector<int> sums_on_this_machine(std::vector<int> values);
 
@@ -63,8 +65,9 @@ void finish_messages();
 /// Whether MPI can read and write the memory of fields.
 bool accepts_device_buffers();
 
-/// Ends a failed run: exactly one of the failing ranks calls `explain`. Returns if every rank has
-/// failed; if others are still at work, it aborts them all with `status`.
+/// Ends a failed run. If every rank has failed, the first calls `explain` and all return. If others
+/// are still at work, the first of each cluster of failing ranks calls it, and all are aborted with
+/// `status`.
 void fail(int status, const std::function<void()>& explain);
 
 }  // namespace overlap::ranks

@@ -10,6 +10,7 @@
 #endif
 
 #include <overlap/core/runtime/communicator.hpp>
+#include <overlap/core/runtime/detail/communicators.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
@@ -27,8 +28,7 @@ std::vector<Context> contexts;
 Traffic counted;
 std::vector<MPI_Request> in_flight;
 
-/// A program that runs MPI itself may ask about ranks before it has a Runtime.
-MPI_Comm work() { return contexts.empty() ? MPI_COMM_WORLD : contexts.back().work; }
+using detail::work;
 MPI_Comm failures() { return contexts.empty() ? MPI_COMM_WORLD : contexts.back().failures; }
 
 bool is_running() {
@@ -53,31 +53,39 @@ T reduce(T value, MPI_Datatype type, MPI_Op operation) {
   return value;
 }
 
-/// Tells every rank that this one has failed, and listens for a while for others that have too.
-std::vector<int> failed_ranks() {
-  std::vector<MPI_Request> notices(count());
-  for (int rank = 0; rank < count(); ++rank) {
-    MPI_Isend(nullptr, 0, MPI_BYTE, rank, 0, failures(), &notices[rank]);
+/// Whether the request ends in so many seconds.
+bool ends_within(MPI_Request& request, double seconds) {
+  const double deadline = MPI_Wtime() + seconds;
+  for (int has_ended = 0; MPI_Wtime() < deadline;
+       std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+    MPI_Test(&request, &has_ended, MPI_STATUS_IGNORE);
+    if (has_ended != 0) return true;
   }
-  std::vector<int> failed;
-  // Ranks that fail together do so within moments; the wait only delays an abort.
-  const double deadline = MPI_Wtime() + 3;
-  while (static_cast<int>(failed.size()) < count() && MPI_Wtime() < deadline) {
-    int found = 0;
-    MPI_Status status;
-    MPI_Iprobe(MPI_ANY_SOURCE, 0, failures(), &found, &status);
-    if (found == 0) {
-      std::this_thread::sleep_for(std::chrono::milliseconds(1));
-      continue;
-    }
-    MPI_Recv(nullptr, 0, MPI_BYTE, status.MPI_SOURCE, 0, failures(), MPI_STATUS_IGNORE);
-    failed.push_back(status.MPI_SOURCE);
+  return false;
+}
+
+/// Each failing rank tells those that are a power of two above it, so a cluster has one speaker.
+bool hears_of_an_earlier_failure() {
+  for (long step = 1; index() + step < count(); step *= 2) {
+    MPI_Request notice = MPI_REQUEST_NULL;
+    MPI_Isend(nullptr, 0, MPI_BYTE, static_cast<int>(index() + step), 0, failures(), &notice);
+    MPI_Request_free(&notice);
   }
-  for (MPI_Request& notice : notices) MPI_Request_free(&notice);
-  return failed;
+  MPI_Request heard = MPI_REQUEST_NULL;
+  MPI_Irecv(nullptr, 0, MPI_BYTE, MPI_ANY_SOURCE, 0, failures(), &heard);
+  return ends_within(heard, 1);
+}
+
+MPI_Comm ranks_of_this_machine() {
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(work(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  return machine;
 }
 
 }  // namespace
+
+// A program that runs MPI itself may ask about ranks before it has a Runtime.
+MPI_Comm detail::work() { return contexts.empty() ? MPI_COMM_WORLD : contexts.back().work; }
 
 void start(int& argc, char**& argv) {
   const bool starts_mpi = !is_running();
@@ -122,9 +130,16 @@ int index() {
 
 int count_on_this_machine() { return sums_on_this_machine({1}).front(); }
 
+int index_on_this_machine() {
+  MPI_Comm machine = ranks_of_this_machine();
+  int rank = 0;
+  MPI_Comm_rank(machine, &rank);
+  MPI_Comm_free(&machine);
+  return rank;
+}
+
 std::vector<int> sums_on_this_machine(std::vector<int> values) {
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(work(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  MPI_Comm machine = ranks_of_this_machine();
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT, MPI_SUM,
                 machine);
   MPI_Comm_free(&machine);
@@ -208,17 +223,29 @@ bool accepts_device_buffers() {
   if (const char* stated = std::getenv("OVERLAP_GPU_AWARE_MPI")) return stated[0] == '1';
 #if defined(OVERLAP_CUDA) && defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
   return MPIX_Query_cuda_support() != 0;
+#elif defined(OVERLAP_HIP) && defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
+  return MPIX_Query_rocm_support() != 0;
+#elif (defined(OVERLAP_CUDA) || defined(OVERLAP_HIP)) && defined(CRAY_MPICH_VERSION)
+  const char* const enabled = std::getenv("MPICH_GPU_SUPPORT_ENABLED");
+  return enabled != nullptr && enabled[0] == '1';
 #else
   return false;
 #endif
 }
 
 void fail(int status, const std::function<void()>& explain) {
-  const std::vector<int> failed = failed_ranks();
-  const bool speaks = std::none_of(failed.begin(), failed.end(), [](int r) { return r < index(); });
-  if (speaks) explain();
-  if (static_cast<int>(failed.size()) == count()) return;
-  if (!speaks) std::this_thread::sleep_for(std::chrono::seconds(5));  // let the speaker finish
+  MPI_Request all_have_failed = MPI_REQUEST_NULL;
+  MPI_Ibarrier(failures(), &all_have_failed);
+  // Ranks that fail together do so within moments; the wait only delays an abort.
+  if (ends_within(all_have_failed, 3)) {
+    if (index() == 0) explain();
+    return;
+  }
+  if (hears_of_an_earlier_failure()) {
+    std::this_thread::sleep_for(std::chrono::seconds(5));  // let the speaker finish
+  } else {
+    explain();
+  }
   MPI_Abort(work(), status);
 }
 

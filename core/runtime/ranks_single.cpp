@@ -1,6 +1,7 @@
 // The ranks interface of a build without MPI.
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/shared_file.hpp>
 
 namespace overlap::ranks {
 namespace {
@@ -16,6 +17,7 @@ void stop() {}
 int count() { return 1; }
 int index() { return 0; }
 int count_on_this_machine() { return 1; }
+int index_on_this_machine() { return 0; }
 std::vector<int> sums_on_this_machine(std::vector<int> values) { return values; }
 
 void sum(double* /*values*/, std::size_t /*size*/) { ++counted.reductions; }
@@ -36,5 +38,12 @@ void finish_messages() {}
 bool accepts_device_buffers() { return true; }
 
 void fail(int /*status*/, const std::function<void()>& explain) { explain(); }
+
+// One rank shares no file.
+std::unique_ptr<SharedFile> SharedFile::open(const std::string& /*path*/, Use /*use*/,
+                                             std::string& failure) {
+  failure = "this build has no MPI";
+  return nullptr;
+}
 
 }  // namespace overlap::ranks

@@ -9,32 +9,17 @@
 #endif
 
 #include <overlap/core/runtime/crowding.hpp>
+#include <overlap/core/runtime/device.hpp>
 #include <overlap/core/runtime/memory.hpp>
+#include <overlap/core/runtime/mock_device.hpp>
 #include <overlap/core/runtime/processors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
+#include <overlap/core/runtime/scratch.hpp>
 #include <overlap/core/runtime/target.hpp>
 
 namespace overlap {
 namespace {
-
-// Kokkos would abort or throw something obscure.
-void require_device() {
-#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
-  int devices = 0;
-#ifdef KOKKOS_ENABLE_CUDA
-  const cudaError_t status = cudaGetDeviceCount(&devices);
-  const std::string reason = std::string("CUDA: ") + cudaGetErrorString(status);
-#else
-  const hipError_t status = hipGetDeviceCount(&devices);
-  const std::string reason = std::string("HIP: ") + hipGetErrorString(status);
-#endif
-  if (status != 0 || devices == 0) {
-    throw std::runtime_error("this build needs a GPU and found no usable device (" + reason +
-                             "); the openmp preset runs on the CPU");
-  }
-#endif
-}
 
 #ifdef KOKKOS_ENABLE_OPENMP
 std::vector<int> bound_processors() {
@@ -85,19 +70,9 @@ Backend describe_backend() {
   result.simd_lanes = detail::full_lanes;
   result.site_fastest = detail::site_fastest;
   result.host_memory = std::is_same_v<Space::memory_space, Kokkos::HostSpace>;
-#ifdef KOKKOS_ENABLE_CUDA
-  cudaDeviceProp properties{};
-  if (cudaGetDeviceProperties(&properties, Space().cuda_device()) == cudaSuccess) {
-    result.device = properties.name;
-    result.device_bytes = static_cast<double>(properties.totalGlobalMem);
-  }
-#elif defined(KOKKOS_ENABLE_HIP)
-  hipDeviceProp_t properties{};
-  if (hipGetDeviceProperties(&properties, Space().hip_device()) == hipSuccess) {
-    result.device = properties.name;
-    result.device_bytes = static_cast<double>(properties.totalGlobalMem);
-  }
-#endif
+  const detail::DeviceState device = detail::device_state();
+  result.device = device.name;
+  result.device_bytes = device.total_bytes;
   return result;
 }
 
@@ -105,25 +80,33 @@ Backend describe_backend() {
 
 Runtime::Runtime(int& argc, char**& argv) {
   ranks::start(argc, argv);
-  start_kokkos(argc, argv);
+  start_kokkos(argc, argv, true);
 }
 
 Runtime::Runtime(int& argc, char**& argv, const Communicator& communicator) {
   ranks::start(communicator);
-  start_kokkos(argc, argv);
+  // Other groups may be on this machine, and only the launcher knows of them.
+  start_kokkos(argc, argv, false);
 }
 
-void Runtime::start_kokkos(int& argc, char**& argv) {
+void Runtime::start_kokkos(int& argc, char**& argv, bool deals_devices) {
   owns_kokkos_ = !Kokkos::is_initialized();
+  int devices = 0;
   try {
-    ranks::together(require_device);
+    ranks::together([&] { devices = detail::usable_devices(); });
   } catch (const std::exception&) {
     ranks::stop();
     throw;
   }
   if (owns_kokkos_) {
     choose_threads();
+    // Kokkos knows a rank's place on its machine from only some launchers.
+    const int device =
+        deals_devices ? detail::device_for_rank(ranks::index_on_this_machine(), devices, argc, argv)
+                      : -1;
+    if (device >= 0) setenv("KOKKOS_DEVICE_ID", std::to_string(device).c_str(), 1);
     Kokkos::initialize(argc, argv);
+    if (device >= 0) unsetenv("KOKKOS_DEVICE_ID");
     detail::start_watching_for_crowding();
   }
   reserve_reduction_scratch<Kokkos::DefaultExecutionSpace>();
@@ -131,9 +114,12 @@ void Runtime::start_kokkos(int& argc, char**& argv) {
   reserve_reduction_scratch<Kokkos::Serial>();  // for small loops
 #endif
   memory::start_metering();
+  detail::mock_device::start();
 }
 
 Runtime::~Runtime() {
+  detail::release_scratch();
+  detail::mock_device::run_held_launches();
   if (owns_kokkos_) {
     detail::stop_watching_for_crowding();
     Kokkos::finalize();
@@ -146,6 +132,9 @@ const Backend& backend() {
   return description;
 }
 
-void fence() { Kokkos::fence(); }
+void fence() {
+  detail::mock_device::run_held_launches();
+  Kokkos::fence();
+}
 
 }  // namespace overlap

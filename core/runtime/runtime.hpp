@@ -12,7 +12,8 @@ struct Communicator;
 class Runtime {
  public:
   /// On all ranks of MPI_COMM_WORLD. Allocates only Kokkos' scratch for reductions.
-  /// Throws std::runtime_error if a GPU build finds no device.
+  /// The ranks of a machine take its GPUs in turn. Throws std::runtime_error if a GPU build finds
+  /// no device that it can use.
   Runtime(int& argc, char**& argv);
   /// The same on the ranks of an MPI_Comm; include communicator.hpp for this. The caller has
   /// started MPI. Also throws InputError for a null or inter-communicator, or in a
@@ -23,7 +24,7 @@ class Runtime {
   Runtime& operator=(const Runtime&) = delete;
 
  private:
-  void start_kokkos(int& argc, char**& argv);
+  void start_kokkos(int& argc, char**& argv, bool deals_devices);
 
   bool owns_kokkos_ = false;
 };

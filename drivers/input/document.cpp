@@ -2,6 +2,7 @@
 #include <map>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/core/runtime/errors.hpp>

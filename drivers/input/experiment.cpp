@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/input/experiment.hpp>

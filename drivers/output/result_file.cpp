@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/io/input_file.hpp>
 #include <overlap/drivers/output/result_file.hpp>

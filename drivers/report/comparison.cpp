@@ -3,6 +3,7 @@
 #include <map>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/report/comparison.hpp>

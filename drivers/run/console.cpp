@@ -2,7 +2,7 @@
 #include <chrono>
 #include <csignal>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/text.hpp>

@@ -1,7 +1,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <overlap/core/fields/fingerprint.hpp>
@@ -72,10 +72,10 @@ std::string read_record(io::InputFile& file, const SpinorSpace& spinors) {
   return text;
 }
 
-/// Runs on each rank alone, and fails on all.
-void reading(const std::string& path, const std::function<void()>& local_work) {
+/// `work` must fail on all ranks or on none.
+void reading(const std::string& path, const std::function<void()>& work) {
   try {
-    ranks::together(local_work);
+    work();
   } catch (const MemoryError&) {
     throw;
   } catch (const InputError& error) {
@@ -110,8 +110,10 @@ std::shared_ptr<ItemFile> ItemFile::open(const std::string& path, const SpinorSp
   std::string text;
   try {
     reading(path, [&] {
-      item->file_ = std::make_unique<io::InputFile>(path);
-      if (ranks::index() == 0) text = read_record(*item->file_, spinors);
+      ranks::together([&] {
+        item->file_ = std::make_unique<io::InputFile>(path);
+        if (ranks::index() == 0) text = read_record(*item->file_, spinors);
+      });
     });
   } catch (const DamagedItem&) {
     std::error_code unknown;
@@ -127,11 +129,11 @@ void ItemFile::read(int number, const Field& to) {
   reading(path_, [&] {
     const io::StoredSites sites =
         header_of_spinors(spinors_, size()).sites(1, spinors_.lattice().dimensions(), number);
-    io::read_sites(*file_, sites, spinors_.layout(), nullptr,
-                   [&](const std::vector<int>& slots, std::vector<Complex>& values) {
-                     write_slots(to, spinors_.entries(), slots, values.data());
-                     return true;
-                   });
+    io::read_sites_together(*file_, sites, spinors_.layout(), nullptr,
+                            [&](const std::vector<int>& slots, std::vector<Complex>& values) {
+                              write_slots(to, spinors_.entries(), slots, values.data());
+                              return true;
+                            });
   });
   if (record_.at("checksums").at(number) != checksum_of(spinors_, to))
     throw DamagedItem(path_, fmt::format("its mode {} has a wrong checksum", number));

@@ -1,12 +1,30 @@
 #include <algorithm>
 
+#include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/operators/kernel/roofline.hpp>
 
 namespace overlap::drivers {
 namespace {
+
+/// How often `work(times)` must repeat itself to take a hundredth of a second. That is far above
+/// the resolution of the clock, and above the time to start and to fill a GPU.
+int times_for_a_round(const std::function<void(int)>& work) {
+  work(1);
+  int times = 1;
+  while (times < 1 << 20 && ranks::max(seconds_of([&] { work(times); })) < 0.01) times *= 4;
+  return times;
+}
+
+/// A CPU streams as much as it sweeps, and so from the same cache. So little would time only a
+/// GPU's launches, and there the stream is made longer than any cache.
+std::size_t copies_to_stream(double bytes) {
+  const double wanted = backend().host_memory ? 0 : std::min(1e9, detail::available_bytes() / 4);
+  return static_cast<std::size_t>(std::max(1.0, wanted / bytes));
+}
 
 /// The sweep and its two limits take turns, so that all three see the machine in the same state.
 template <class Real>
@@ -15,45 +33,58 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   const int block = fields.columns() / 2;
   const double sites = block * static_cast<double>(h.gauge().lattice().volume());
   const double flop = h.flop_per_site() * sites;
-  // A round takes some hundredths of a second, far above the resolution of the clock.
+  // The sweeps that `seconds` stands for, on any machine.
   const int pairs = static_cast<int>(std::clamp(1e9 / flop, 2.0, 2000.0));
   const double precision = static_cast<double>(sizeof(Real)) / sizeof(double);
   const int colours = h.gauge().colours();
   const int rows = precision < 1 ? single_precision_rows(h.gauge()) : h.gauge().rows();
   const int link_entries = h.gauge().lattice().dimensions() * colours * rows;
-  const BasicField<Real> streamed("overlap::roofline::vectors", fields.space(), 2);
-  const BasicField<Real> links("overlap::roofline::links", h.gauge().layout().space(link_entries));
+  const double bytes = sizeof(Complex) * precision * (link_entries + 3 * h.spinors().entries());
+  const std::size_t copies =
+      copies_to_stream(bytes * static_cast<double>(h.gauge().lattice().local_volume()));
+  const auto repeated = [&](VectorSpace space) {
+    space.size *= copies;
+    return space;
+  };
+  const BasicField<Real> streamed("overlap::roofline::vectors", repeated(fields.space()), 2);
+  const BasicField<Real> links("overlap::roofline::links",
+                               repeated(h.gauge().layout().space(link_entries)));
   // Chebyshev's recurrence neither grows nor dies away.
   const double step = 1 / (1 + 2 * h.gauge().lattice().dimensions() * h.parameters().kappa);
+
+  const auto sweep = [&](int times) {
+    for (int i = 0; i < 2 * pairs * times; ++i) {
+      const BasicField<Real> out = fields.slice(i % 2 * block, block);
+      const BasicField<Real> in = fields.slice((1 - i % 2) * block, block);
+      h.sweep(sweep_into(out).h_times(in, step).plus_old(-1));
+    }
+  };
+  const auto stream = [&](int times) {
+    for (int i = 0; i < 2 * times; ++i)
+      stream_like_a_sweep(streamed[i % 2], streamed[1 - i % 2], links);
+  };
+  double done = 0;
+  const auto multiply = [&](int times) { done = run_multiply_adds_in<Real>(1e9 * times); };
+  const int sweeps = times_for_a_round(sweep);
+  const int streams = times_for_a_round(stream);
+  const int multiplies = times_for_a_round(multiply);
 
   std::vector<double> sweeping;
   std::vector<double> streaming;
   std::vector<double> flop_rates;
-  const auto seconds_each = [&](const auto& pass) {
-    pass(0);
-    pass(1);
-    return seconds_of([&] {
-             for (int i = 0; i < 2 * pairs; ++i) pass(i % 2);
-           }) /
-           (2 * pairs);
-  };
   for (int round = 0; round < rounds; ++round) {
-    sweeping.push_back(seconds_each([&](int i) {
-      const BasicField<Real> out = fields.slice(i * block, block);
-      const BasicField<Real> in = fields.slice((1 - i) * block, block);
-      h.sweep(sweep_into(out).h_times(in, step).plus_old(-1));
-    }));
-    streaming.push_back(block * seconds_each([&](int i) {
-                          stream_like_a_sweep(streamed[i], streamed[1 - i], links);
-                        }));
-    double done = 0;
-    const double seconds = seconds_of([&] { done = run_multiply_adds(1e9); });
-    flop_rates.push_back(ranks::sum(done) / seconds / precision);
+    // Each first brings its own data back into the cache.
+    sweep(1);
+    sweeping.push_back(seconds_of([&] { sweep(sweeps); }) / (2.0 * pairs * sweeps));
+    stream(1);
+    streaming.push_back(block * seconds_of([&] { stream(streams); }) /
+                        (2.0 * streams * static_cast<double>(copies)));
+    const double seconds = seconds_of([&] { multiply(multiplies); });
+    flop_rates.push_back(ranks::sum(done) / seconds);
     report_progress("kernel", round + 1, rounds);
   }
 
   const double seconds = median(sweeping);
-  const double bytes = sizeof(Complex) * precision * (link_entries + 3 * h.spinors().entries());
   bench.current.seconds = seconds * 2 * pairs;
   bench.current.columns = {
       {"precision", precision < 1 ? "single" : "double"},

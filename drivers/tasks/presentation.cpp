@@ -2,7 +2,7 @@
 #include <filesystem>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/core/runtime/machine.hpp>

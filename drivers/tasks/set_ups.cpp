@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/fields/fingerprint.hpp>
 #include <overlap/drivers/tasks/meter.hpp>

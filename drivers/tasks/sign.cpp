@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/drivers/tasks/task.hpp>

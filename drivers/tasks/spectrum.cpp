@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/core/io/density_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>

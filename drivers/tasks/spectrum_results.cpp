@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>

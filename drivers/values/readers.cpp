@@ -7,9 +7,11 @@
 #include <optional>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/values/file_patterns.hpp>
 #include <overlap/drivers/values/readers.hpp>
 
@@ -34,10 +36,14 @@ std::optional<T> parsed(const std::string& typed) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.erase(0, 1);
   std::replace_if(
       text.begin(), text.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
-  T value{};
-  const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (result.ec != std::errc() || result.ptr != text.data() + text.size()) return std::nullopt;
-  return value;
+  if constexpr (std::is_floating_point_v<T>) {
+    return overlap::detail::decimal_number(text);
+  } else {
+    T value{};
+    const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (result.ec != std::errc() || result.ptr != text.data() + text.size()) return std::nullopt;
+    return value;
+  }
 }
 
 std::string hint_for_number(const YamlNode& value) {
@@ -121,9 +127,14 @@ Reader integer(long least, long most) {
 }
 
 Reader seed() {
-  return [](const YamlNode& value, const Folder& folder) -> Json {
+  return [](const YamlNode& value, const Folder&) -> Json {
     if (const auto whole = parsed<std::uint64_t>(value.text)) return *whole;
-    return integer(0, 1L << 53U)(value, folder);
+    // From 2^53 on, a number with a point or an exponent may have been rounded.
+    const std::optional<double> x = parsed<double>(value.text);
+    if (x && *x == std::floor(*x) && *x >= 0 && *x <= 0x1p53) return static_cast<long>(*x);
+    refuse_as_not(fmt::format("a whole number from 0 to {}", ~std::uint64_t{0}), value,
+                  x && *x > 0x1p53 && *x < 0x1p64 ? "; write so large a seed in digits alone"
+                                                  : hint_for_number(value));
   };
 }
 

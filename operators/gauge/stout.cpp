@@ -1,6 +1,7 @@
 #include <overlap/core/fields/detail/link_packs.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
+#include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/gauge/stout.hpp>
 
 namespace overlap {
@@ -72,7 +73,7 @@ GaugeField smear(const GaugeField& gauge, int steps, double rho) {
     current = buffers[step % 2];
     report_progress("smearing", step + 1, steps);
   }
-  Kokkos::fence();
+  fence();
   return current;
 }
 

@@ -2,11 +2,11 @@
 
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/runtime/runtime.hpp>
+#include <overlap/core/runtime/scratch.hpp>
 #include <overlap/operators/kernel/roofline.hpp>
 
 namespace overlap {
-
-using detail::full_lanes;
 
 template <class Real>
 void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in,
@@ -30,9 +30,15 @@ void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in
   detail::for_each(
       "overlap::roofline::stream", items, 8.0 * run, KOKKOS_LAMBDA(long item) {
         P sum{};
-        const auto end = static_cast<long>(static_cast<double>(item + 1) * extra_per_item - 1e-3);
-        for (auto i = static_cast<long>(static_cast<double>(item) * extra_per_item); i <= end; ++i)
-          sum += extra(i);
+        if (detail::site_fastest) {
+          // Neighbouring threads must read neighbouring numbers.
+          for (long i = item; i < static_cast<long>(extra.size()); i += items) sum += extra(i);
+        } else {
+          const auto end = static_cast<long>(static_cast<double>(item + 1) * extra_per_item - 1e-3);
+          for (auto i = static_cast<long>(static_cast<double>(item) * extra_per_item); i <= end;
+               ++i)
+            sum += extra(i);
+        }
         for (long i = item * run; i < (item + 1) * run; ++i)
           target(i) = source(i) - target(i) + sum;
       });
@@ -41,28 +47,40 @@ void stream_like_a_sweep(const BasicField<Real>& out, const BasicField<Real>& in
 template void stream_like_a_sweep(const Field&, const Field&, const Field&);
 template void stream_like_a_sweep(const SingleField&, const SingleField&, const SingleField&);
 
-double run_multiply_adds(double flop) {
-  using P = detail::Pack<double, full_lanes>;
+template <class Real>
+double run_multiply_adds_in(double flop) {
+  constexpr int lanes = detail::lanes_for<Real>;
+  using P = detail::Pack<Real, lanes>;
   // Enough chains to hide the latency of two units, and few enough for 16 registers.
   constexpr int chains = 12;
   constexpr int steps = 1000;  // so that starting and summing them costs nothing
-  constexpr double flop_per_item = 2.0 * chains * steps * full_lanes;
+  constexpr double flop_per_item = 2.0 * chains * steps * lanes;
   const auto items = static_cast<long>(flop / flop_per_item) + 1;
-  const double result = detail::sum_over(
-      "overlap::roofline::multiply_add", items, 1.0 * chains * steps,
-      KOKKOS_LAMBDA(long item, double& sum) {
+  // A reduction would leave a part of a GPU idle.
+  const auto scratch = detail::borrow_scratch("overlap::roofline::sink", sizeof(double));
+  auto* const sink = static_cast<double*>(scratch.get());
+  detail::for_each(
+      "overlap::roofline::multiply_add", items, 1.0 * chains * steps, KOKKOS_LAMBDA(long item) {
         P start{};
-        for (int lane = 0; lane < full_lanes; ++lane)
-          detail::set_lane(start, lane, static_cast<double>(item + lane));
+        for (int lane = 0; lane < lanes; ++lane)
+          detail::set_lane(start, lane, static_cast<Real>(item + lane));
         P x[chains];
-        for (int k = 0; k < chains; ++k) x[k] = start + static_cast<double>(k);
+        for (int k = 0; k < chains; ++k) x[k] = start + static_cast<Real>(k);
         for (int step = 0; step < steps; ++step) {
           OVERLAP_UNROLL
-          for (P& chain : x) chain = chain * 0.999 + 1.0;
+          for (P& chain : x) chain = chain * static_cast<Real>(0.999) + Real{1};
         }
+        double sum = 0;
         for (const P& chain : x) sum += detail::sum_of_lanes(chain);
+        if (sum < 0) *sink = sum;  // never, but no compiler knows that
       });
-  return result > 0 ? static_cast<double>(items) * flop_per_item : 0;
+  fence();
+  return static_cast<double>(items) * flop_per_item;
 }
+
+template double run_multiply_adds_in<double>(double);
+template double run_multiply_adds_in<float>(double);
+
+double run_multiply_adds(double flop) { return run_multiply_adds_in<double>(flop); }
 
 }  // namespace overlap

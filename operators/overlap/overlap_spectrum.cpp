@@ -2,7 +2,7 @@
 #include <climits>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>

@@ -1,7 +1,7 @@
 // The second pass of two-pass alone, with scalars that are known beforehand.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/solvers/approximation/chebyshev_scalars.hpp>
 #include <overlap/solvers/sign/chebyshev.hpp>

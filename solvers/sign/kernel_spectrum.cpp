@@ -2,7 +2,7 @@
 #include <cmath>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/detail/precision.hpp>

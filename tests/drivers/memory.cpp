@@ -31,7 +31,8 @@ TEST_CASE("The memory that is checked before a run is what the run then takes") 
   }
 }
 
-TEST_CASE("A propagator runs in the memory that is checked before it and keeps to its limit") {
+TEST_CASE("A propagator runs in the memory that is checked before it and keeps to its limit",
+          "[slow]") {
   const Sandbox sandbox;
   const std::string field =
       "task: propagator\nlattice: [24, 24]\ngauge: {group: SU(2), beta: 20, sweeps: 2}\n";

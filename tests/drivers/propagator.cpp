@@ -155,7 +155,7 @@ TEST_CASE("Each correlator of an ensemble has its mean and its effective mass") 
   CHECK_THAT(drawn, says("Scalar correlator") && says("Nucleon effective mass") && !says("Axial"));
 }
 
-TEST_CASE("A killed propagator goes on from its finished solves") {
+TEST_CASE("A killed propagator goes on from its finished solves", "[slow]") {
   const std::string input =
       "task: propagator\nlattice: [4, 4, 4, 4]\ngauge: {group: SU(3), beta: 6, sweeps: 5}\n"
       "propagator: {solver: plain, masses: [0.3, 0.4], correlators: [mesons, "

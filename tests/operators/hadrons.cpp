@@ -146,7 +146,7 @@ TEST_CASE("A z2 source takes each of its four values equally often and follows i
   CHECK(relative_distance(vectors_of(h, {SourceType::z2, {}, 0, 0, 2}), b) > 1);
 }
 
-TEST_CASE("Hadrons obey the Ward identity and do not depend on the gauge") {
+TEST_CASE("Hadrons obey the Ward identity and do not depend on the gauge", "[slow]") {
   const GaugeField gauge = rough_field({3, 2, 4, 4}, 3, 7);
   const WilsonOperator h(gauge);
   const WilsonOperator turned(transformed(gauge, rough_field({3, 2, 4, 4}, 3, 0, 9)));

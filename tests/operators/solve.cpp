@@ -186,7 +186,7 @@ TEST_CASE("The solver leaves the Wilson preconditioner where that loses") {
   CHECK(found.report.preconditioned <= 1);
 }
 
-TEST_CASE("Deflating overlap modes is chosen for many sources and saves their sweeps") {
+TEST_CASE("Deflating overlap modes is chosen for many sources and saves their sweeps", "[slow]") {
   const WilsonOperator h(u1_field_of_charge(16, 2, 0.6, 1));
   const OverlapOperator d = overlap_with(h, Method::automatic);
   SolverSettings choosing;

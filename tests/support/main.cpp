@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <iostream>
 #include <optional>
 #include <string>
 

@@ -4,6 +4,7 @@
 
 #include <overlap/core/algebra/detail/pack_matrix.hpp>
 #include <overlap/core/algebra/matrix.hpp>
+#include <overlap/core/runtime/scratch.hpp>
 
 // basis x coefficients. A team sums a band of rows in scratch before it writes any, so the result
 // may take the place of the basis.
@@ -102,15 +103,16 @@ void combine_in_bands(const PackPieces<P>& out, const PackPieces<P>& basis,
       scaled.push_back(static_cast<Real>(factor * coefficients(i, j).imag()));
     }
   }
-  const memory::Buffer<Real> on_device("overlap::combine::coefficients", scaled);
-  const Real* const c = on_device.data();
   const long all_rows = out.head.rows;
   const double cycles = static_cast<double>(all_rows) * static_cast<double>(scaled.size());
-  const long teams = teams_for(all_rows, cycles);
+  const long teams = std::min(teams_for(all_rows, cycles), most_teams_for(all_rows, 64L * columns));
   const long rows = band_rows<P>(all_rows, teams, columns);
-  const memory::Buffer<char> scratch("overlap::combine::band",
-                                     teams * rows * columns * 2 * sizeof(P));
-  const PackMatrix<P> bands{reinterpret_cast<P*>(scratch.data()), rows, columns};
+  const std::size_t band_bytes = teams * rows * columns * 2 * sizeof(P);
+  const auto scratch =
+      borrow_scratch("overlap::combine::band", band_bytes + scaled.size() * sizeof(Real));
+  const PackMatrix<P> bands{static_cast<P*>(scratch.get()), rows, columns};
+  Real* const c = static_cast<Real*>(scratch.get()) + band_bytes / sizeof(Real);
+  memory::upload(c, scaled.data(), scaled.size() * sizeof(Real));
   for_each_team(
       "overlap::combine", teams, cycles, KOKKOS_LAMBDA(const Team& team) {
         const PackMatrix<P> band = bands.shifted(team.league_rank());
@@ -134,7 +136,6 @@ void combine_in_bands(const PackPieces<P>& out, const PackPieces<P>& basis,
           }
         }
       });
-  Kokkos::fence();
 }
 
 }  // namespace overlap::detail

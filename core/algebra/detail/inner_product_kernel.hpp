@@ -4,6 +4,7 @@
 
 #include <overlap/core/algebra/detail/pack_matrix.hpp>
 #include <overlap/core/algebra/matrix.hpp>
+#include <overlap/core/runtime/scratch.hpp>
 
 // a^dagger b. A BLAS would give all of so small a result to one team, and knows nothing of packs.
 namespace overlap::detail {
@@ -48,18 +49,19 @@ template <int A, int B, class P>
 Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
   const long entries = 2L * a.columns * b.columns;
   const double cycles = static_cast<double>(a.rows) * static_cast<double>(entries);
-  const long teams = teams_for(a.rows, cycles);
+  const long teams = std::min(teams_for(a.rows, cycles), most_teams_for(a.rows, 2 * entries));
   // Columns often lie a power of two apart, and would then evict each other from the cache.
   const bool copies = !site_fastest && b.columns > B && a.columns > A;
   const long band = site_fastest ? a.rows : band_rows<P>(a.rows, teams, copies ? b.columns : 1);
-  const memory::Buffer<char> scratch("overlap::inner_products::band",
-                                     copies ? teams * band * b.columns * 2 * sizeof(P) : 0);
-  const PackMatrix<P> bands{reinterpret_cast<P*>(scratch.data()), band, b.columns};
-  const memory::Buffer<double> partial("overlap::inner_products::partial", teams * entries);
-  double* const sums = partial.data();
+  const std::size_t band_bytes = copies ? teams * band * b.columns * 2 * sizeof(P) : 0;
+  const auto scratch =
+      borrow_scratch("overlap::inner_products", band_bytes + teams * entries * sizeof(double));
+  const PackMatrix<P> bands{static_cast<P*>(scratch.get()), band, b.columns};
+  double* const sums = static_cast<double*>(scratch.get()) + band_bytes / sizeof(double);
   for_each_team(
       "overlap::inner_products", teams, cycles, KOKKOS_LAMBDA(const Team& team) {
         const long number = team.league_rank();
+        for (long k = 0; k < entries && team.team_rank() == 0; ++k) sums[number * entries + k] = 0;
         const PackMatrix<P> right = copies ? bands.shifted(number) : b;
         const long end = a.rows * (number + 1) / teams;
         for (long first = a.rows * number / teams; first < end; first += band) {
@@ -75,12 +77,15 @@ Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
           }
         }
       });
-  const std::vector<double> values = partial.on_host();
-  Matrix result(a.columns, b.columns);
-  auto* const total = reinterpret_cast<double*>(&result(0, 0));
-  for (long number = 0; number < teams; ++number) {
-    for (long k = 0; k < entries; ++k) total[k] += values[number * entries + k];
+  if (teams > 1) {
+    for_each(
+        "overlap::inner_products::total", entries, static_cast<double>(teams),
+        KOKKOS_LAMBDA(long k) {
+          for (long number = 1; number < teams; ++number) sums[k] += sums[number * entries + k];
+        });
   }
+  Matrix result(a.columns, b.columns);
+  memory::download(&result(0, 0), sums, entries * sizeof(double));
   return result;
 }
 

@@ -28,6 +28,12 @@ struct PackMatrix {
   }
 };
 
+/// A GPU has so many teams that their scratch, of so many reals each, must be kept within half a
+/// vector.
+inline long most_teams_for(long rows, long reals) {
+  return site_fastest ? std::max(1L, rows / reals) : rows + 1;
+}
+
 /// The rows that a team takes at once, if it keeps scratch for so many columns. A page of each
 /// column lets the processor prefetch; the scratch should stay in the second cache, and that of all
 /// teams within half a vector.

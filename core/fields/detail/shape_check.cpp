@@ -1,6 +1,6 @@
 #include <functional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/runtime/errors.hpp>

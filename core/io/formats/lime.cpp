@@ -3,7 +3,7 @@
 #include <map>
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/gauge_header.hpp>
@@ -223,8 +223,25 @@ void write_ildg(OutputFile& file, const GaugeField& gauge, const std::string& na
       R"({}<ildgFormat xmlns="http://www.lqcd.org/ildg"><version>1.0</version><field>su{}gauge</field>)"
       "<precision>64</precision><lx>{}</lx><ly>{}</ly><lz>{}</lz><lt>{}</lt></ildgFormat>",
       declaration, gauge.colours(), extents[0], extents[1], extents[2], extents[3]);
+  // QIO takes a file without the four SciDAC records for SU(3). With no date, equal links give
+  // equal bytes.
+  const std::string of_file = fmt::format(
+      "{}<scidacFile><version>1.1</version><spacetime>4</spacetime><dims>{} {} {} {} "
+      "</dims><volfmt>0</volfmt></scidacFile>",
+      declaration, extents[0], extents[1], extents[2], extents[3]);
+  const std::string of_record = fmt::format(
+      "{0}<scidacRecord><version>1.1</version><date>unknown</date><recordtype>0</recordtype>"
+      "<datatype>QDP_D{1}_ColorMatrix</datatype><precision>D</precision><colors>{1}</"
+      "colors><spins>1</spins>"
+      "<typesize>{2}</typesize><datacount>4</datacount></scidacRecord>",
+      declaration, gauge.colours(), sizeof(Complex) * gauge.colours() * gauge.colours());
+  const std::string title = declaration + "<title>gauge field written by overlap</title>";
   const std::string before =
-      lime_text("ildg-format", format, 0x8000) + lime_head("ildg-binary-data", bytes, 0);
+      lime_text("scidac-private-file-xml", of_file, 0x8000) +
+      lime_text("scidac-file-xml", title, 0x4000) +
+      lime_text("scidac-private-record-xml", of_record, 0x8000) +
+      lime_text("scidac-record-xml", title, 0) + lime_text("ildg-format", format, 0) +
+      lime_text("ildg-data-lfn", name, 0) + lime_head("ildg-binary-data", bytes, 0);
   const Checksum checksum = write_links(file, before.size(), gauge, Checksum::Kind::scidac);
   if (ranks::index() != 0) return;
   const std::string sums = fmt::format(
@@ -232,8 +249,7 @@ void write_ildg(OutputFile& file, const GaugeField& gauge, const std::string& na
       "scidacChecksum>",
       declaration, checksum.first, checksum.second);
   file.write(0, before);
-  file.write(before.size() + bytes,
-             lime_text("ildg-data-lfn", name, 0) + lime_text("scidac-checksum", sums, 0x4000));
+  file.write(before.size() + bytes, lime_text("scidac-checksum", sums, 0x4000));
 }
 
 }  // namespace overlap::io

@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include <fmt/chrono.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_file.hpp>

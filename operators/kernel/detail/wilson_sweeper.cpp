@@ -1,8 +1,10 @@
 // Compiled once for each pair of OVERLAP_DIMENSIONS and OVERLAP_COLOURS.
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include <overlap/core/runtime/caches.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/kernel/detail/stencil.hpp>
@@ -79,6 +81,9 @@ class PackedSweeper : public WilsonSweeper<Real> {
     data_.of_out = static_cast<Real>(sweep.b);
     data_.of_new = static_cast<Real>(sweep.of_new);
     data_.of_old = static_cast<Real>(data_.reads_out ? sweep.of_old : 0);
+    // The kernel counts strips in 32 bits, which divide much faster.
+    if (long{strips_} * sweep.in.columns() > std::numeric_limits<unsigned>::max())
+      throw InputError("a block of so many columns is too large for one sweep; lower sign.block");
     const double norm2 = stencil_.order.size() > 0 ? sweep_with_faces()
                                                    : sweep_strips(0, strips_, sweep.in.columns());
     return sweep.with_norm2 ? ranks::sum(norm2) : 0;

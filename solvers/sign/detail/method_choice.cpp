@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/errors.hpp>
@@ -144,9 +144,10 @@ void require_fit(const SignRecipe& recipe, const HermitianOperator& h,
   std::string advice;
   for (const Method other : {Method::single_pass_lean, Method::two_pass}) {
     const double bytes = recipe_with(other, settings, spectrum).bytes(h);
-    advice = fmt::format(
-        bytes <= settings.memory ? "{} would fit, in {}" : "no method fits: even {} needs {}",
-        name_of(other), format_bytes(bytes));
+    advice =
+        bytes <= settings.memory
+            ? fmt::format("{} would fit, in {}", name_of(other), format_bytes(bytes))
+            : fmt::format("no method fits: even {} needs {}", name_of(other), format_bytes(bytes));
     if (bytes <= settings.memory) break;
   }
   throw InputError(fmt::format("{} needs {} of work space, but the memory allowed is {}; {}",

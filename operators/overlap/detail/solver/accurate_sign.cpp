@@ -24,12 +24,13 @@ double AccurateSign::apply(const Field& out, const Field& in, double tolerance) 
   if (serves || !tight_)
     return d_.apply_sign(out, in, tolerance > of_d && d_.error_bound() > 0 ? tolerance : 0);
   d_.count_sign_calls(in.columns());
-  for (;; least_tolerance_ = 2 * std::max(least_tolerance_, tight_->sign().settings().tolerance)) {
+  for (;;) {
     try {
       return tight_->sign().apply(out, in, std::max(tolerance, least_tolerance_)).error_bound;
     } catch (const AccuracyError&) {
       // Near the floor, the rounding of a long iteration may take more than its share.
       if (least_tolerance_ > of_d) throw;
+      least_tolerance_ = 2 * std::max(least_tolerance_, tight_->sign().settings().tolerance);
     }
   }
 }

@@ -2,7 +2,7 @@
 #include <iterator>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/text.hpp>

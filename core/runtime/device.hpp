@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+// All that the project asks of CUDA or HIP beside Kokkos. A build for the CPU has no device.
+namespace overlap::detail {
+
+/// Those that this process can see. Throws std::runtime_error if a GPU build has none that it can
+/// use, where Kokkos would abort or say something obscure.
+int usable_devices();
+
+/// Why this Kokkos, as KOKKOS_VERSION counts it, cannot run on a GPU such as "sm_90"; or nothing.
+std::string objection_to_device(int kokkos_version, const std::string& architecture);
+
+/// The device for a rank, or -1 if the user's options or environment already choose one.
+int device_for_rank(int index_on_machine, int devices, int argc, const char* const* argv);
+
+constexpr int device_addresses = 1 << 12U;
+struct DeviceState {
+  std::string name;
+  double total_bytes = 0, free_bytes = 0;
+  int address = 0;  ///< below device_addresses, and different for each GPU of a machine
+};
+/// Of the GPU that Kokkos has taken.
+DeviceState device_state();
+
+/// Memory that MPI can hand from one GPU to another, which that of Kokkos is not if it comes from a
+/// stream's pool. Null if there is none left, or no GPU.
+void* allocate_outside_pools(std::size_t bytes);
+void free_outside_pools(void* data);
+
+}  // namespace overlap::detail
