@@ -40,7 +40,7 @@ target_compile_features(overlap PUBLIC cxx_std_17)
 target_include_directories(overlap PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
                                           $<BUILD_INTERFACE:${overlap_moved_headers}>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(overlap PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ZLIB::ZLIB fmt::fmt overlap::hwloc Threads::Threads)
+target_link_libraries(overlap PRIVATE ${overlap_blas} Kokkos::kokkos ZLIB::ZLIB fmt::fmt overlap::hwloc Threads::Threads)
 if(OVERLAP_CHECKS)
   target_link_options(overlap INTERFACE ${overlap_sanitizers})
 endif()

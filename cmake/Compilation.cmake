@@ -59,7 +59,7 @@ endfunction()
 
 function(overlap_compile_as_kernels target)
   overlap_compile(${target})
-  target_link_libraries(${target} PRIVATE Kokkos::kokkoskernels overlap_kernel_options)
+  target_link_libraries(${target} PRIVATE ${overlap_blas} overlap_kernel_options)
   target_include_directories(${target} SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
   if(CUDA IN_LIST Kokkos_DEVICES)
     overlap_compile_with_nvcc(${target})

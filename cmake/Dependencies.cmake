@@ -4,6 +4,11 @@ find_package(KokkosKernels REQUIRED)
 include(${CMAKE_CURRENT_LIST_DIR}/KokkosBackend.cmake)
 overlap_require_kokkos("${OVERLAP_BACKEND}")
 overlap_require_architecture("${OVERLAP_GPU_ARCH}")
+# As a part of Trilinos, it has another name.
+set(overlap_blas Kokkos::kokkoskernels)
+if(NOT TARGET ${overlap_blas})
+  set(overlap_blas KokkosKernels::all_libs)
+endif()
 
 # overlap_find(NAME LOWEST ...): several of these packages would refuse a request for an earlier major version.
 macro(overlap_find name lowest)

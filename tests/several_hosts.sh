@@ -8,7 +8,7 @@ if [ "${3:-}" != inside ]; then
   # All of it lives in namespaces of its own, and ends with them.
   own=(unshare --net --mount --uts --pid --fork --kill-child --mount-proc)
   [ "$(id -u)" -eq 0 ] || own+=(--map-root-user)
-  if ! command -v ip >/dev/null || ! "${own[@]}" ip link add a type veth peer name b 2>/dev/null; then
+  if ! command -v ip >/dev/null || ! "${own[@]}" ip link add name near type veth peer name far 2>/dev/null; then
     echo "SKIPPED: this system does not let a test make network namespaces"
     exit
   fi

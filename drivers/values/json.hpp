@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include <nlohmann/json.hpp>
 
@@ -14,9 +15,9 @@ inline std::string json_text(const Json& json, int indent = -1) {
 }
 
 /// Null if there is no such member.
-inline const Json& member(const Json& object, const std::string& key) {
+inline const Json& member(const Json& object, std::string_view key) {
   static const Json none;
-  const auto found = object.find(key);
+  const auto found = object.find(std::string(key));
   return found == object.end() ? none : *found;
 }
 

@@ -1,4 +1,5 @@
 #include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 
 #include "support/catch.hpp"
@@ -51,6 +52,34 @@ TEST_CASE(
     rotate(basis, gram.corner(9, 5));
     CHECK(relative_distance(basis.slice(0, 5), expected) < 1e-15);
   }
+}
+
+// With the GPU layout these go by GEMM, in several bands.
+TEST_CASE("Wide block products agree with narrow ones") {
+  const WilsonOperator h(GaugeField(Lattice({6, 10}), 3));
+  const Field basis = h.spinors().make("test", 45);
+  h.spinors().fill_random(basis, 1);
+  const SingleField rounded("test", h.single_precision()->space(), 45);
+  h.single_precision()->narrow(rounded, basis);
+  const Matrix wide = inner_products(basis, basis.slice(3, 23));
+  const Matrix rough = inner_products(rounded, rounded.slice(3, 23));
+  const Field added = h.spinors().make("test", 23);
+  const Field expected = h.spinors().make("test", 23);
+  copy(added, basis.slice(0, 23));
+  add_combinations(added, basis, wide, -2);
+  for (int j = 0; j < 23; ++j) {
+    const Matrix narrow = inner_products(basis, basis[3 + j]);
+    const Vector column(&narrow(0, 0), &narrow(0, 0) + 45);
+    CHECK(relative_distance({&wide(0, j), &wide(0, j) + 45}, column) < 1e-14);
+    CHECK(relative_distance({&rough(0, j), &rough(0, j) + 45}, column) < 1e-5);
+    combine(expected[j], basis, narrow);
+  }
+  axpby(added, 0.5, basis.slice(0, 23), -0.5);
+  CHECK(relative_distance(added, expected) < 1e-14);
+
+  const detail::SplitBlock<double> split{basis.slice(0, 10), basis.slice(10, 35)};
+  detail::rotate_split(split, wide);
+  CHECK(relative_distance(basis.slice(0, 23), expected) < 1e-14);
 }
 
 TEST_CASE("Vector algebra overwrites NaN where a factor is zero and finds it elsewhere") {

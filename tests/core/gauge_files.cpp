@@ -90,6 +90,14 @@ TEST_CASE("What is written is read back bit for bit") {
       CHECK(io::read_gauge(sandbox.path(name)).field.storage() == GaugeField::Storage::compact);
     }
     CHECK(read_array(sandbox.path("a.npy")) == gauge.to_array());
+    // QIO needs these, in this order.
+    const std::string lime = sandbox.read("a.ILDG");
+    std::size_t at = 0;
+    for (const std::string& part :
+         Words{"scidac-private-file-xml", "<dims>3 4 2 5 ", "scidac-file-xml",
+               "scidac-private-record-xml", "<colors>" + std::to_string(colours),
+               "scidac-record-xml", "ildg-format", "ildg-binary-data", "scidac-checksum"})
+      CHECK((at = lime.find(part, at)) != std::string::npos);
     CHECK_THAT(sandbox.read("a.nersc"),
                says(colours == 2 ? "4D_SU2_GAUGE_2x2" : "4D_SU3_GAUGE_3x3"));
   }

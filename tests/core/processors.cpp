@@ -1,4 +1,5 @@
 #include <overlap/core/runtime/crowding.hpp>
+#include <overlap/core/runtime/device.hpp>
 #include <overlap/core/runtime/processors.hpp>
 
 #include "support/catch.hpp"
@@ -37,6 +38,36 @@ TEST_CASE("The threads stay within the CPU set") {
   CHECK(detail::usable_processors({3}) == 1);
   CHECK(detail::usable_processors({0, 5, 4000}) ==
         std::max(1, static_cast<int>(std::min(3.0, detail::processor_quota()))));
+}
+
+TEST_CASE("The caches are those that hwloc finds") {
+  const Sandbox box;
+  box.write("in.yaml", "task: generate\nlattice: [4, 4]\ngauge.group: U(1)");
+  Words command{
+      "env", "HWLOC_SYNTHETIC=pack:2 l3:1(size=8000000) l2:4(size=600000) l1d:1(size=40000) pu:2"};
+  for (const std::string& word : Sandbox::overlap_with({"run", "in.yaml", "--json", "out.json"}))
+    command.push_back(word);
+  REQUIRE(box.wait_for(box.start(command)).status == 0);
+  CHECK(box.json()["machine"]["cache_bytes"] == Json{40000, 600000, 8000000});
+}
+
+TEST_CASE("The ranks of a machine take its GPUs in turn unless the user chooses") {
+  const std::array<const char*, 3> arguments{"overlap", "--kokkos-threads=2",
+                                             "--kokkos-device-id=1"};
+  CHECK(detail::device_for_rank(2, 4, 2, arguments.data()) == 2);
+  CHECK(detail::device_for_rank(5, 4, 2, arguments.data()) == 1);
+  CHECK(detail::device_for_rank(5, 0, 2, arguments.data()) == -1);
+  CHECK(detail::device_for_rank(2, 4, 3, arguments.data()) == -1);
+}
+
+TEST_CASE("A GPU that is too new for Kokkos is named with the version that it needs") {
+  for (const std::string known : {"sm_70", "sm_80", "sm_86", "gfx906", "gfx908"})
+    CHECK(detail::objection_to_device(30401, known).empty());
+  CHECK_THAT(detail::objection_to_device(30401, "sm_90"),
+             says("sm_90") && says("Kokkos 4.0") && says("has 3.4"));
+  CHECK_THAT(detail::objection_to_device(30401, "gfx90a"), says("CMAKE_PREFIX_PATH"));
+  CHECK_THAT(detail::objection_to_device(40100, "gfx942"), says("Kokkos 4.2"));
+  CHECK(detail::objection_to_device(50002, "gfx942").empty());
 }
 
 TEST_CASE("A machine counts as crowded while threads wait and for ever longer if it stays so") {

@@ -43,6 +43,8 @@ TEST_CASE("Input as people type and save it gives the clean file's settings") {
         "---\n" + typed + "\n---\n", drivers::json_text(clean)}) {
     CHECK(echo_of(text) == clean);
   }
+  CHECK(echo_of(least_input + "  seed: 18446744073709551615")["gauge"]["seed"] ==
+        ~std::uint64_t{0});
   for (const std::string lattice : {"8.8.8", "8 8 8", "8 \xC3\x97 8 X 8", "['8', 8.0, +8]"})
     CHECK(echo_of(least_input, {"lattice=" + lattice})["lattice"] == clean["lattice"]);
 }
@@ -58,6 +60,12 @@ TEST_CASE("Wrong or ambiguous input is refused with file and line and key and a 
       {"  beta: .nan", "gauge.beta"},
       {"  beta: NaN", "gauge.beta"},
       {"  beta: 1e999", "gauge.beta"},
+      {"  beta: 1e-999", "gauge.beta"},
+      {"  beta: ++1", "gauge.beta"},
+      {"  beta: 0x10", "gauge.beta"},
+      {"  beta: 1e", "gauge.beta"},
+      {"  seed: 18446744073709551616", "from 0 to 18446744073709551615"},
+      {"  seed: 1e18", "in digits alone"},
       {"  beta: [1, 2]", "under scan"},
       {"  GROUP: U(1)", "mine.yaml:5", "repeated", "line 4"},
       {"gauge: {beta: 1}", "repeated"},

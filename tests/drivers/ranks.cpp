@@ -175,6 +175,39 @@ TEST_CASE("MPI: ranks read and write their own parts of files") {
                           read_array(in_source("tests/data/su3_3x4x2x5.sign.npy"))) < 1e-10);
 }
 
+TEST_CASE("MPI: files of many rounds and odd names are those of one rank") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const std::string field =
+      "task: generate\nlattice: [16, 12, 12, 14]\ngauge: {group: SU(3), start: hot}\n";
+  REQUIRE(sandbox.run(field + "output.gauge: one.ildg").status == 0);
+  const std::string links = sandbox.read("one.ildg");
+  const std::string long_folder(230, 'x');
+  for (const std::string& folder : {std::string("nfs:12:00"), long_folder}) {
+    std::filesystem::create_directory(sandbox.path(folder));
+    const std::string name = "'" + folder + "/one.ildg'";
+    rows_on(sandbox, fmt::format("{}output.gauge: {}", field, name), {3, "auto"});
+    CHECK((sandbox.read(folder + "/one.ildg") == links));
+    rows_on(sandbox, "task: generate\noutput.gauge: one.ildg\ngauge.file: " + name,
+            {2, "[2, 1, 1, 1]"});
+    CHECK((sandbox.read("one.ildg") == links));
+  }
+  // A field in Fortran order lies in 36 places at once.
+  const GaugeField gauge = rough_field({4, 2, 2, 4}, 3, 5);
+  sandbox.write("f.npy", npy_bytes(gauge.to_array(), {4, 2, 2, 4, 4, 3, 3}, "<c16", true));
+  rows_on(sandbox, "task: generate\ngauge.file: f.npy\noutput.gauge: c.npy", {4, "[2, 1, 1, 2]"});
+  CHECK(largest_difference(read_array(sandbox.path("c.npy")), gauge.to_array()) < 1e-15);
+
+  // Only the ranks get the limit, as the launcher has large files of its own.
+  sandbox.write("in.yaml", field + "output.gauge: one.ildg");
+  const Outcome full =
+      sandbox.wait_for(sandbox.start({mpi_launcher, "-n", "2", "prlimit", "--fsize=17000000",
+                                      Sandbox::overlap_with({})[0], "run", "in.yaml"}));
+  CHECK(full.status == 1);
+  CHECK_THAT(full.err, says("cannot write"));
+  CHECK((sandbox.read("one.ildg") == links));
+}
+
 TEST_CASE("MPI: the library keeps to a duplicate of its communicator") {
   SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
   const Sandbox sandbox;
