@@ -30,6 +30,14 @@ using PinnedSpace = Kokkos::Experimental::HIPHostPinnedSpace;
 using PinnedSpace = Kokkos::HostSpace;
 #endif
 constexpr const char* pinned_label = "overlap::pinned";
+constexpr const char* kept_label = "overlap::kept_scratch";
+
+bool is_metered(const char* label) {
+  return std::strcmp(label, pinned_label) != 0 && std::strcmp(label, kept_label) != 0;
+}
+
+std::shared_ptr<void> kept_scratch;
+std::size_t kept_bytes = 0;
 
 std::size_t held = 0;
 std::size_t peak = 0;
@@ -37,7 +45,7 @@ Kokkos::Tools::Experimental::EventSet earlier_tool;
 
 void on_allocation(Kokkos::Tools::SpaceHandle space, const char* label, const void* data,
                    std::uint64_t bytes) {
-  if (std::strcmp(label, pinned_label) != 0) held += bytes;
+  if (is_metered(label)) held += bytes;
   peak = std::max(peak, held);
   if (earlier_tool.allocate_data != nullptr) earlier_tool.allocate_data(space, label, data, bytes);
 }
@@ -45,7 +53,7 @@ void on_allocation(Kokkos::Tools::SpaceHandle space, const char* label, const vo
 void on_release(Kokkos::Tools::SpaceHandle space, const char* label, const void* data,
                 std::uint64_t bytes) {
   // It may predate the meter.
-  if (std::strcmp(label, pinned_label) != 0) held -= std::min<std::size_t>(held, bytes);
+  if (is_metered(label)) held -= std::min<std::size_t>(held, bytes);
   if (earlier_tool.deallocate_data != nullptr)
     earlier_tool.deallocate_data(space, label, data, bytes);
 }
@@ -134,6 +142,23 @@ std::shared_ptr<void> allocate_for_messages(const std::string& label, std::size_
 
 std::shared_ptr<void> allocate_pinned(std::size_t bytes) {
   return bytes == 0 ? nullptr : from_kokkos<Kokkos::View<char*, PinnedSpace>>(pinned_label, bytes);
+}
+
+std::shared_ptr<void> borrow_scratch(const std::string& label, std::size_t bytes) {
+  if (!detail::site_fastest || kept_scratch.use_count() > 1) return allocate(label, bytes);
+  if (bytes > kept_bytes) {
+    release_scratch();
+    kept_scratch = allocate(kept_label, bytes);
+    kept_bytes = bytes;
+  }
+  // It counts while it is lent, so that no measurement depends on earlier work.
+  peak = std::max(peak, held += bytes);
+  return {kept_scratch.get(), [lent = kept_scratch, bytes](void*) { held -= bytes; }};
+}
+
+void release_scratch() {
+  kept_scratch.reset();
+  kept_bytes = 0;
 }
 
 void upload(void* device, const void* host, std::size_t bytes) {

@@ -17,6 +17,12 @@ std::shared_ptr<void> allocate_for_messages(const std::string& label, std::size_
 /// On the host, and pinned, so that a GPU copies it at full speed. It is not metered. Throws
 /// MemoryError.
 std::shared_ptr<void> allocate_pinned(std::size_t bytes);
+/// Memory of any content, for the kernels of one call. On a GPU, allocating and freeing wait for
+/// the device, so there the largest so far is kept for the next call. Throws MemoryError.
+std::shared_ptr<void> borrow_scratch(const std::string& label, std::size_t bytes);
+/// A Runtime calls this at its end.
+void release_scratch();
+
 /// These two wait for all kernels, and take both pointers on trust.
 void upload(void* device, const void* host, std::size_t bytes);
 void download(void* host, const void* device, std::size_t bytes);

@@ -15,7 +15,6 @@
 #include <overlap/core/runtime/processors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
-#include <overlap/core/runtime/scratch.hpp>
 #include <overlap/core/runtime/target.hpp>
 
 namespace overlap {
@@ -118,7 +117,7 @@ void Runtime::start_kokkos(int& argc, char**& argv, bool deals_devices) {
 }
 
 Runtime::~Runtime() {
-  detail::release_scratch();
+  memory::release_scratch();
   detail::mock_device::run_held_launches();
   if (owns_kokkos_) {
     detail::stop_watching_for_crowding();

@@ -3,7 +3,6 @@
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/runtime/runtime.hpp>
-#include <overlap/core/runtime/scratch.hpp>
 #include <overlap/operators/kernel/roofline.hpp>
 
 namespace overlap {
@@ -57,7 +56,7 @@ double run_multiply_adds_in(double flop) {
   constexpr double flop_per_item = 2.0 * chains * steps * lanes;
   const auto items = static_cast<long>(flop / flop_per_item) + 1;
   // A reduction would leave a part of a GPU idle.
-  const auto scratch = detail::borrow_scratch("overlap::roofline::sink", sizeof(double));
+  const auto scratch = memory::borrow_scratch("overlap::roofline::sink", sizeof(double));
   auto* const sink = static_cast<double*>(scratch.get());
   detail::for_each(
       "overlap::roofline::multiply_add", items, 1.0 * chains * steps, KOKKOS_LAMBDA(long item) {

@@ -56,7 +56,7 @@ TEST_CASE(
 
 // With the GPU layout these go by GEMM, in several bands.
 TEST_CASE("Wide block products agree with narrow ones") {
-  const WilsonOperator h(GaugeField(Lattice({6, 10}), 3));
+  const WilsonOperator h(GaugeField(Lattice({26, 30}), 3));
   const Field basis = h.spinors().make("test", 45);
   h.spinors().fill_random(basis, 1);
   const SingleField rounded("test", h.single_precision()->space(), 45);

@@ -20,7 +20,7 @@ TEST_CASE("Each public gauge file gives its plaquette or the right message", "[s
       options.verify = false;
     }
     const io::GaugeFile file = io::read_gauge(public_file(name), options);
-    CHECK(file.format == entry["format"]);
+    CHECK(entry["format"] == file.format);
     CHECK(file.precision == entry["precision"]);
     CHECK(file.field.lattice().extents() == entry["dims"].get<std::vector<int>>());
     CHECK_THAT(file.plaquette, within(1e-13, entry["plaquette"]));
@@ -30,7 +30,7 @@ TEST_CASE("Each public gauge file gives its plaquette or the right message", "[s
                      note.find("are zero") != std::string::npos ||
                      note.find("baked in") != std::string::npos;
     CHECK(file.warnings.size() == (odd ? 1 : 0));
-    if (options.verify) CHECK(file.checksum == entry["checksum"]);
+    if (options.verify) CHECK(entry["checksum"] == file.checksum);
   }
 }
 

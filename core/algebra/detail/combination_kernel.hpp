@@ -4,7 +4,6 @@
 
 #include <overlap/core/algebra/detail/pack_matrix.hpp>
 #include <overlap/core/algebra/matrix.hpp>
-#include <overlap/core/runtime/scratch.hpp>
 
 // basis x coefficients. A team sums a band of rows in scratch before it writes any, so the result
 // may take the place of the basis.
@@ -109,7 +108,7 @@ void combine_in_bands(const PackPieces<P>& out, const PackPieces<P>& basis,
   const long rows = band_rows<P>(all_rows, teams, columns);
   const std::size_t band_bytes = teams * rows * columns * 2 * sizeof(P);
   const auto scratch =
-      borrow_scratch("overlap::combine::band", band_bytes + scaled.size() * sizeof(Real));
+      memory::borrow_scratch("overlap::combine::band", band_bytes + scaled.size() * sizeof(Real));
   const PackMatrix<P> bands{static_cast<P*>(scratch.get()), rows, columns};
   Real* const c = static_cast<Real*>(scratch.get()) + band_bytes / sizeof(Real);
   memory::upload(c, scaled.data(), scaled.size() * sizeof(Real));

@@ -6,7 +6,6 @@
 
 #include <overlap/core/algebra/detail/gemm.hpp>
 #include <overlap/core/kokkos/launch.hpp>
-#include <overlap/core/runtime/scratch.hpp>
 
 // Without a vendor's BLAS, Kokkos Kernels' own GEMM lets a CPU test this route.
 #if (defined(KOKKOS_ENABLE_CUDA) && defined(KOKKOSKERNELS_ENABLE_TPL_CUBLAS)) || \
@@ -69,9 +68,11 @@ void append_real_form(std::vector<Real>& reals, const Matrix& coefficients, int 
 bool suits_gemm([[maybe_unused]] std::size_t rows, [[maybe_unused]] int left_columns,
                 [[maybe_unused]] int right_columns) {
 #ifdef OVERLAP_HAS_GEMM
-  // Below 1600 real entries, Kokkos Kernels itself would take dot products. A BLAS counts in int.
-  return rows <= INT_MAX && std::min(left_columns, right_columns) >= 4 &&
-         4L * left_columns * right_columns >= 1600;
+  // Below 1600 real entries, Kokkos Kernels itself would take dot products. The small matrix must
+  // be within half a vector, and a BLAS counts in int.
+  const std::size_t entries = std::size_t{4} * left_columns * right_columns;
+  return std::min(left_columns, right_columns) >= 4 && entries >= 1600 && entries <= rows &&
+         rows <= INT_MAX;
 #else
   return false;
 #endif
@@ -82,7 +83,8 @@ Matrix gemm_inner_products(const BasicField<Real>& a, const BasicField<Real>& b)
   const auto rows = static_cast<long>(a.space().stored());
   const long stride = 2L * a.columns();
   std::vector<Real> reals(stride * 2 * b.columns());
-  const auto scratch = borrow_scratch("overlap::gemm::products", reals.size() * sizeof(Real));
+  const auto scratch =
+      memory::borrow_scratch("overlap::gemm::products", reals.size() * sizeof(Real));
   const RealMatrix<Real> products(static_cast<Real*>(scratch.get()), stride, 2 * b.columns());
   // Longer sums of floats would lose too many digits.
   const long band = sizeof(Real) < sizeof(double) ? 1L << 17U : rows;
@@ -114,8 +116,8 @@ void gemm_combination(const SplitBlock<Real>& out, const SplitBlock<Real>& basis
   // The band is at most half a vector, unless the lattice is tiny.
   const auto rows = static_cast<long>(out.space().stored());
   const long band = std::min(rows, std::max(32L, rows / (2L * columns) / 32 * 32));
-  const auto scratch =
-      borrow_scratch("overlap::gemm::band", (band * 2 * columns + reals.size()) * sizeof(Real));
+  const auto scratch = memory::borrow_scratch("overlap::gemm::band",
+                                              (band * 2 * columns + reals.size()) * sizeof(Real));
   auto* const start = static_cast<Real*>(scratch.get());
   const RealMatrix<Real> of_head(start + band * 2 * columns, 2 * in_head, 2 * columns);
   const RealMatrix<Real> of_tail(of_head.data() + of_head.size(), 2 * basis.tail.columns(),

@@ -4,7 +4,6 @@
 
 #include <overlap/core/algebra/detail/pack_matrix.hpp>
 #include <overlap/core/algebra/matrix.hpp>
-#include <overlap/core/runtime/scratch.hpp>
 
 // a^dagger b. A BLAS would give all of so small a result to one team, and knows nothing of packs.
 namespace overlap::detail {
@@ -54,8 +53,8 @@ Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
   const bool copies = !site_fastest && b.columns > B && a.columns > A;
   const long band = site_fastest ? a.rows : band_rows<P>(a.rows, teams, copies ? b.columns : 1);
   const std::size_t band_bytes = copies ? teams * band * b.columns * 2 * sizeof(P) : 0;
-  const auto scratch =
-      borrow_scratch("overlap::inner_products", band_bytes + teams * entries * sizeof(double));
+  const auto scratch = memory::borrow_scratch("overlap::inner_products",
+                                              band_bytes + teams * entries * sizeof(double));
   const PackMatrix<P> bands{static_cast<P*>(scratch.get()), band, b.columns};
   double* const sums = static_cast<double*>(scratch.get()) + band_bytes / sizeof(double);
   for_each_team(
