@@ -74,7 +74,9 @@ void check_links(const GaugeField& gauge) {
 
   const PaddedBlock block(gauge);
   const Coordinates corner = gauge.layout().site_in(site);
-  const auto positions = block.positions([&](const Coordinates& x) { return x == corner; });
+  long position = 0;
+  for (int mu = 0; mu < 4; ++mu) position += (corner[mu] + 1) * block.stride(mu);
+  const memory::Buffer<long> positions("test::far_position", std::vector<long>{position});
   const LinkPacks<3> packs(gauge, block, positions);
   for_each("test::far_links", 1, 1, [=](long) {
     auto link = packs.load(packs.sites(0), 3);

@@ -156,7 +156,7 @@ TEST_CASE("Too few poles are no judge of a solve") {
   CHECK_THROWS_WITH(solve(d, b, {0.2}), says("too few poles"));
 }
 
-TEST_CASE("The Wilson preconditioner finds the critical kappa and pays on smooth links") {
+TEST_CASE("The Wilson preconditioner finds the critical kappa and pays on smooth links", "[slow]") {
   const WilsonOperator free(GaugeField(Lattice({4, 4, 4, 4}), 1), {0.1875, {}});
   CHECK(detail::WilsonInverse::fitted_to<float>(free)->critical_kappa() ==
         Approx(0.125).epsilon(0.04));

@@ -109,7 +109,7 @@ TEST_CASE("A search for k modes keeps to 1.5 k + 30 vectors and to a smaller lim
   }
 }
 
-TEST_CASE("A search goes on from each state of an earlier one") {
+TEST_CASE("A search goes on from each state of an earlier one", "[slow]") {
   // In SU(2) each eigenvalue comes twice.
   const WilsonOperator h(rough_field({6, 6, 6}, 2, 4));
   const Modes expected = low_modes_of(h, {24, {1e-11}, HUGE_VAL, {}});
