@@ -1,5 +1,4 @@
 overlap_find(Catch2 2.13)
-include(Catch)
 
 # Public gauge files are an extra; the tests that need them are skipped without this folder.
 set(OVERLAP_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH "Holds gauge/manifest.json and the files it lists")
@@ -76,8 +75,13 @@ set_target_properties(overlap_test_main PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(overlap_tests PRIVATE overlap_test_main overlap_test_places overlap_test_kernels)
 add_dependencies(overlap_tests overlap_program)
 
-catch_discover_tests(overlap_tests TEST_SPEC ~[slow]~[many] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: TIMEOUT 900)
-catch_discover_tests(overlap_tests TEST_SPEC [slow] PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED: LABELS slow TIMEOUT 7200)
+set(list_options "--list-tests --verbosity quiet")
+if(Catch2_VERSION VERSION_LESS 3)
+  set(list_options --list-test-names-only)
+endif()
+configure_file(support/ListTests.cmake.in ListTests.cmake.in @ONLY)
+file(GENERATE OUTPUT ListTests.cmake INPUT ${CMAKE_CURRENT_BINARY_DIR}/ListTests.cmake.in)
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/ListTests.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
   set(outside_builds ${CMAKE_CURRENT_SOURCE_DIR}/outside_builds.sh)
