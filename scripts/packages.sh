@@ -1,5 +1,7 @@
 # Installs the system packages that a build needs. Sourced by setup.sh.
 
+wanted_packages=
+
 say() { printf 'overlap: %s\n' "$*" >&2; }
 die() { say "$*"; exit 1; }
 
