@@ -5,9 +5,10 @@
 
 #include <overlap/core/fields/spinors.hpp>
 
-// Correlators in four dimensions from the columns of a quark propagator, as docs/propagators.md defines
-// them. Each returns a sum for each time slice of the lattice, is collective, and takes one double
-// a site. Each throws InputError for another lattice, or unless it gets so many single spinors.
+// Correlators in four dimensions from the columns of a quark propagator, as docs/propagators.md
+// defines them. Each returns a sum for each time slice of the lattice, is collective, and takes one
+// double a site. Each throws InputError for another lattice, or unless it gets so many single
+// spinors.
 namespace overlap {
 
 enum class Meson : std::uint8_t { pseudoscalar, scalar, vector, axial, axial_t };
