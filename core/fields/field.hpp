@@ -48,10 +48,11 @@ class BasicField {
 
   /// In memory of the caller's, which kernels can reach, and which is aligned to 64 bytes. It is
   /// neither cleared nor checked. Throws as the constructor does.
-  static BasicField in_memory(std::shared_ptr<void> storage, VectorSpace space, int columns = 1) {
+  static BasicField in_memory(const std::shared_ptr<void>& storage, VectorSpace space,
+                              int columns = 1) {
     detail::field_bytes(space, columns, sizeof(Real));
     BasicField field;
-    field.storage_ = std::move(storage);
+    field.storage_ = storage;
     field.data_ = static_cast<Real*>(field.storage_.get());
     field.space_ = space;
     field.columns_ = columns;

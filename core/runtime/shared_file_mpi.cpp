@@ -57,9 +57,10 @@ class MpiFile final : public SharedFile {
     std::string failure;
     for (std::size_t done = 0; done < bytes.size() && failure.empty(); done += most) {
       const auto count = static_cast<int>(std::min(most, bytes.size() - done));
+      const std::uint64_t start = offset + done;
       MPI_Status status;
-      const int code = MPI_File_write_at(file_, static_cast<MPI_Offset>(offset + done),
-                                         &bytes[done], count, MPI_BYTE, &status);
+      const int code = MPI_File_write_at(file_, static_cast<MPI_Offset>(start), &bytes[done], count,
+                                         MPI_BYTE, &status);
       failure = failure_of(code, status, count);
     }
     return failure;
