@@ -65,6 +65,10 @@ function(overlap_compile_as_kernels target)
     overlap_compile_with_nvcc(${target})
   elseif(NOT HIP IN_LIST Kokkos_DEVICES)
     target_compile_options(${target} PRIVATE -ffp-contract=fast -Wno-psabi ${overlap_cpu_options})
+  elseif(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 20)
+    # For AMD's GPUs, LLVM 21 makes a wild pointer of a reference into a named return value (its pull request 154380).
+    # ROCm numbers its compilers ahead of LLVM's releases, hence 20.
+    target_compile_options(${target} PRIVATE "SHELL:-Xarch_device -fno-elide-constructors")
   endif()
 endfunction()
 

@@ -32,6 +32,13 @@
 #define OVERLAP_KERNEL_BODY __attribute__((noinline))
 #endif
 
+// The same for the hot kernel, in which a call on a GPU would save its registers to memory.
+#ifdef OVERLAP_ON_GPU
+#define OVERLAP_HOT_BODY OVERLAP_INLINE
+#else
+#define OVERLAP_HOT_BODY OVERLAP_KERNEL_BODY
+#endif
+
 namespace overlap::detail {
 
 template <class Real, int Lanes>

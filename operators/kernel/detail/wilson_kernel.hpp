@@ -15,7 +15,7 @@ template <class Data>
 class WilsonKernel {
  public:
   /// Returns the strip's share of |out|^2.
-  static OVERLAP_KERNEL_BODY double sweep(const Data& data, long strip, long before) {
+  static OVERLAP_HOT_BODY double sweep(const Data& data, long strip, long before) {
     Sites<Data> sites(data, strip, before);
     Lookahead<Data> ahead(data, sites);
     Total total;

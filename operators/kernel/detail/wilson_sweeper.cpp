@@ -21,7 +21,7 @@ struct SweepStrips {
   Data data;
   unsigned first, columns, run;
 
-  KOKKOS_INLINE_FUNCTION void operator()(long item, double& norm2) const {
+  OVERLAP_INLINE void operator()(long item, double& norm2) const {
     auto strip = static_cast<unsigned>(item);
     unsigned column = 0;
     if (columns > 1) {
