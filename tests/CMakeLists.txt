@@ -6,6 +6,9 @@ set(OVERLAP_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH "Holds gauge
 # Paths reach the tests through one small file, so that the rest compiles alike in every build.
 set(mpi_launcher "")
 if(OVERLAP_MPI)
+  if(NOT MPIEXEC_EXECUTABLE)
+    message(FATAL_ERROR "The tests need MPI's launcher, and found none. Name it with -DMPIEXEC_EXECUTABLE=...")
+  endif()
   set(mpi_launcher ${MPIEXEC_EXECUTABLE})
 endif()
 configure_file(support/places.cpp.in places.cpp @ONLY)

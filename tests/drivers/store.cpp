@@ -166,11 +166,14 @@ TEST_CASE_METHOD(StoredRuns, "A damaged or partial or foreign file is named and 
   }
 }
 
-TEST_CASE_METHOD(StoredRuns,
-                 "A store that cannot be used is refused and one that fills up is a warning") {
+TEST_CASE_METHOD(StoredRuns, "A store that cannot be used is refused") {
   const Outcome refused = run("task: sign\ngauge.file: u.npy\nstore: u.npy");
   CHECK(refused.status == 2);
   CHECK_THAT(refused.err, says("not a folder"));
+}
+
+TEST_CASE_METHOD(StoredRuns, "A store that fills up is a warning") {
+  SKIP_UNLESS(*mpi_launcher == '\0', "MPI cannot start under a limit on file size");
   write("in.yaml", "gauge.file: u.npy\nstore: kept/modes\n" + kernel_task);
   const Outcome full =
       wait_for(start(overlap_with({"run", "in.yaml", "--json", "out.json"}), 20000));
