@@ -23,8 +23,12 @@ try_download() {
   local options=(-qq -o Dir::Etc::SourceList="$apt/sources.list" -o Dir::Etc::SourceParts="$apt/parts"
     -o Dir::State::Lists="$apt/lists" -o Dir::Cache="$apt/cache" -o APT::Sandbox::User="$(id -un)")
   apt-get "${options[@]}" update >&2 || true
-  (cd "$apt" && apt-get "${options[@]}" source --download-only trilinos >&2) &&
-    tar -C "$to" -xf "$apt"/trilinos_*.orig.tar.* --wildcards --strip-components=2 \
+  # Only the upstream archive is of use, and some mirrors lack the package's other files.
+  local address name sum
+  read -r address name _ sum <<<"$(cd "$apt" && apt-get "${options[@]}" source --print-uris trilinos |
+    grep '\.orig\.tar\.[a-z0-9]* ' | tr -d "'")"
+  [ -n "$sum" ] && /usr/lib/apt/apt-helper "${options[@]}" download-file "$address" "$apt/$name" "$sum" >&2 &&
+    tar -C "$to" -xf "$apt/$name" --wildcards --strip-components=2 \
       '*/packages/kokkos/*' '*/packages/kokkos-kernels/*' &&
     [ "$(kokkos_version "$to/kokkos")" -ge 304 ] && rm -rf "$apt"
 }
