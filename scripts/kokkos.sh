@@ -9,7 +9,13 @@ has_own_kokkos() {
   probe=$(mktemp -d)
   [ "$1" != hip ] || compiler=hipcc
   cmake -G Ninja -S "$root/cmake/probe" -B "$probe" -DBACKEND="$(echo "$1" | tr '[:lower:]' '[:upper:]')" \
-    ${compiler:+-DCMAKE_CXX_COMPILER=$compiler} ${cmake_options[@]+"${cmake_options[@]}"} >/dev/null 2>&1 || status=1
+    ${compiler:+-DCMAKE_CXX_COMPILER=$compiler} ${cmake_options[@]+"${cmake_options[@]}"} >"$probe/log" 2>&1 || status=1
+  local found
+  found=$(sed -n 's|^Kokkos_DIR:[A-Z]*=/|/|p' "$probe/CMakeCache.txt" 2>/dev/null) || true
+  if [ $status != 0 ] && [ -n "$found" ]; then
+    say "not using the Kokkos in $found, since CMake says:"
+    awk '/^CMake Error/ { errors++; next } /^(Call Stack|-- )/ && errors { exit } errors == 1 && NF' "$probe/log" >&2
+  fi
   rm -rf "$probe"
   return $status
 }
