@@ -22,10 +22,14 @@ mount -t tmpfs none /run
 cat /etc/hosts >hosts
 mount --bind hosts /etc/hosts
 
-# This namespace is the first host, and each of the others has a cable to its bridge.
+# This namespace is the first host, and each host has a cable to its bridge. UCX looks for devices in /sys, and takes no bridge.
+mount -t sysfs none /sys
 hostname host1
 ip link set lo up
-ip link add wire type bridge
+ip link add hub type bridge
+ip link set hub up
+ip link add port1 type veth peer name wire
+ip link set port1 master hub up
 ip address add 10.99.0.1/24 dev wire
 ip link set wire up
 echo "10.99.0.1 host1" >>hosts
@@ -33,7 +37,7 @@ for n in 2 3; do
   echo "10.99.0.$n host$n" >>hosts
   ip netns add host$n
   ip link add port$n type veth peer name wire netns host$n
-  ip link set port$n master wire up
+  ip link set port$n master hub up
   ip -n host$n address add 10.99.0.$n/24 dev wire
   ip -n host$n link set wire up
   ip -n host$n link set lo up
