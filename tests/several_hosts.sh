@@ -12,6 +12,10 @@ if [ "${3:-}" != inside ]; then
     echo "SKIPPED: this system does not let a test make network namespaces"
     exit
   fi
+  if "$launcher" --version 2>&1 | tr '\n' ' ' | grep -q 'HYDRA.*Version: *4\.0.*ch4:ucx'; then
+    echo "SKIPPED: over TCP, MPICH 4.0 on UCX often hangs in MPI_Finalize, whatever the program"
+    exit
+  fi
   exec "${own[@]}" bash "$0" "$launcher" "$program" inside
 fi
 
@@ -61,7 +65,7 @@ else
     --mca mpi_yield_when_idle 1 --bind-to none --host host1:1,host2:2,host3:1)
 fi
 export OMP_NUM_THREADS=1
-on_hosts() { timeout 240 "$launcher" "${options[@]}" -n 4 "$@"; }
+on_hosts() { timeout -k 5 240 "$launcher" "${options[@]}" -n 4 "$@"; }
 [ "$(on_hosts hostname | sort -u | xargs)" = "host1 host2 host3" ]
 
 cat >in.yaml <<'END'
