@@ -6,10 +6,10 @@ target_sources(overlap_kernels PRIVATE
   algebra/block_algebra.cpp algebra/vector_algebra.cpp algebra/detail/gemm.cpp
   fields/density.cpp fields/fingerprint.cpp fields/gauge_field.cpp fields/plaquette.cpp
   fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
-  fields/views.cpp fields/detail/chirality.cpp fields/detail/padded_block.cpp
+  fields/views.cpp fields/detail/chirality.cpp fields/detail/padded_links.cpp
   runtime/crowding.cpp runtime/device.cpp runtime/memory.cpp runtime/mock_device.cpp runtime/runtime.cpp)
 target_sources(overlap_host PRIVATE
-  fields/field.cpp fields/halo.cpp fields/detail/shape_check.cpp
+  fields/field.cpp fields/halo.cpp fields/detail/padded_block.cpp fields/detail/shape_check.cpp
   io/checksum.cpp io/density_file.cpp io/gauge_formats.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
   io/input_file.cpp io/link_survey.cpp io/npy.cpp io/output_file.cpp io/site_stream.cpp io/spinor_file.cpp
   ${format_sources}

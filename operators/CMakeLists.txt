@@ -1,8 +1,14 @@
-target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/stout.cpp kernel/roofline.cpp
-  observables/contractions.cpp observables/sources.cpp)
+# A new smearing needs a row in the table, and editing that makes CMake look for its file.
+file(GLOB smearing_sources gauge/smearings/*.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS gauge/smearing.cpp)
+
+target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/wilson_flow.cpp gauge/detail/blend.cpp
+  kernel/roofline.cpp kernel/detail/clover_term.cpp
+  observables/contractions.cpp observables/energy.cpp observables/sources.cpp)
 target_sources(overlap_host PRIVATE
+  gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
   kernel/wilson.cpp kernel/detail/stencil.cpp
-  observables/propagator.cpp observables/detail/correlator_sums.cpp
+  observables/flow_history.cpp observables/propagator.cpp observables/detail/correlator_sums.cpp
   overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/solve.cpp
   overlap/detail/solver/accurate_sign.cpp overlap/detail/solver/cycles.cpp overlap/detail/solver/deflation.cpp
   overlap/detail/solver/iterate.cpp overlap/detail/solver/low_space.cpp overlap/detail/solver/planner.cpp

@@ -72,16 +72,17 @@ void check_links(const GaugeField& gauge) {
   WritableLinkView(gauge).set(site, 3, 2, 2, Number(6, 7));
   expect(last == 7 && LinkView(gauge)(site, 3, 2, 2) == Number(6, 7), "LinkView");
 
-  const PaddedBlock block(gauge);
+  const PaddedBlock block(gauge.layout());
   const Coordinates corner = gauge.layout().site_in(site);
   long position = 0;
   for (int mu = 0; mu < 4; ++mu) position += (corner[mu] + 1) * block.stride(mu);
   const memory::Buffer<long> positions("test::far_position", std::vector<long>{position});
-  const LinkPacks<3> packs(gauge, block, positions);
+  const SiteList list(positions);
+  const LinkPacks<3> packs(PaddedLinks(block, gauge));
   for_each("test::far_links", 1, 1, [=](long) {
-    auto link = packs.load(packs.sites(0), 3);
+    auto link = packs.load(list[0], 3);
     link.at[2][2].im += 1;
-    packs.store(packs.sites(0), 3, link);
+    packs.store(list[0], 3, link);
   });
   fence();
   expect(last == 8, "LinkPacks");

@@ -141,7 +141,7 @@ void GaugeField::write(const std::vector<int>& slots, const Complex* matrices) c
 }
 
 GaugeField GaugeField::stored_as(Storage storage) const {
-  GaugeField result(layout_, colours_, storage);
+  GaugeField result = blank(storage);
   detail::with_colours(colours_,
                        [&](auto n) { detail::copy_links<decltype(n)::value>(result, *this); });
   return result;

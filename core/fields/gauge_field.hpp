@@ -22,6 +22,15 @@ constexpr double off_the_group = 1e-4;
 void complete_last_row(Complex* link, int colours);
 }  // namespace detail
 
+/// What decides the memory of a site's links.
+struct LinkShape {
+  int dimensions, colours;
+  int rows;  ///< that are stored
+
+  /// The complex numbers of a site.
+  int entries() const { return dimensions * rows * colours; }
+};
+
 /// Links U_mu(x) of U(1), SU(2) or SU(3) (1, 2 or 3 colours). A copy shares the links.
 /// Whatever makes new links may throw MemoryError. The accessors allocate and throw nothing.
 class GaugeField {
@@ -48,6 +57,7 @@ class GaugeField {
   Storage storage() const { return rows_ < colours_ ? Storage::compact : Storage::full; }
   /// The stored [mu][row][column] entries of each site.
   int entries() const { return lattice().dimensions() * rows_ * colours_; }
+  LinkShape shape() const { return {lattice().dimensions(), colours_, rows_}; }
   const Field& links() const { return links_; }
   /// What one sweep of the Wilson operator touches per site, in double precision.
   std::size_t sweep_bytes_per_site() const;
@@ -58,6 +68,8 @@ class GaugeField {
   /// The reverse, under the same conditions. Compact storage drops the last rows unseen.
   void write(const std::vector<int>& slots, const Complex* matrices) const;
 
+  /// A field with the same layout and group, whose links are all zero.
+  GaugeField blank(Storage storage) const { return {layout_, colours_, storage}; }
   /// A copy with links of its own. Compact storage drops the last rows unseen.
   GaugeField stored_as(Storage storage) const;
   /// A compact copy if that changes no link by more than double-precision rounding;

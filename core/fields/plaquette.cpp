@@ -7,21 +7,19 @@ namespace detail {
 
 /// Traces are summed less 1, so that unit links give exactly 1.
 template <int N>
-double plaquette_deficit(const GaugeField& gauge, const PaddedBlock& block,
-                         const memory::Buffer<long>& positions, int directions) {
-  const LinkPacks<N> links(gauge, block, positions);
+double plaquette_deficit(const PaddedLinks& gauge, const SiteList& list, int directions) {
+  const LinkPacks<N> links(gauge);
   return sum_over(
-      "overlap::plaquette", links.packs(), 1e3, KOKKOS_LAMBDA(long pack, double& sum) {
-        const auto sites = links.sites(pack);
-        typename LinkPacks<N>::P deficit{};
+      "overlap::plaquette", list.packs(), 1e3, KOKKOS_LAMBDA(long pack, double& sum) {
+        const SitePack sites = list[pack];
+        FullPack deficit{};
         for (int mu = 1; mu < directions; ++mu) {
-          const auto u = links.load(sites, mu);
+          typename LinkPacks<N>::Link staples{};
           for (int nu = 0; nu < mu; ++nu)
-            deficit += 1.0 * N - trace(product(u, links.upper_staple(sites, mu, nu))).re;
+            links.add_upper_staple(staples, sites, Plane{mu, nu, mu, nu});
+          deficit += 1.0 * N * mu - real_overlap(staples, links.load(sites, mu));
         }
-        double of_pack = 0;
-        for (int lane = 0; lane < sites.count; ++lane) of_pack += lane_of(deficit, lane);
-        sum += of_pack / N;
+        sum += sites.sum(deficit) / N;
       });
 }
 
@@ -42,10 +40,12 @@ double link_trace_sum(const GaugeField& gauge) {
 /// of all plaquettes.
 inline double plaquette_share(const GaugeField& gauge, int directions,
                               const std::function<bool(const Coordinates&)>& wanted) {
-  const PaddedBlock block(gauge);
-  const memory::Buffer<long> positions = block.positions(wanted);
+  const PaddedBlock block(gauge.layout());
+  const memory::Buffer<long> positions = wanted ? block.positions(wanted) : block.positions();
+  PaddedLinks links(block, gauge);
+  links.fetch_ghosts();
   const double deficit = with_colours(gauge.colours(), [&](auto n) {
-    return plaquette_deficit<decltype(n)::value>(gauge, block, positions, directions);
+    return plaquette_deficit<decltype(n)::value>(links, SiteList(positions), directions);
   });
   const double d = gauge.lattice().dimensions();
   return ranks::sum(static_cast<double>(positions.size()) * directions * (directions - 1) / 2 -

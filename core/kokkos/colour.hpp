@@ -27,6 +27,11 @@ OVERLAP_INLINE ComplexPack<P> conjugate(const ComplexPack<P>& z) {
   return {z.re, -z.im};
 }
 
+template <class P>
+OVERLAP_INLINE P squared_size(const ComplexPack<P>& z) {
+  return z.re * z.re + z.im * z.im;
+}
+
 template <class P, class Factor>
 OVERLAP_INLINE ComplexPack<P> scaled(const ComplexPack<P>& z, const Factor& factor) {
   return {z.re * factor, z.im * factor};
@@ -118,11 +123,49 @@ KOKKOS_INLINE_FUNCTION ColourMatrix<P, N> product(const ColourMatrix<P, N>& a,
   return c;
 }
 
+/// of_a a + of_b b.
 template <class P, int N>
-OVERLAP_INLINE void add_to(ColourMatrix<P, N>& sum, const ColourMatrix<P, N>& term) {
-  for (int i = 0; i < N; ++i) {
-    for (int j = 0; j < N; ++j) sum.at[i][j] = sum.at[i][j] + term.at[i][j];
+OVERLAP_INLINE ColourMatrix<P, N> combined(double of_a, const ColourMatrix<P, N>& a, double of_b,
+                                           const ColourMatrix<P, N>& b) {
+  ColourMatrix<P, N> c;
+  OVERLAP_UNROLL
+  for (int k = 0; k < N * N; ++k)
+    c.at[k / N][k % N] = scaled(a.at[k / N][k % N], of_a) + scaled(b.at[k / N][k % N], of_b);
+  return c;
+}
+
+/// Re tr(a^dagger b).
+template <class P, int N>
+OVERLAP_INLINE P real_overlap(const ColourMatrix<P, N>& a, const ColourMatrix<P, N>& b) {
+  P of_re{};
+  P of_im{};
+  OVERLAP_UNROLL
+  for (int k = 0; k < N * N; ++k) {
+    of_re += a.at[k / N][k % N].re * b.at[k / N][k % N].re;
+    of_im += a.at[k / N][k % N].im * b.at[k / N][k % N].im;
   }
+  return of_re + of_im;
+}
+
+/// factor (m - m^dagger) / 2.
+template <class P, int N>
+OVERLAP_INLINE ColourMatrix<P, N> anti_hermitian_part(const ColourMatrix<P, N>& m, double factor) {
+  ColourMatrix<P, N> part;
+  OVERLAP_UNROLL
+  for (int k = 0; k < N * N; ++k)
+    part.at[k / N][k % N] = scaled(m.at[k / N][k % N] - conjugate(m.at[k % N][k / N]), factor / 2);
+  return part;
+}
+
+/// An anti-Hermitian matrix in the algebra of the group: for SU(N), less its trace.
+template <class P, int N>
+OVERLAP_INLINE ColourMatrix<P, N> in_algebra(ColourMatrix<P, N> x) {
+  if constexpr (N > 1) {
+    P mean = x.at[0][0].im;
+    for (int i = 1; i < N; ++i) mean += x.at[i][i].im;
+    for (int i = 0; i < N; ++i) x.at[i][i].im -= mean * (1.0 / N);
+  }
+  return x;
 }
 
 template <class P, int N>

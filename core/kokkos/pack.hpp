@@ -41,6 +41,8 @@
 
 namespace overlap::detail {
 
+constexpr double two_pi = 6.283185307179586476925;
+
 template <class Real, int Lanes>
 struct PackType {
   // NOLINTNEXTLINE(modernize-use-using): g++ drops the attribute from a dependent alias
@@ -87,6 +89,15 @@ OVERLAP_INLINE double sum_of_lanes(const P& pack) {
   OVERLAP_UNROLL
   for (int lane = 1; lane < lanes_in<P>; ++lane) sum += lane_of(pack, lane);
   return sum;
+}
+
+/// Whether a comparison of packs holds in any lane. `holds ? a : b` chooses lane by lane.
+template <class Mask>
+OVERLAP_INLINE bool in_any_lane(const Mask& holds) {
+  bool any = false;
+  OVERLAP_UNROLL
+  for (int lane = 0; lane < lanes_in<Mask>; ++lane) any |= lane_of(holds, lane) != 0;
+  return any;
 }
 
 /// Lane l of the result is lane source[l] of `pack`.

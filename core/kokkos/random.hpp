@@ -3,7 +3,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include <Kokkos_Core.hpp>
+#include <overlap/core/kokkos/pack.hpp>
 
 #ifdef KOKKOS_ENABLE_HIP
 #define R123_CUDA_DEVICE __host__ __device__
@@ -14,8 +14,6 @@
 #include <Random123/philox.h>
 
 namespace overlap::detail {
-
-constexpr double two_pi = 6.283185307179586476925;
 
 /// Keeps apart the numbers drawn from one seed for different ends.
 enum class Purpose : std::uint8_t { source, hot_start, heat_bath, start_vector, z2_source };

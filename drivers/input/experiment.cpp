@@ -63,6 +63,20 @@ void choose_sign_settings(Json& values) {
     fill_default(values, "sign.precision", "mixed");
 }
 
+/// Its defaults depend on its type.
+void complete_smearing(Json& values) {
+  try {
+    const SmearingSettings smearing = completed(smearing_settings(values));
+    if (smearing.rho) fill_default(values, "gauge.smearing.rho", *smearing.rho);
+    if (!smearing.alpha.empty()) {
+      fill_default(values, "gauge.smearing.alpha",
+                   smearing.alpha.size() == 1 ? Json(smearing.alpha[0]) : Json(smearing.alpha));
+    }
+  } catch (const ArgumentError& error) {
+    throw KeyError("gauge.smearing.alpha", std::string("gauge.smearing.alpha: ") + error.what());
+  }
+}
+
 void complete(Json& values, const Json& scanned, SignDefaults defaults) {
   if (defaults == SignDefaults::chosen) choose_sign_settings(values);
   for (const Key& key : schema()) fill_default(values, key.name, key.fallback);
@@ -71,6 +85,7 @@ void complete(Json& values, const Json& scanned, SignDefaults defaults) {
     fill_default(values, "gauge.sweeps", 200);
   }
   refuse_contradictions(values);
+  complete_smearing(values);
   for (const Task& task : tasks()) task.complete(values, scanned);
   fill_default(values, "sign.precision", "double");  // unless the task has chosen
 }
@@ -123,9 +138,12 @@ Experiment make_experiment(Document document, SignDefaults defaults) {
     }
     Json values = given;
     values.update(scanned);
+    const bool lacks_steps =
+        values.contains("gauge.smearing.type") && !values.contains("gauge.smearing.steps");
     document.locate_errors_of([&] { complete(values, scanned, defaults); });
     experiment.combinations.push_back(settings_from(values));
     experiment.combinations.back().scanned = scanned;
+    experiment.combinations.back().wilson.smearing_lacks_steps = lacks_steps;
 
     if (combination == 0) experiment.shared_values = values;
     for (auto& shared : experiment.shared_values.items()) {
@@ -144,7 +162,7 @@ Json echo_input(const Experiment& experiment, int dimensions) {
   if (dimensions > 0) {
     const WilsonParameters defaults = WilsonParameters::defaults(dimensions);
     if (!first.wilson.kappa && !first.wilson.rho) values["operator.kappa"] = defaults.kappa;
-    for (int mu = 0; mu < dimensions && first.wilson.antiperiodic.empty(); ++mu) {
+    for (int mu = 0; mu < dimensions && first.wilson.boundary.empty(); ++mu) {
       values["operator.boundary"].push_back(defaults.antiperiodic[mu] ? "antiperiodic"
                                                                       : "periodic");
     }

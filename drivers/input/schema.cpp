@@ -7,6 +7,9 @@ namespace {
 
 std::vector<Key> all_keys() {
   const SignSettings sign;
+  const SmearingSettings smearing;
+  std::vector<std::string> smearing_names;
+  for (const Smearing& row : smearings()) smearing_names.push_back(row.name);
   constexpr long many = 1000000000;
   std::vector<Key> keys{
       {"task", one_of(task_names()), {}},
@@ -21,12 +24,17 @@ std::vector<Key> all_keys() {
       {"gauge.configurations", integer(1, 100000), 1},
       {"gauge.separation", integer(1, 10000), 20},
       {"gauge.seed", seed(), 1},
-      {"gauge.smearing.steps", integer(0, 10000), 0},
-      {"gauge.smearing.rho", number(0, 1), 0.125},
+      {"gauge.smearing.type", one_of(smearing_names), smearing.type},
+      {"gauge.smearing.steps", integer(0, 10000), smearing.steps},
+      {"gauge.smearing.rho", number(0, 1), {}},
+      {"gauge.smearing.alpha", one_or_list_of(number(0, 1), 3), {}},
       {"ranks", word_or("auto", extents(1)), "auto"},
       {"operator.kappa", number(1e-6, 1e6), {}},
       {"operator.rho", number(-1e5, 4), {}},
-      {"operator.boundary", list_of(one_of({"periodic", "antiperiodic"}), 2, 4), {}},
+      {"operator.clover", number(-1000, 1000), 0.0},
+      {"operator.boundary",
+       list_of(one_of_or_number({"periodic", "antiperiodic"}, -1e6, 1e6), 2, 4),
+       {}},
       {"sign.method", one_of({method_names.begin(), method_names.end()}), name_of(sign.method)},
       {"sign.approximation", one_of(approximation_names), "zolotarev-inside"},
       {"sign.poles", word_or("auto", integer(1, pole_limit)), "auto"},

@@ -40,6 +40,17 @@ GaugeSettings gauge_settings(const Json& values) {
   return gauge;
 }
 
+OperatorSettings operator_settings(const Json& values) {
+  OperatorSettings wilson;
+  wilson.smearing = smearing_settings(values);
+  wilson.kappa = number_if_given(member(values, "operator.kappa"));
+  wilson.rho = number_if_given(member(values, "operator.rho"));
+  wilson.clover = values.at("operator.clover");
+  for (const Json& boundary : member(values, "operator.boundary"))
+    wilson.boundary.push_back(boundary);
+  return wilson;
+}
+
 SignSettings sign_settings(const Json& values) {
   SignSettings sign;
   sign.method = static_cast<Method>(place_among(method_names, values.at("sign.method")));
@@ -63,17 +74,18 @@ SignSettings sign_settings(const Json& values) {
 
 }  // namespace
 
+SmearingSettings smearing_settings(const Json& values) {
+  SmearingSettings smearing{values.at("gauge.smearing.type"), values.at("gauge.smearing.steps"),
+                            number_if_given(member(values, "gauge.smearing.rho"))};
+  for (const Json& alpha : member(values, "gauge.smearing.alpha")) smearing.alpha.push_back(alpha);
+  return smearing;
+}
+
 Settings settings_from(const Json& values) {
   Settings s;
   s.task = find_task(values.at("task"));
   s.gauge = gauge_settings(values);
-  s.wilson = {values.at("gauge.smearing.steps"),
-              values.at("gauge.smearing.rho"),
-              number_if_given(member(values, "operator.kappa")),
-              number_if_given(member(values, "operator.rho")),
-              {}};
-  for (const Json& boundary : member(values, "operator.boundary"))
-    s.wilson.antiperiodic.push_back(boundary == "antiperiodic");
+  s.wilson = operator_settings(values);
   s.sign = sign_settings(values);
   s.vector_output = values.value("output.vector", "");
   s.density_output = values.value("output.density", "");

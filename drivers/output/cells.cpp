@@ -14,7 +14,8 @@ std::string number_text(const std::string& column, double x) {
   if (has("residual") || has("error_bound") || has("_error")) return fmt::format("{:.1e}", x);
   if (has("plaquette")) return fmt::format("{:.8f}", x);
   if (has("eigenvalue") || has("pion")) return fmt::format("{:.8g}", x);
-  if (has("scalar") || has("axial") || has("nucleon") || has("condensate") || column == "vector")
+  if (has("scalar") || has("axial") || has("nucleon") || has("condensate") || column == "vector" ||
+      has("energy") || has("charge") || column == "t0" || column == "flow_time")
     return fmt::format("{:.6g}", x);
   if (has("lambda") || has(".")) return fmt::format("{:.6g}", x);
   return x >= 100 ? fmt::format("{:.0f}", x) : fmt::format("{:.3g}", x);

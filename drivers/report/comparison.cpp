@@ -41,8 +41,12 @@ Json work_of(const Run& run, const Json& row) {
   for (const auto& [key, value] : run.work.later_defaults) {
     if (member(work, key) == value) work.erase(key);
   }
+  // Earlier files lack these.
+  for (const auto& [key, value] : std::map<std::string, Json>{
+           {"sign.range", "auto"}, {"gauge.smearing.type", "stout"}, {"operator.clover", 0}}) {
+    if (member(work, key) == value) work.erase(key);
+  }
   work.erase("sign.block");  // says how the machine is used, like the number of threads
-  if (member(work, "sign.range") == "auto") work.erase("sign.range");  // earlier files lack it
   work["gauge.reunitarise"] = member(input, "gauge.reunitarise") == true;
   return work;
 }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <filesystem>
 
 #include <fmt/format.h>
@@ -31,13 +32,23 @@ std::string fingerprint_of(const std::string& path) {
   return fmt::format("{}:{:08x}", file.size(), sum);
 }
 
+/// A section may hold only some of its defaults, as the other keys are scanned.
+bool is_default(const Json& value, const Json& fallback) {
+  if (!value.is_object()) return value == fallback;
+  const Json given = value.flatten();
+  const Json usual = fallback.flatten();
+  return std::all_of(given.items().begin(), given.items().end(), [&](const auto& entry) {
+    return member(usual, entry.key()) == entry.value();
+  });
+}
+
 Json changes_between(const Json& before, const Json& now, const Json& defaults) {
   Json changes = Json::array();
   for (const Json& change : Json::diff(before, Json::parse(json_text(now)))) {
     // An earlier version wrote no default for a key that it did not have.
     const Json::json_pointer place(change["path"]);
-    const bool adds_a_default =
-        change["op"] == "add" && defaults.contains(place) && defaults.at(place) == change["value"];
+    const bool adds_a_default = change["op"] == "add" && defaults.contains(place) &&
+                                is_default(change["value"], defaults.at(place));
     if (!adds_a_default) changes.push_back(change);
   }
   return changes;

@@ -7,39 +7,61 @@
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/tasks/task.hpp>
+#include <overlap/operators/gauge/wilson_flow.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-/// How much larger padding makes a field of each precision.
+/// How much larger padding makes a field of each precision, and a gauge kernel's ghosts one of
+/// links.
 struct Padding {
-  double full = 1, single = 1;
+  double full = 1, single = 1, ghosts = 1;
 };
 
-/// The links with their smeared and rounded copies, and the tables of the layout and the stencil.
-double operator_bytes_per_site(const Settings& s, const FieldShape& shape, Padding padding) {
-  const double copies = (1 + std::min(s.wilson.smearing_steps, 2)) * padding.full +
-                        (s.sign.precision == Precision::mixed ? 0.5 * padding.single : 0);
-  constexpr double tables = 8 * sizeof(int);
-  return sizeof(Complex) * copies * shape.dimensions() * shape.colours *
-             std::max(1, shape.colours - 1) +
-         tables;
+Padding padding_on(const Lattice& lattice) {
+  Padding padding{detail::double_padding(lattice), detail::single_padding(lattice)};
+  for (int mu = 0; mu < lattice.dimensions(); ++mu)
+    padding.ghosts *= lattice.is_split(mu) ? 1 + 2.0 / lattice.local()[mu] : 1;
+  return padding;
+}
+
+/// Smearing and flow give back their work space before any vector is made.
+double bytes_per_site(const Settings& s, const FieldShape& shape, Padding padding) {
+  const LinkShape input = shape.links();
+  const bool smears = s.task->uses_operator && s.wilson.smearing.steps > 0;
+  const SmearingMemory smearing =
+      smears ? smearing_memory(s.wilson.smearing, input) : SmearingMemory{input, 0};
+  const int clover = s.task->uses_operator ? s.wilson.clover_entries(input) : 0;
+  const double rounded =
+      s.sign.precision == Precision::mixed ? 0.5 * (smearing.result.entries() + clover) : 0;
+  const double of_operator =
+      ((smears ? smearing.result.entries() : 0) + clover) * padding.full + rounded * padding.single;
+  const auto with_ghosts = [&](int work) {
+    return work * padding.full + (work + input.entries()) * (padding.ghosts - 1);
+  };
+  const double largest =
+      std::max({of_operator + vectors_needed(s, shape) * shape.entries() * padding.full,
+                smears ? with_ghosts(smearing.peak) : 0,
+                s.task->flows(s) ? of_operator + with_ghosts(WilsonFlow::entries_held(input)) : 0});
+  constexpr double tables = 8 * sizeof(int);  // of the layout and the stencil
+  return sizeof(Complex) * (input.entries() * padding.full + largest) + tables;
 }
 
 void require_memory(const Settings& s, const FieldShape& shape, Padding padding) {
   static const double available = detail::available_bytes();
   const double vectors = vectors_needed(s, shape);
-  const double needed = shape.sites() / ranks::count() *
-                        (operator_bytes_per_site(s, shape, padding) +
-                         sizeof(Complex) * vectors * shape.entries() * padding.full);
+  const double needed = shape.sites() / ranks::count() * bytes_per_site(s, shape, padding);
   if (needed <= available) return;
   const bool many_poles = s.uses_sign_function && s.sign.poles > 0 &&
                           detail::traits_of(s.sign.method).vectors.for_each_pole > 0;
+  const std::string work = s.task->flows(s)              ? ", their flow"
+                           : s.wilson.smearing.steps > 0 ? ", their smearing"
+                                                         : "";
   throw KeyError(
       s.gauge.files.empty() ? "lattice" : "gauge.file",
-      fmt::format("the {} lattice is too large: links and {} vectors need {} of memory on each "
+      fmt::format("the {} lattice is too large: links{} and {} vectors need {} of memory on each "
                   "rank, and {} is available; {}",
-                  format_extents(shape.extents), vectors, format_bytes(needed),
+                  format_extents(shape.extents), work, vectors, format_bytes(needed),
                   format_bytes(available),
                   many_poles ? "two-pass needs the fewest" : "use a smaller one or more machines"));
 }
@@ -56,8 +78,13 @@ void check_sign_function(const SignSettings& sign, const FieldShape& shape) {
 }
 
 void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
-  refuse_if(!wilson.antiperiodic.empty() && wilson.antiperiodic.size() != shape.extents.size(),
+  refuse_if(!wilson.boundary.empty() && wilson.boundary.size() != shape.extents.size(),
             "operator.boundary", "operator.boundary " + shape.needs_one_for_each_direction());
+  try {
+    check_smearing(wilson.smearing, shape.dimensions());
+  } catch (const ArgumentError& error) {
+    throw KeyError("gauge.smearing.type", std::string("gauge.smearing.type: ") + error.what());
+  }
   // Nearer than this, kappa would leave its range.
   refuse_if(
       wilson.rho && *wilson.rho > shape.dimensions() - 1e-6, "operator.rho",
@@ -94,6 +121,12 @@ double vectors_needed(const Settings& settings, const FieldShape& shape) {
                                                   vectors_in_memory(settings.sign, shape.rows())));
 }
 
+double bytes_needed(const Settings& settings, const FieldShape& shape) {
+  const Lattice lattice(shape.extents, settings.gauge.options.blocks);
+  return static_cast<double>(lattice.local_volume()) *
+         bytes_per_site(settings, shape, padding_on(lattice));
+}
+
 void check_against_shape(const Settings& settings, const Document& document,
                          const FieldShape& shape) {
   document.locate_errors_of([&] {
@@ -102,8 +135,7 @@ void check_against_shape(const Settings& settings, const Document& document,
     require_memory(settings, shape, {});  // before a Lattice, which may refuse the size
     const Lattice lattice(shape.extents,
                           settings.gauge.options.blocks);  // throws unless the ranks fit
-    require_memory(settings, shape,
-                   {detail::double_padding(lattice), detail::single_padding(lattice)});
+    require_memory(settings, shape, padding_on(lattice));
     check_operator(settings.wilson, shape);
     if (!settings.gauge_output.empty())
       io::require_gauge_format(settings.gauge_output, lattice.dimensions(), shape.colours);

@@ -18,5 +18,7 @@ void check_against_shape(const Settings& settings, const Document& document,
 
 /// The most spinors that a combination holds at once, from what each solver says of itself.
 double vectors_needed(const Settings& settings, const FieldShape& shape);
+/// All that a rank holds at once, with the links and their smearing.
+double bytes_needed(const Settings& settings, const FieldShape& shape);
 
 }  // namespace overlap::drivers

@@ -81,7 +81,8 @@ class ConfigurationRun {
     GaugeField& field = configuration_->field;
     for (const int c : open_)
       check_against_shape(experiment_.combinations[c], experiment_.document,
-                          {field.lattice().extents(), field.colours()});
+                          {field.lattice().extents(), field.colours(),
+                           field.storage() == GaugeField::Storage::full});
     const Settings& settings = experiment_.combinations[first_of_group];
     if (!settings.gauge_output.empty()) {
       io::write_gauge(output_name(settings.gauge_output, number_, first_of_group), field, number_);

@@ -6,7 +6,6 @@
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/tasks/bench.hpp>
 #include <overlap/drivers/tasks/task.hpp>
-#include <overlap/operators/gauge/stout.hpp>
 
 namespace overlap::drivers {
 
@@ -33,6 +32,7 @@ const WilsonOperator& Bench::wilson(const Settings& settings) {
 }
 
 const WilsonOperator& Bench::wilson(const Settings& settings, Precision precision) {
+  note_peak();
   const bool mixed = precision == Precision::mixed;
   const int dimensions = gauge_.lattice().dimensions();
   const WilsonParameters parameters = settings.wilson.parameters(dimensions);
@@ -41,25 +41,18 @@ const WilsonOperator& Bench::wilson(const Settings& settings, Precision precisio
     wilson_.reset();
     memory::restart_peak();
     wilson_seconds_ = seconds_of([&] {
-      wilson_.emplace(
-          stout_smeared(gauge_, settings.wilson.smearing_steps, settings.wilson.smearing_rho),
-          parameters);
+      wilson_.emplace(smeared(gauge_, settings.wilson.smearing), parameters);
       if (mixed) wilson_->single_precision();
     });
     wilson_identity_ = identity;
     wilson_peak_ = memory::peak_bytes() - set_ups_.bytes();
   }
   current.setup_seconds = wilson_seconds_;
-  current.peak_bytes = wilson_peak_;
+  current.peak_bytes = std::max(current.peak_bytes, wilson_peak_);
   memory::restart_peak();
 
-  if (!describes_one_fermion(parameters.kappa, dimensions)) {
-    current.warnings.push_back(fmt::format(
-        "kappa = {:.6g} is outside the range for one massless fermion in {} dimensions, which is "
-        "above {:.4g}{}",
-        parameters.kappa, dimensions, 0.5 / dimensions,
-        dimensions > 2 ? fmt::format(" and below {:.4g}", 0.5 / (dimensions - 2)) : ""));
-  }
+  for (const std::string& warning : settings.wilson.warnings(dimensions))
+    current.warnings.push_back(warning);
   return *wilson_;
 }
 
@@ -151,7 +144,9 @@ void Bench::time(const std::function<void()>& work) {
   Json& row = current.columns;
   const std::size_t work_bytes =
       memory::peak_bytes() - set_ups_.bytes() + own_mode_bytes_ - baseline_;
-  const std::size_t working_set = work_bytes + wilson_->gauge().links().bytes();
+  const GaugeField& links = wilson_->gauge();
+  const std::size_t working_set = work_bytes + links.links().bytes() / links.entries() *
+                                                   (links.entries() + wilson_->clover_entries());
   row["h_applications"] = effort.applications;
   row["work_vectors"] = in_vectors(work_bytes);
   row["work_bytes"] = work_bytes;

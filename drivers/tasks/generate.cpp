@@ -1,6 +1,5 @@
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/drivers/tasks/task.hpp>
-#include <overlap/operators/gauge/stout.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -8,10 +7,10 @@ namespace {
 void run_generate(Bench& bench, const Settings& settings, const Outputs& /*outputs*/) {
   bench.current.seconds = bench.gauge_seconds();
   const OperatorSettings& wilson = settings.wilson;
-  if (wilson.smearing_steps == 0) return;
+  bench.current.warnings = wilson.smearing_warnings(bench.gauge().lattice().dimensions());
+  if (wilson.smearing.steps == 0) return;
   bench.current.setup_seconds = seconds_of([&] {
-    bench.current.columns["smeared_plaquette"] =
-        plaquette(stout_smeared(bench.gauge(), wilson.smearing_steps, wilson.smearing_rho));
+    bench.current.columns["smeared_plaquette"] = plaquette(smeared(bench.gauge(), wilson.smearing));
   });
 }
 

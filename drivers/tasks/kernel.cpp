@@ -38,7 +38,7 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   const double precision = static_cast<double>(sizeof(Real)) / sizeof(double);
   const int colours = h.gauge().colours();
   const int rows = precision < 1 ? single_precision_rows(h.gauge()) : h.gauge().rows();
-  const int link_entries = h.gauge().lattice().dimensions() * colours * rows;
+  const int link_entries = h.gauge().lattice().dimensions() * colours * rows + h.clover_entries();
   const double bytes = sizeof(Complex) * precision * (link_entries + 3 * h.spinors().entries());
   const std::size_t copies =
       copies_to_stream(bytes * static_cast<double>(h.gauge().lattice().local_volume()));
@@ -50,7 +50,7 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
   const BasicField<Real> links("overlap::roofline::links",
                                repeated(h.gauge().layout().space(link_entries)));
   // Chebyshev's recurrence neither grows nor dies away.
-  const double step = 1 / (1 + 2 * h.gauge().lattice().dimensions() * h.parameters().kappa);
+  const double step = 1 / h.norm_bound();
 
   const auto sweep = [&](int times) {
     for (int i = 0; i < 2 * pairs * times; ++i) {
@@ -119,10 +119,11 @@ Task kernel_task() {
   Task task;
   task.name = "kernel";
   // Two blocks for the sweep and their rounded copies, and for the stream two more and a stand-in
-  // for the links.
+  // for the links and the clover term.
   task.vectors = [](const Settings& settings, const FieldShape& shape) {
     return (settings.sign.precision == Precision::mixed ? 3 : 2) * block_of(settings) + 2 +
-           1.0 * shape.dimensions() * std::max(1, shape.colours - 1) / shape.spins();
+           1.0 * (shape.links().entries() + settings.wilson.clover_entries(shape.links())) /
+               shape.entries();
   };
   task.run = run_kernel;
   task.columns = {"ns_per_site",    "gflops",          "peak_gflops",

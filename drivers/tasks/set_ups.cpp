@@ -8,17 +8,10 @@ namespace overlap::drivers {
 namespace {
 
 Json identity_of(const GaugeField& gauge, std::uint64_t links, const OperatorSettings& wilson) {
-  const int dimensions = gauge.lattice().dimensions();
-  const WilsonParameters parameters = wilson.parameters(dimensions);
   Json identity{{"links", fmt::format("{:016x}", links)},
                 {"lattice", gauge.lattice().extents()},
-                {"group", group_name(gauge.colours())},
-                {"kappa", parameters.kappa}};
-  for (int mu = 0; mu < dimensions; ++mu)
-    identity["boundary"].push_back(parameters.antiperiodic[mu] ? "antiperiodic" : "periodic");
-  if (wilson.smearing_steps > 0)
-    identity["smearing"] = {
-        {"type", "stout"}, {"steps", wilson.smearing_steps}, {"rho", wilson.smearing_rho}};
+                {"group", group_name(gauge.colours())}};
+  identity.update(wilson.identity(gauge.lattice().dimensions()));
   return identity;
 }
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include <overlap/core/io/gauge_file.hpp>
+#include <overlap/drivers/tasks/operator_settings.hpp>
 #include <overlap/drivers/values/json.hpp>
-#include <overlap/operators/kernel/wilson.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
 
 namespace overlap::drivers {
@@ -26,20 +26,6 @@ struct GaugeSettings {
 
   /// Each file starts a chain of `configurations`.
   int total() const { return configurations * std::max(1, static_cast<int>(files.size())); }
-};
-
-struct OperatorSettings {
-  int smearing_steps = 0;
-  double smearing_rho = 0;
-  std::optional<double> kappa, rho;
-  std::vector<bool> antiperiodic;  ///< empty for the default
-
-  WilsonParameters parameters(int dimensions) const {
-    WilsonParameters result = WilsonParameters::defaults(dimensions);
-    result.kappa = rho ? 1 / (2 * (dimensions - *rho)) : kappa.value_or(result.kappa);
-    std::copy(antiperiodic.begin(), antiperiodic.end(), result.antiperiodic.begin());
-    return result;
-  }
 };
 
 /// One combination of a scan.
@@ -66,8 +52,13 @@ struct Settings {
 struct FieldShape {
   std::vector<int> extents;
   int colours = 0;
+  /// Whether the links keep their last rows, which is known only once they are read.
+  bool has_whole_links = false;
 
   int dimensions() const { return static_cast<int>(extents.size()); }
+  LinkShape links() const {
+    return {dimensions(), colours, has_whole_links ? colours : std::max(1, colours - 1)};
+  }
   int spins() const { return dimensions() == 2 ? 2 : 4; }
   int entries() const { return spins() * colours; }
   /// These are doubles, which no input can overflow.

@@ -4,6 +4,7 @@
 #include <overlap/core/io/density_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/drivers/tasks/flow.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
@@ -110,7 +111,12 @@ FoundModes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& 
   return {spectrum.modes, spectrum.densities};
 }
 
+bool wants_charge(const Settings& settings) {
+  return settings.of_tasks.at("spectrum.flowed_charge");
+}
+
 void run_spectrum(Bench& bench, const Settings& settings, const Outputs& outputs) {
+  if (wants_charge(settings)) add_flowed_charge(bench, settings);
   const WilsonOperator& h = bench.wilson(settings);
   bench.begin_work_space();
   const auto [modes, densities] = WantedModes(settings).of_kernel
@@ -136,6 +142,7 @@ Task spectrum_task() {
       {"spectrum.count", integer(1, 10000), 4},
       {"spectrum.tolerance", number(1e-300, 0.5), 1e-8},
       {"spectrum.operator", one_of({"overlap", "kernel"}), "overlap"},
+      {"spectrum.flowed_charge", boolean(), false},
   };
   task.sign_tolerance = [](const Settings& settings) {
     const WantedModes wanted(settings);
@@ -145,6 +152,7 @@ Task spectrum_task() {
   task.check = [](const Settings& settings, const FieldShape& shape) {
     refuse_if(WantedModes(settings).count > shape.rows(), "spectrum.count",
               fmt::format("spectrum.count must be at most {}, the rows of H", shape.rows()));
+    if (wants_charge(settings)) require_charge("spectrum.flowed_charge", shape);
     if (WantedModes(settings).of_kernel)
       check_room_for_modes(settings.sign, WantedModes(settings).count, shape);
   };
@@ -154,15 +162,19 @@ Task spectrum_task() {
                                                vectors_in_memory(settings.sign, shape.rows()))
                             : overlap_spectrum_vectors(wanted.count);
   };
+  task.flows = wants_charge;
   task.run = run_spectrum;
   task.chooses_sign_settings = true;
   task.writes_vectors = task.writes_densities = true;
-  task.columns = {"h_applications", "sign_work_vectors", "work_vectors", "work_bytes", "index"};
+  task.columns = {"h_applications", "sign_work_vectors", "work_vectors", "work_bytes",
+                  "index",          "flowed_charge"};
   task.table = eigenvalue_table;
   task.summarise = summarise_modes;
-  task.mean_columns = {"lowest_eigenvalue", "index_squared", "susceptibility", "zero_mode_ipr"};
+  task.mean_columns = {"lowest_eigenvalue", "index_squared", "charge_squared", "susceptibility",
+                       "zero_mode_ipr"};
   task.mean_table = spectral_density_table;
   task.figures = spectrum_figures;
+  task.work.later_defaults["spectrum.flowed_charge"] = false;
   return task;
 }
 

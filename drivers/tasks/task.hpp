@@ -49,6 +49,10 @@ struct Task {
   double (*vectors)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {
     return 0.0;
   };
+  /// Whether it flows a copy of the links.
+  bool (*flows)(const Settings&) = [](const Settings&) { return false; };
+  /// False if it ignores the keys of smearing and operator.
+  bool uses_operator = true;
   /// Runs once, and leaves its columns in bench.current.
   void (*run)(Bench& bench, const Settings&, const Outputs&) = nullptr;
   bool writes_vectors = false, writes_densities = false;

@@ -8,11 +8,12 @@ Task spectrum_task();
 Task propagator_task();
 Task generate_task();
 Task kernel_task();
+Task flow_task();
 // NOLINTEND(readability-redundant-declaration)
 
 const std::vector<Task>& tasks() {
-  static const std::vector<Task> table{sign_task(), spectrum_task(), propagator_task(),
-                                       generate_task(), kernel_task()};
+  static const std::vector<Task> table{sign_task(),     spectrum_task(), propagator_task(),
+                                       generate_task(), kernel_task(),   flow_task()};
   return table;
 }
 

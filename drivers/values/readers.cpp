@@ -184,6 +184,25 @@ Reader list_of(Reader item, std::size_t least, std::size_t most) {
   };
 }
 
+Reader one_or_list_of(Reader item, std::size_t most) {
+  return [list = list_of(std::move(item), 1, most)](const YamlNode& value, const Folder& folder) {
+    const Json items = list(value, folder);
+    return items.size() == 1 ? items.front() : items;
+  };
+}
+
+Reader one_of_or_number(std::vector<std::string> names, double least, double most) {
+  return [=](const YamlNode& value, const Folder& folder) -> Json {
+    if (parsed<double>(value.text)) return number(least, most)(value, folder);
+    for (const std::string& name : names) {
+      if (simplified(name) == simplified(value.text)) return name;
+    }
+    const std::string hint = suggestion(value.text, names);
+    refuse_as_not(fmt::format("one of {} or a number", fmt::join(names, ", ")), value,
+                  hint.empty() ? hint_for_number(value) : hint);
+  };
+}
+
 Reader extents(long least) {
   return [reader = list_of(integer(least, 1000000), 2, 4), least](const YamlNode& value,
                                                                   const Folder& folder) {

@@ -25,6 +25,10 @@ Reader one_of(std::vector<std::string> names);
 Reader word_or(std::string word, Reader reader);
 /// One value alone is a list of one.
 Reader list_of(Reader item, std::size_t least, std::size_t most);
+/// The same, but one value stays alone.
+Reader one_or_list_of(Reader item, std::size_t most);
+/// What one_of() or number() takes.
+Reader one_of_or_number(std::vector<std::string> names, double least, double most);
 /// A list of integers, or text such as 8x8x8 or 8.8.8.8.
 Reader extents(long least);
 /// Such as 500 MB; in bytes.

@@ -37,9 +37,10 @@ void draw_links(const GaugeField& gauge, std::uint64_t seed) {
 /// Updates U_mu at sites that share no plaquette, one SU(2) subgroup after another.
 template <int N>
 struct LinkUpdate {
-  using P = typename LinkPacks<N>::P;
+  using P = FullPack;
   using Link = typename LinkPacks<N>::Link;
 
+  SiteList list;
   LinkPacks<N> links;
   SiteView map;
   double beta;
@@ -48,11 +49,12 @@ struct LinkUpdate {
   int mu;
   bool over_relax;
 
-  KOKKOS_INLINE_FUNCTION void operator()(long pack) const { update(links.sites(pack)); }
+  KOKKOS_INLINE_FUNCTION void operator()(long pack) const { update(list[pack], list.after(pack)); }
 
-  OVERLAP_KERNEL_BODY void update(const typename LinkPacks<N>::Sites& sites) const {
+  OVERLAP_KERNEL_BODY void update(const SitePack& sites, const SitePack& next) const {
     Link u = links.load(sites, mu);
-    Link loop = product(u, links.staples(sites, mu));
+    Link loop = product<false, true>(u, links.staples(sites, mu, next));
+    OVERLAP_UNROLL
     for (int subgroup = 0; subgroup < (N == 3 ? 3 : 1); ++subgroup) {
       const int i = subgroup / 2;
       const int j = N == 1 ? 0 : (subgroup + 3) / 2;
@@ -71,8 +73,7 @@ struct LinkUpdate {
     links.store(sites, mu, u);
   }
 
-  OVERLAP_KERNEL_BODY Quaternion<P> draw(const typename LinkPacks<N>::Sites& sites, int subgroup,
-                                         const P& size) const {
+  OVERLAP_KERNEL_BODY Quaternion<P> draw(const SitePack& sites, int subgroup, const P& size) const {
     Quaternion<P> drawn{};
     for (int lane = 0; lane < full_lanes; ++lane) {
       RandomStream random(seed, Purpose::heat_bath,
@@ -117,21 +118,24 @@ inline std::vector<memory::Buffer<long>> independent_sets(const PaddedBlock& blo
 template <int N>
 void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                 long first_sweep) {
-  PaddedBlock block(gauge);
+  const PaddedBlock block(gauge.layout());
+  PaddedLinks links(block, gauge);
+  links.fetch_ghosts();
   const auto sets = independent_sets(block, gauge.lattice().extents());
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (int round = 0; round <= over_relaxations; ++round) {
       for (int mu = 0; mu < gauge.lattice().dimensions(); ++mu) {
         for (const memory::Buffer<long>& set : sets) {
-          const LinkUpdate<N> update{{gauge, block, set},
+          const LinkUpdate<N> update{SiteList(set),
+                                     LinkPacks<N>(links),
                                      SiteView(gauge.layout()),
                                      beta,
                                      seed,
                                      static_cast<std::uint32_t>(first_sweep + sweep),
                                      mu,
                                      round > 0};
-          for_each("overlap::heat_bath", update.links.packs(), 500.0 * N * N, update);
-          block.refresh(gauge, mu);
+          for_each("overlap::heat_bath", update.list.packs(), 500.0 * N * N, update);
+          links.fetch_ghosts(mu);
         }
       }
     }

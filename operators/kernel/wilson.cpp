@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <climits>
+#include <cmath>
 
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/operators/kernel/detail/clover_term.hpp>
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
 #include <overlap/solvers/detail/sweep_columns.hpp>
@@ -45,7 +47,7 @@ int most_columns(const Lattice& lattice) {
 
 class SingleWilson : public SinglePrecision {
  public:
-  SingleWilson(const GaugeField& gauge, const WilsonParameters& parameters)
+  SingleWilson(const GaugeField& gauge, const Field& clover, const WilsonParameters& parameters)
       : columns_(most_columns(gauge.lattice())) {
     const Layout layout = detail::single_layout(gauge.lattice(), gauge.sweep_bytes_per_site() / 2);
     const int colours = gauge.colours();
@@ -57,7 +59,13 @@ class SingleWilson : public SinglePrecision {
     const SingleField links("overlap::wilson::single_links",
                             layout.space(gauge.lattice().dimensions() * rows * colours));
     overlap::narrow(links, gauge.links(), slots_, rows * colours, gauge.rows() * colours);
-    sweeper_ = sweeper_for<float>(colours, {layout, links, rows, parameters});
+    SingleField single_clover;
+    if (clover.columns() > 0) {
+      const int entries = detail::clover_entries(gauge.lattice().dimensions(), colours);
+      single_clover = {"overlap::wilson::single_clover", layout.space(entries)};
+      overlap::narrow(single_clover, clover, slots_);
+    }
+    sweeper_ = sweeper_for<float>(colours, {layout, links, rows, single_clover, parameters});
   }
 
   VectorSpace space() const override { return space_; }
@@ -90,7 +98,32 @@ class SingleWilson : public SinglePrecision {
   std::shared_ptr<detail::WilsonSweeper<float>> sweeper_;
 };
 
+const WilsonParameters& checked(const WilsonParameters& parameters) {
+  // The kernel scales by kappa and by its inverse, and their squares must fit in a float.
+  if (!(std::abs(parameters.kappa) >= 1e-7 && std::abs(parameters.kappa) <= 1e7)) {
+    throw InputError("the size of kappa must be from 1e-7 to 1e7; it is " +
+                     std::to_string(parameters.kappa));
+  }
+  if (!(std::abs(parameters.clover) <= 1000)) {
+    throw InputError("the size of clover must be at most 1000; it is " +
+                     std::to_string(parameters.clover));
+  }
+  for (const double twist : parameters.twist) {
+    if (!std::isfinite(twist)) throw InputError("a twist must be finite");
+  }
+  return parameters;
+}
+
 }  // namespace
+
+Complex WilsonParameters::boundary_phase(int mu) const {
+  int quarter_turns = 0;
+  const double rest = std::remquo(twist.at(mu), 0.5, &quarter_turns);
+  Complex phase = (antiperiodic.at(mu) ? -1.0 : 1.0) * std::polar(1.0, M_PI * rest);
+  for (int turn = 0; turn < (quarter_turns % 4 + 4) % 4; ++turn)
+    phase = {-phase.imag(), phase.real()};
+  return phase;
+}
 
 WilsonParameters WilsonParameters::defaults(int dimensions) {
   if (dimensions < 2 || dimensions > 4)
@@ -112,30 +145,37 @@ int single_precision_rows(const GaugeField& gauge) {
 
 WilsonOperator::WilsonOperator(GaugeField gauge, const WilsonParameters& parameters)
     : gauge_(std::move(gauge)),
-      parameters_(parameters),
-      sweeper_(sweeper_for<double>(gauge_.colours(),
-                                   {gauge_.layout(), gauge_.links(), gauge_.rows(), parameters})) {
-  // The kernel scales by kappa and by its inverse, and their squares must fit in a float.
-  if (!(std::abs(parameters.kappa) >= 1e-7 && std::abs(parameters.kappa) <= 1e7)) {
-    throw InputError("the size of kappa must be from 1e-7 to 1e7; it is " +
-                     std::to_string(parameters.kappa));
-  }
-}
+      parameters_(checked(parameters)),
+      clover_(parameters.clover != 0 ? detail::clover_term(gauge_, parameters.clover) : Field()),
+      sweeper_(sweeper_for<double>(gauge_.colours(), {gauge_.layout(), gauge_.links(),
+                                                      gauge_.rows(), clover_, parameters})) {}
 
 double WilsonOperator::flop_per_site() const {
   const double n = gauge_.colours();
   const double spins = gauge_.lattice().spins();
   const double hops = 2 * gauge_.lattice().dimensions();
-  return hops * spins / 2 * (2 * n + n * (8 * n - 2)) + (hops - 1) * spins * 2 * n;
+  const double block = spins / 2 * n;
+  return hops * spins / 2 * (2 * n + n * (8 * n - 2)) + (hops - 1) * spins * 2 * n +
+         (parameters_.clover != 0 ? 2 * block * (8 * block - 4) : 0);
+}
+
+int WilsonOperator::clover_entries() const {
+  if (parameters_.clover == 0) return 0;
+  return detail::clover_entries(gauge_.lattice().dimensions(), gauge_.colours());
+}
+
+double WilsonOperator::norm_bound() const {
+  const int d = gauge_.lattice().dimensions();
+  return 1 + std::abs(parameters_.kappa) * (2 * d + std::abs(parameters_.clover) * d * (d - 1) / 2);
 }
 
 const SinglePrecision* WilsonOperator::single_precision() const {
-  if (!single_) single_ = std::make_shared<SingleWilson>(gauge_, parameters_);
+  if (!single_) single_ = std::make_shared<SingleWilson>(gauge_, clover_, parameters_);
   return single_.get();
 }
 
 double WilsonOperator::traffic_per_sweep() const {
-  return 3 + 1.0 * gauge_.entries() / spinors().entries();
+  return 3 + 1.0 * (gauge_.entries() + clover_entries()) / spinors().entries();
 }
 
 int WilsonOperator::columns_at_once() const { return most_columns(gauge_.lattice()); }

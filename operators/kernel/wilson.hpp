@@ -11,9 +11,13 @@ namespace overlap {
 struct WilsonParameters {
   double kappa;
   std::array<bool, 4> antiperiodic;
+  /// theta for each direction: a further phase exp(i pi theta) at its boundary.
+  std::array<double, 4> twist{};
+  /// c_sw. D_W gains -kappa c_sw times the sum of gamma_mu gamma_nu F_munu over mu < nu.
+  double clover = 0;
 
-  /// psi(x + L mu) / psi(x), with L the extent along mu.
-  Complex boundary_phase(int mu) const { return antiperiodic[mu] ? -1 : 1; }
+  /// psi(x + L mu) / psi(x), with L the extent along mu. It is exact for multiples of 1/2.
+  Complex boundary_phase(int mu) const;
 
   /// Kappa 1/2, 1/3 or 3/16 in 2, 3 or 4 dimensions; antiperiodic in the last direction only.
   /// Throws InputError for other dimensions.
@@ -37,7 +41,9 @@ class WilsonSweeper;
 class WilsonOperator : public HermitianOperator {
  public:
   /// Allocates tables of 2d + 1 int for each strip, and buffers for the faces between ranks.
-  /// Throws InputError unless the size of kappa is from 1e-7 to 1e7, and MemoryError.
+  /// With a clover term it also holds clover_entries() a site, and is collective. Throws InputError
+  /// unless the size of kappa is from 1e-7 to 1e7, that of clover at most 1000 and each twist
+  /// finite, and MemoryError.
   explicit WilsonOperator(const GaugeField& gauge)
       : WilsonOperator(gauge, WilsonParameters::defaults(gauge.lattice().dimensions())) {}
   WilsonOperator(GaugeField gauge, const WilsonParameters& parameters);
@@ -45,15 +51,21 @@ class WilsonOperator : public HermitianOperator {
   const GaugeField& gauge() const { return gauge_; }
   const WilsonParameters& parameters() const { return parameters_; }
   SpinorSpace spinors() const { return gauge_.spinors(); }
-  /// By the usual count, which leaves out the diagonal term: 1320 in 4D SU(3).
+  /// By the usual count, which leaves out the identity: 1320 in 4D SU(3), and 528 for a clover
+  /// term.
   double flop_per_site() const;
+  /// The complex numbers of the clover term at a site; 0 without one.
+  int clover_entries() const;
+  /// No eigenvalue of H is larger in size, if the links are unitary.
+  double norm_bound() const;
 
   /// sweep() with the hopping term 1 - D_W in place of H, which counts among its applications().
   double sweep_hopping(const Sweep<double>& sweep) const;
   double sweep_hopping(const Sweep<float>& sweep) const;
 
   VectorSpace space() const override { return spinors().space(); }
-  /// The first call allocates a rounded copy of the links, and may throw MemoryError.
+  /// The first call allocates a rounded copy of the links and the clover term, and may throw
+  /// MemoryError.
   const SinglePrecision* single_precision() const override;
   bool holds_single_precision() const override { return single_ != nullptr; }
   void drop_single_precision() const override { single_.reset(); }
@@ -71,6 +83,7 @@ class WilsonOperator : public HermitianOperator {
 
   GaugeField gauge_;
   WilsonParameters parameters_;
+  Field clover_;
   std::shared_ptr<detail::WilsonSweeper<double>> sweeper_;
   mutable std::shared_ptr<SinglePrecision> single_;
 };

@@ -1,136 +1,115 @@
 #pragma once
 
 #include <overlap/core/fields/detail/links.hpp>
-#include <overlap/core/fields/detail/padded_block.hpp>
+#include <overlap/core/fields/detail/padded_links.hpp>
+#include <overlap/core/fields/detail/site_packs.hpp>
+#include <overlap/core/kokkos/staple.hpp>
 
 namespace overlap::detail {
 
-/// Gauge kernels work on full packs of any sites from a list, whatever the layout's own lanes.
-/// Each link then meets the same instructions however the lattice is split, and so gets
-/// the same bits.
+/// A kernel's access to PaddedLinks, a pack of sites at a time.
 template <int N>
 class LinkPacks {
  public:
-  using P = Pack<double, full_lanes>;
-  using Link = ColourMatrix<P, N>;
-  /// Padded positions. A last, short pack repeats its last site.
-  struct Sites {
-    long at[full_lanes];
-    int count;
-  };
+  using Link = ColourMatrix<FullPack, N>;
 
-  LinkPacks(const GaugeField& gauge, const PaddedBlock& block,
-            const memory::Buffer<long>& positions)
-      : values_(gauge.links(), gauge.entries()),
-        ghosts_(flat(block.ghosts())),
-        slots_(flat(block.slots())),
-        positions_(flat(positions)),
-        dimensions_(gauge.lattice().dimensions()),
-        rows_(gauge.rows()),
-        lanes_(gauge.layout().lanes()),
-        volume_(static_cast<int>(gauge.lattice().local_volume())) {
-    for (int mu = 0; mu < 4; ++mu) strides_[mu] = block.stride(mu);
+  explicit LinkPacks(const PaddedLinks& links)
+      : access_(links.block(), links.values(), links.entries(), links.ghosts()),
+        dimensions_(links.block().layout().lattice().dimensions()),
+        stored_(links.rows() * N) {
+    for (int mu = 0; mu < 4; ++mu) strides_[mu] = links.block().stride(mu);
   }
 
-  std::size_t packs() const { return (positions_.size() + full_lanes - 1) / full_lanes; }
-
-  KOKKOS_INLINE_FUNCTION Sites sites(long pack) const {
-    Sites list{};
-    const long left = static_cast<long>(positions_.size()) - pack * full_lanes;
-    list.count = left < full_lanes ? static_cast<int>(left) : full_lanes;
-    for (int lane = 0; lane < full_lanes; ++lane)
-      list.at[lane] = positions_(pack * full_lanes + (lane < left ? lane : left - 1));
-    return list;
+  KOKKOS_INLINE_FUNCTION int dimensions() const { return dimensions_; }
+  KOKKOS_INLINE_FUNCTION long stride(int mu) const { return strides_[mu]; }
+  KOKKOS_INLINE_FUNCTION int slot(const SitePack& sites, int lane) const {
+    return access_.slot(sites, lane);
   }
 
-  KOKKOS_INLINE_FUNCTION int slot(const Sites& list, int lane) const {
-    return slots_(list.at[lane]);
-  }
-
-  OVERLAP_KERNEL_BODY Link load(const Sites& list, int mu, long offset = 0) const {
-    std::int64_t from[full_lanes];
-    for (int lane = 0; lane < full_lanes; ++lane) from[lane] = slots_(list.at[lane] + offset);
-    const Place pack{from[0] / full_lanes, 0};
-    std::int64_t differing_bits = 0;
-    for (const std::int64_t other : from) differing_bits |= other ^ from[0];
+  /// The rows that are stored; any other is zero.
+  OVERLAP_INLINE Link load_rows(const SitePack& sites, int matrix, long offset = 0) const {
+    Z room[N * N];
+    const Z* const stored = read(sites, matrix, offset, room);
     Link u;
-    if (lanes_ == full_lanes && differing_bits < full_lanes && from[0] < volume_) {
-      Pack<std::int64_t, full_lanes> source;
-      memcpy(&source, from, sizeof source);
-      source &= full_lanes - 1;
-      const P* stored = reinterpret_cast<const P*>(&values_(pack, mu * rows_ * N, 0));
-      const auto whole = [&](int k, int part) -> const P& {
-        return site_fastest ? reinterpret_cast<const P&>(values_(pack, mu * rows_ * N + k, part))
-                            : stored[2 * k + part];
-      };
-      OVERLAP_UNROLL
-      for (int k = 0; k < N * N; ++k) {
-        if (k >= (N - 1) * N && rows_ < N) continue;
-        u.at[k / N][k % N] = {shuffle(whole(k, 0), source), shuffle(whole(k, 1), source)};
-      }
-    } else {
-      u = gather(list, mu, offset);
-    }
-    if (N > 1 && rows_ < N) complete_last_row(u);
+    OVERLAP_UNROLL
+    for (int k = 0; k < N * N; ++k)
+      u.at[k / N][k % N] = k < N * (N - 1) || !is_compact() ? stored[k] : Z{};
     return u;
   }
-
-  OVERLAP_KERNEL_BODY void store(const Sites& list, int mu, const Link& u) const {
-    for (int lane = 0; lane < list.count; ++lane) {
-      const Place place = values_.places.of(slot(list, lane));
-      for (int k = 0; k < N * N && k < rows_ * N; ++k) {
-        values_(place, mu * rows_ * N + k, 0) = lane_of(u.at[k / N][k % N].re, lane);
-        values_(place, mu * rows_ * N + k, 1) = lane_of(u.at[k / N][k % N].im, lane);
-      }
-    }
+  OVERLAP_KERNEL_BODY Link load(const SitePack& sites, int matrix, long offset = 0) const {
+    Link u = load_rows(sites, matrix, offset);
+    if (is_compact()) complete_last_row(u);
+    return u;
+  }
+  OVERLAP_KERNEL_BODY void store(const SitePack& sites, int matrix, const Link& u) const {
+    access_.write<N * N>(sites, matrix * stored_, stored_,
+                         [&](int k) -> const Z& { return u(k / N, k % N); });
+  }
+  OVERLAP_INLINE void prefetch(const SitePack& sites, int matrix, long offset = 0) const {
+    access_.prefetch(sites, offset, matrix * stored_, stored_);
   }
 
-  /// U_nu(x + mu) U_mu(x + nu)^dagger U_nu(x)^dagger, which closes a plaquette after U_mu(x).
-  OVERLAP_KERNEL_BODY Link upper_staple(const Sites& list, int mu, int nu) const {
-    return product<false, true>(
-        product<false, true>(load(list, nu, strides_[mu]), load(list, mu, strides_[nu])),
-        load(list, nu));
+  /// Adds U_nu(x) U_mu(x + nu) U_nu(x + mu)^dagger, at x = sites + offset.
+  OVERLAP_KERNEL_BODY void add_upper_staple(Link& sum, const SitePack& sites, const Plane& plane,
+                                            long offset = 0) const {
+    Z rooms[3][N * N];
+    add_path<true>(sum, 1, read(sites, plane.across, offset, rooms[0]),
+                   read(sites, plane.along, offset + strides_[plane.nu], rooms[1]),
+                   read(sites, plane.across, offset + strides_[plane.mu], rooms[2]));
+  }
+  /// Adds `sign` times U_nu(x - nu)^dagger U_mu(x - nu) U_nu(x - nu + mu).
+  OVERLAP_KERNEL_BODY void add_lower_staple(Link& sum, const SitePack& sites, const Plane& plane,
+                                            long offset, double sign) const {
+    const long below = offset - strides_[plane.nu];
+    Z rooms[3][N * N];
+    add_path<false>(sum, sign, read(sites, plane.across, below, rooms[0]),
+                    read(sites, plane.along, below, rooms[1]),
+                    read(sites, plane.across, below + strides_[plane.mu], rooms[2]));
   }
 
-  /// The sum of all 2 (d - 1) staples.
-  OVERLAP_KERNEL_BODY Link staples(const Sites& list, int mu) const {
+  /// Adds both, and meanwhile asks the caches for those of the `next` sites.
+  OVERLAP_INLINE void add_staples(Link& sum, const SitePack& sites, const Plane& plane,
+                                  const SitePack& next, long offset = 0,
+                                  double lower_sign = 1) const {
+    const long below = offset - strides_[plane.nu];
+    prefetch(next, plane.across, offset);
+    prefetch(next, plane.along, offset + strides_[plane.nu]);
+    prefetch(next, plane.across, offset + strides_[plane.mu]);
+    add_upper_staple(sum, sites, plane, offset);
+    prefetch(next, plane.across, below);
+    prefetch(next, plane.along, below);
+    prefetch(next, plane.across, below + strides_[plane.mu]);
+    add_lower_staple(sum, sites, plane, offset, lower_sign);
+  }
+
+  /// C_mu, the sum of all 2 (d - 1) staples of a gauge field.
+  OVERLAP_KERNEL_BODY Link staples(const SitePack& sites, int mu, const SitePack& next) const {
     Link sum{};
+    prefetch(next, mu);
+    OVERLAP_KEEP_LOOP
     for (int nu = 0; nu < dimensions_; ++nu) {
-      if (nu == mu) continue;
-      const long below = -strides_[nu];
-      add_to(sum, upper_staple(list, mu, nu));
-      add_to(sum, product<true, false>(
-                      product(load(list, mu, below), load(list, nu, below + strides_[mu])),
-                      load(list, nu, below)));
+      if (nu != mu) add_staples(sum, sites, Plane{mu, nu, mu, nu}, next);
     }
     return sum;
   }
 
  private:
-  OVERLAP_KERNEL_BODY Link gather(const Sites& list, int mu, long offset) const {
-    Link u{};
-    for (int lane = 0; lane < full_lanes; ++lane) {
-      const int from = slots_(list.at[lane] + offset);
-      const Place place = values_.places.of(from);
-      for (int k = 0; k < N * N && k < rows_ * N; ++k) {
-        const int entry = mu * rows_ * N + k;
-        const long ghost =
-            2 * (static_cast<long>(from - volume_) * dimensions_ * rows_ * N + entry);
-        set_lane(u.at[k / N][k % N].re, lane,
-                 from < volume_ ? values_(place, entry, 0) : ghosts_(ghost));
-        set_lane(u.at[k / N][k % N].im, lane,
-                 from < volume_ ? values_(place, entry, 1) : ghosts_(ghost + 1));
-      }
-    }
-    return u;
+  using Z = PackAccess::Z;
+
+  KOKKOS_INLINE_FUNCTION bool is_compact() const { return N > 1 && stored_ < N * N; }
+  OVERLAP_INLINE const Z* read(const SitePack& sites, int matrix, long offset,
+                               Z (&room)[N * N]) const {
+    return access_.read(sites, offset, matrix * stored_, stored_, room);
+  }
+  template <bool Upper>
+  OVERLAP_INLINE void add_path(Link& sum, double sign, const Z* a, const Z* b, const Z* c) const {
+    if (is_compact()) return add_staple<(N > 1), Upper>(sum, sign, a, b, c);
+    add_staple<false, Upper>(sum, sign, a, b, c);
   }
 
-  SiteValues<double> values_;
-  Flat<double> ghosts_;
-  Flat<int> slots_;
-  Flat<long> positions_;
+  PackAccess access_;
   long strides_[4]{};
-  int dimensions_, rows_, lanes_, volume_;
+  int dimensions_, stored_;
 };
 
 }  // namespace overlap::detail

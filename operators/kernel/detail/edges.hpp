@@ -73,11 +73,12 @@ class EdgeCrossing {
   OVERLAP_INLINE void apply(Part& h, const Data& data, const Sites<Data>& sites, long hop,
                             int first) const {
     if (!OVERLAP_RARELY(sites.row.is(Stencil::crosses, hop))) return;
-    move(h, data, 2 * sites.row.edge(hop), h);
+    move(h, data, hop, 2 * sites.row.edge(hop), h);
     if (!sites.row.is(Stencil::has_second, hop)) return;
     Part received;
     if constexpr (site_fastest)
-      move(received, data, 2 * sites.row.edge(hop) + 1, face_of(data, sites, hop).received(first));
+      move(received, data, hop, 2 * sites.row.edge(hop) + 1,
+           face_of(data, sites, hop).received(first));
     const Part& more = site_fastest ? received : second_[first / Data::spins];
     OVERLAP_UNROLL
     for (int k = 0; k < Data::reals; ++k) h.real(k) += more.real(k);
@@ -85,9 +86,20 @@ class EdgeCrossing {
 
  private:
   /// All that crosses the lattice's boundary passes here, so this is the place of its phase.
-  static OVERLAP_INLINE void move(Part& to, const Data& data, long edge_part, const Part& from) {
+  static OVERLAP_INLINE void move(Part& to, const Data& data, long hop, long edge_part,
+                                  const Part& from) {
     const auto source = data.stencil.edge_source(edge_part);
     const auto factor = data.stencil.edge_factor(edge_part);
+    if (OVERLAP_RARELY((data.stencil.twisted >> hop & 1U) != 0)) {
+      OVERLAP_UNROLL
+      for (int k = 0; k < Data::reals; k += 2) {
+        const auto re = shuffle_words(from.real(k), source);
+        const auto im = shuffle_words(from.real(k + 1), source);
+        to.real(k) = factor * re - data.stencil.edge_factor_im(edge_part) * im;
+        to.real(k + 1) = factor * im + data.stencil.edge_factor_im(edge_part) * re;
+      }
+      return;
+    }
     OVERLAP_UNROLL
     for (int k = 0; k < Data::reals; ++k) to.real(k) = factor * shuffle_words(from.real(k), source);
   }
@@ -102,17 +114,17 @@ class EdgeCrossing {
 
   struct Second {
     const Data& data;
-    long edge;
+    long hop, edge;
     Part* parts;
     OVERLAP_INLINE void take(int first, const Part& part) const {
-      move(parts[first / Data::spins], data, 2 * edge + 1, part);
+      move(parts[first / Data::spins], data, hop, 2 * edge + 1, part);
     }
   };
 
   static OVERLAP_KERNEL_BODY void fetch_second(Part* parts, const Data& data, long strip,
                                                long before, long hop) {
     const Sites<Data> sites(data, strip, before);
-    const Second second{data, sites.row.edge(hop), parts};
+    const Second second{data, hop, sites.row.edge(hop), parts};
     if (!data.stencil.has_face(hop)) {
       return offer(data, sites.row.neighbour(hop) + data.stencil.second_strip(second.edge), before,
                    hop, second);

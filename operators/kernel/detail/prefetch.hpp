@@ -4,8 +4,8 @@
 
 namespace overlap::detail {
 
-/// Asks for what the next strip needs and the cache lacks: its links, its result, and the
-/// neighbours that the stencil marks as cold. A CPU's own prefetcher falls behind on these.
+/// Asks for what the next strip needs and the cache lacks: its links, its result, its clover term,
+/// and the neighbours that the stencil marks as cold. A CPU's own prefetcher falls behind on these.
 template <class Data>
 class Lookahead {
  public:
@@ -28,6 +28,12 @@ class Lookahead {
     if (step == steps - 1 && data.has_sum)
       sum_.from(2 * mu * share).template prefetch<share, 1, true>();
 
+    if (OVERLAP_RARELY(data.has_clover)) {
+      typename Data::CloverBlocks(data.clover, next_.strip)
+          .from(2 * mu * clover_share)
+          .template prefetch<clover_share, steps>(step);
+    }
+
     const long hop = 2 * mu + (backward ? 1 : 0);
     if (!next_.row.is(Stencil::cold, hop)) return;
     const long neighbour = next_.row.neighbour(hop);
@@ -42,6 +48,7 @@ class Lookahead {
   using Spinor = typename Data::Spinor;
   static constexpr int for_each_hop = steps / 2;
   static constexpr int share = (Data::entries + Data::dimensions - 1) / Data::dimensions;
+  static constexpr int clover_share = (Data::clover_size + Data::dimensions - 1) / Data::dimensions;
 
   Sites<Data> next_;
   typename Data::StoredLink links_;

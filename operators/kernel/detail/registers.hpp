@@ -1,10 +1,8 @@
 #pragma once
 
-#include <overlap/core/kokkos/pack.hpp>
+#include <overlap/core/kokkos/hints.hpp>
 
-// A strip has more numbers than a CPU has registers. Left alone, its compilers spill what they
-// could load again, and load again what they could keep. These hints emit no instruction. A GPU
-// holds a whole site in registers, and needs none of them.
+// How the Wilson kernel is shaped to fit a processor's registers.
 namespace overlap::detail {
 
 /// Unrolled directions have their gamma matrices built in, which saves multiplications, addresses
@@ -22,49 +20,6 @@ constexpr bool directions_unrolled = true;
 /// one entry of the link. The spins take turns if that is too much.
 constexpr int spins_at_once(int half, int colours) {
   return site_fastest || 4 * half * colours + 2 * half + 2 <= vector_registers ? half : 1;
-}
-
-/// The object is in memory here, and no register holds a part of it.
-template <class T>
-OVERLAP_INLINE void keep_in_memory([[maybe_unused]] T& object) {
-#ifndef OVERLAP_ON_GPU
-  asm volatile("" : "+m"(object));
-#endif
-}
-
-/// What was loaded before this point is loaded again after it.
-OVERLAP_INLINE void forget_loads() {
-#ifndef OVERLAP_ON_GPU
-  asm volatile("" ::: "memory");
-#endif
-}
-
-/// The value is loaded or worked out here, once for all its uses.
-template <class P>
-OVERLAP_INLINE P in_register(P value) {
-#if !defined(OVERLAP_ON_GPU) && !defined(OVERLAP_VECTOR_BITS) && defined(__x86_64__)
-  asm volatile("" : "+v"(value));
-#elif !defined(OVERLAP_ON_GPU) && !defined(OVERLAP_VECTOR_BITS) && defined(__aarch64__)
-  asm volatile("" : "+w"(value));
-#endif
-  return value;
-}
-
-/// Hides where a pointer came from, so that its entries are constant offsets from one register.
-template <class T>
-OVERLAP_INLINE T* opaque(T* pointer) {
-#ifndef OVERLAP_ON_GPU
-  asm("" : "+r"(pointer));
-#endif
-  return pointer;
-}
-
-/// The same for a stride on AMD GPUs, whose scalar registers would spill all its multiples.
-OVERLAP_INLINE long opaque_stride(long stride) {
-#ifdef __HIP_DEVICE_COMPILE__
-  asm volatile("" : "+v"(stride));
-#endif
-  return stride;
 }
 
 }  // namespace overlap::detail

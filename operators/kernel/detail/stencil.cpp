@@ -19,7 +19,7 @@ std::size_t index_in_table(const Layout& layout, std::size_t columns, std::size_
   return backend().site_fastest ? column * layout.strips() + strip : strip * columns + column;
 }
 
-Stencil::Edge edge_of(const Layout& layout, int hop, int strip, bool antiperiodic) {
+Stencil::Edge edge_of(const Layout& layout, int hop, int strip, std::complex<double> phase) {
   const Lattice& lattice = layout.lattice();
   const int mu = hop / 2;
   const int count = layout.lane_grid()[mu];
@@ -27,8 +27,10 @@ Stencil::Edge edge_of(const Layout& layout, int hop, int strip, bool antiperiodi
   const bool outermost = step_of(hop) > 0
                              ? lattice.origin()[mu] + lattice.local()[mu] == lattice.global()[mu]
                              : lattice.origin()[mu] == 0;
-  const std::vector<int> zeros(layout.width());
-  Stencil::Edge edge{{-1, zeros, zeros}, {-1, zeros, zeros}};
+  const Stencil::Part empty{-1, std::vector<int>(layout.width()),
+                            std::vector<std::complex<double>>(layout.width())};
+  Stencil::Edge edge{empty, empty};
+  if (step_of(hop) < 0) phase = std::conj(phase);
   for (int lane = strip; lane < layout.lanes(); lane += in_pack) {
     Coordinates from = site_at(lane, layout.lane_grid());
     from[mu] += step_of(hop);
@@ -41,7 +43,7 @@ Stencil::Edge edge_of(const Layout& layout, int hop, int strip, bool antiperiodi
     Stencil::Part& part = is_first ? edge.first : edge.second;
     part.strip = source % in_pack;
     part.source[lane / in_pack] = source / in_pack;
-    part.factor[lane / in_pack] = wraps && outermost && antiperiodic ? -1 : 1;
+    part.factor[lane / in_pack] = wraps && outermost ? phase : 1;
   }
   edge.first.strip = std::max(edge.first.strip, 0);
   return edge;
@@ -50,8 +52,8 @@ Stencil::Edge edge_of(const Layout& layout, int hop, int strip, bool antiperiodi
 /// Whether each site gets the same lane of one strip, unchanged. What padding gets does not matter.
 bool is_plain(const Stencil::Edge& edge) {
   for (std::size_t lane = 0; lane < edge.first.factor.size(); ++lane) {
-    const int factor = edge.first.factor[lane];
-    if (factor < 0 || (factor > 0 && edge.first.source[lane] != static_cast<int>(lane)))
+    const std::complex<double> factor = edge.first.factor[lane];
+    if (factor != 0.0 && (factor != 1.0 || edge.first.source[lane] != static_cast<int>(lane)))
       return false;
   }
   return edge.second.strip < 0;
@@ -148,14 +150,15 @@ void add_order(Stencil& stencil, const Layout& layout) {
 
 }  // namespace
 
-Stencil::Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic,
+Stencil::Stencil(const Layout& layout, const std::array<std::complex<double>, 4>& phases,
                  std::size_t face_site_bytes, int strips_in_cache) {
   const Lattice& lattice = layout.lattice();
   const int pack_strips = strips_in_pack(layout);
   std::vector<int> seconds;
   for (int strip = 0; strip < pack_strips; ++strip) {
     for (int hop = 0; hop < 2 * lattice.dimensions(); ++hop) {
-      const Edge& edge = edges.emplace_back(edge_of(layout, hop, strip, antiperiodic[hop / 2]));
+      const Edge& edge = edges.emplace_back(edge_of(layout, hop, strip, phases[hop / 2]));
+      if (phases[hop / 2].imag() != 0) twisted |= 1U << hop;
       seconds.push_back(edge.second.strip - (lattice.is_split(hop / 2) ? 0 : edge.first.strip));
     }
     for (int lane = 0; lane < layout.width(); ++lane)

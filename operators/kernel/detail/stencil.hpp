@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <complex>
 #include <vector>
 
 #include <overlap/core/lattice/face_exchange.hpp>
@@ -11,8 +12,9 @@ namespace overlap::detail {
 /// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from
 /// x - mu.
 struct Stencil {
-  /// What the sweep of a strip has read stays in cache for `strips_in_cache` more.
-  Stencil(const Layout& layout, const std::array<bool, 4>& antiperiodic,
+  /// A forward hop across the lattice's boundary takes its direction's phase. What the sweep of a
+  /// strip has read stays in cache for `strips_in_cache` more.
+  Stencil(const Layout& layout, const std::array<std::complex<double>, 4>& phases,
           std::size_t face_site_bytes, int strips_in_cache);
 
   /// Where the marks of a strip lie: the first three have a bit for each hop.
@@ -28,15 +30,18 @@ struct Stencil {
   /// Lane l gets `factor[l]` times lane `source[l]` of one strip of the neighbouring pack.
   struct Part {
     int strip = -1;  ///< within its pack; -1 for none
-    std::vector<int> source, factor;
+    std::vector<int> source;
+    std::vector<std::complex<double>> factor;
   };
   /// Across an edge, lanes draw on the neighbouring strip and perhaps on a second one, which comes
-  /// from another rank if the hop has a face. The factors carry the antiperiodic sign.
+  /// from another rank if the hop has a face. The factors carry the boundary's phase.
   struct Edge {
     Part first, second;
   };
   /// [strip within a pack][hop]
   std::vector<Edge> edges;
+  /// A bit for each hop whose factors are not all real.
+  unsigned twisted = 0;
   /// For each edge, its second strip: counted from the first, or in a face from the pack's start.
   memory::Buffer<int> second_strip;
   /// [strip within a pack][lane]: 1 for a site and 0 for padding.

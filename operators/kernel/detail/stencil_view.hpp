@@ -21,21 +21,26 @@ struct EdgeLanes {
     constexpr int words = words_in<P> / lanes_for<Real>;
     std::vector<ShuffleWord<P>> sources;
     std::vector<Real> factors;
+    std::vector<Real> imaginary_parts;
     for (const Stencil::Edge& edge : stencil.edges) {
       for (const Stencil::Part* part : {&edge.first, &edge.second}) {
-        factors.insert(factors.end(), part->factor.begin(), part->factor.end());
+        for (const std::complex<double>& z : part->factor) {
+          factors.push_back(static_cast<Real>(z.real()));
+          imaginary_parts.push_back(static_cast<Real>(z.imag()));
+        }
         for (int word = 0; word < words_in<P>; ++word)
           sources.push_back(part->source[word / words] * words + word % words);
       }
     }
     source = {"overlap::stencil::edges", sources};
     factor = {"overlap::stencil::edges", factors};
+    factor_im = {"overlap::stencil::edges", imaginary_parts};
     filled = {"overlap::stencil::edges",
               std::vector<Real>(stencil.filled.begin(), stencil.filled.end())};
   }
 
   memory::Buffer<ShuffleWord<P>> source;
-  memory::Buffer<Real> factor, filled;
+  memory::Buffer<Real> factor, factor_im, filled;
 };
 
 /// A kernel's access to a Stencil, whose faces hold `Reals` packs for each strip.
@@ -48,8 +53,10 @@ struct StencilView {
       : rows(view_of<decltype(rows)>(stencil.rows.data(), stencil.rows.size() / (hops + 1))),
         edge_source(view_of<decltype(edge_source)>(lanes.source.data(), 2 * stencil.edges.size())),
         edge_factor(view_of<Flat<const P>>(lanes.factor.data(), 2 * stencil.edges.size())),
+        edge_factor_im(view_of<Flat<const P>>(lanes.factor_im.data(), edge_factor.size())),
         filled(view_of<Flat<const P>>(lanes.filled.data(), stencil.edges.size() / hops)),
         second_strip(flat(stencil.second_strip)),
+        twisted(stencil.twisted),
         outgoing(view_of<Flat<P>>(stencil.exchange.outgoing(), stencil.face_strips.size() * Reals)),
         incoming(view_of<Flat<P>>(stencil.exchange.incoming(), outgoing.size())),
         face_strips(flat(stencil.face_strips)),
@@ -62,8 +69,9 @@ struct StencilView {
   Array<const unsigned * [hops + 1]> rows;
   /// (2 edge + part)
   Flat<const ShuffleWords<P>> edge_source;
-  Flat<const P> edge_factor, filled;
+  Flat<const P> edge_factor, edge_factor_im, filled;
   Flat<const int> second_strip;
+  unsigned twisted;
 
   Flat<P> outgoing, incoming;
   Flat<const int> face_strips, order;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <overlap/operators/kernel/detail/clover_term.hpp>
 #include <overlap/operators/kernel/detail/site_access.hpp>
 #include <overlap/operators/kernel/detail/spin.hpp>
 #include <overlap/operators/kernel/detail/stencil_view.hpp>
@@ -22,6 +23,8 @@ struct SweepData {
   using Part = ColourVectors<P, spins, N>;
   using Spinor = Entries<P, entries>;
   using StoredLink = Entries<const P, D * link_entries>;
+  static constexpr int clover_size = clover_entries(D, N);
+  using CloverBlocks = Entries<const P, clover_size>;
   using Pairs = SpinPairs<D, N, spins, Real, Spinor, false>;
   using BackwardPairs = SpinPairs<D, N, spins, Real, Spinor, true>;
   using LocalPairs = SpinPairs<D, N, spins, Real, LocalEntries<P>, false>;
@@ -30,12 +33,14 @@ struct SweepData {
 
   Tables stencil;
   StripArray<const P, D * link_entries> links;
+  StripArray<const P, clover_size> clover{};
   /// The first columns.
   StripArray<P, entries> in{}, out{}, sum{};
   /// out <- of_in gamma5 in + (of_upper_hops or of_lower_hops, by the spin) hops + of_out out, and
   /// the rest as in a Sweep.
   Real of_in = 0, of_upper_hops = 0, of_lower_hops = 0, of_out = 0, of_new = 0, of_old = 0;
-  bool reads_out = false, has_sum = false, with_norm2 = false, prefetches = false;
+  bool reads_out = false, has_sum = false, with_norm2 = false, prefetches = false,
+       has_clover = false;
 
   OVERLAP_INLINE StoredLink link_at(long strip, long mu) const {
     return StoredLink(links, strip).from(2 * mu * link_entries);

@@ -42,7 +42,7 @@ class SweepResult {
     return k < reals ? pairs.upper(k) : pairs.lower(k - reals);
   }
 
-  /// All of D_W that stays on the site has its place here, with gamma5. The hops also bring
+  /// The identity of D_W has its place here, with gamma5. The hops also bring
   /// something to the lanes of padding, which `filled` puts back to zero.
   OVERLAP_INLINE void add_site_term(const Data& data, const Sites<Data>& sites, int first) {
     Pairs own = pairs_of(data.in, sites, first);

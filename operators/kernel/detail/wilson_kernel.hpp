@@ -1,5 +1,6 @@
 #pragma once
 
+#include <overlap/operators/kernel/detail/clover_product.hpp>
 #include <overlap/operators/kernel/detail/edges.hpp>
 #include <overlap/operators/kernel/detail/prefetch.hpp>
 #include <overlap/operators/kernel/detail/sweep_result.hpp>
@@ -25,6 +26,7 @@ class WilsonKernel {
       OVERLAP_UNROLL
       for (long mu = 1; mu < last_mu; ++mu)
         add_direction<Turn::between>(total, norm2, data, sites, ahead, mu);
+      add_clover(total, data, sites);
       add_direction<Turn::last>(total, norm2, data, sites, ahead, last_mu);
     } else {
       OVERLAP_UNROLL
@@ -32,6 +34,7 @@ class WilsonKernel {
       OVERLAP_KEEP_LOOP
       for (long mu = 0; mu <= last_mu; ++mu)
         add_direction<Turn::between>(total, norm2, data, sites, ahead, mu);
+      add_clover(total, data, sites);
       store_total(total, norm2, data, sites);
     }
     return data.with_norm2 ? sum_of_lanes(norm2) : 0;
@@ -87,6 +90,11 @@ class WilsonKernel {
         keep_in_memory(total);
       }
     }
+  }
+
+  static OVERLAP_INLINE void add_clover(Total& total, const Data& data, const Sites<Data>& sites) {
+    if (OVERLAP_RARELY(data.has_clover))
+      CloverProduct<Data>::add(total, data, sites.strip, sites.before);
   }
 
   template <Turn Now, class Target>

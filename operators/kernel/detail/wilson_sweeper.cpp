@@ -56,15 +56,18 @@ class PackedSweeper : public WilsonSweeper<Real> {
 
  public:
   explicit PackedSweeper(const SweeperParts<Real>& parts)
-      : stencil_(parts.layout, parts.parameters.antiperiodic, Data::entries * sizeof(Real),
-                 strips_in_cache(parts.layout)),
+      : stencil_(parts.layout, phases_of(parts.parameters), Data::entries * sizeof(Real),
+                 strips_in_cache(parts)),
         edge_lanes_(stencil_),
         links_(parts.links),
+        clover_(parts.clover),
         kappa_(parts.parameters.kappa),
         strips_(parts.layout.strips()),
-        run_(run_of(parts.layout)),
+        run_(run_of(parts)),
         data_{{stencil_, edge_lanes_}, view_of<decltype(Data::links)>(links_.data(), strips_)} {
-    data_.prefetches = strips_in_cache(parts.layout) < strips_;
+    data_.prefetches = strips_in_cache(parts) < strips_;
+    data_.has_clover = clover_.columns() > 0;
+    if (data_.has_clover) data_.clover = view_of<decltype(Data::clover)>(clover_.data(), strips_);
   }
 
   double run(const Sweep<Real>& sweep, WilsonForm form) override {
@@ -107,21 +110,30 @@ class PackedSweeper : public WilsonSweeper<Real> {
   /// A rough count of instructions, which decides only how threads share a sweep.
   static constexpr double cycles = 2.0 * D * Data::entries * (N + 7);
 
+  static std::array<Complex, 4> phases_of(const WilsonParameters& parameters) {
+    std::array<Complex, 4> phases{};
+    for (int mu = 0; mu < D; ++mu) phases[mu] = parameters.boundary_phase(mu);
+    return phases;
+  }
+
   /// A lattice that fits in the threads' L2 stays there from one sweep to the next. A larger one
   /// can count on a third of L2, as it streams through and the core's other thread may take half.
-  static int strips_in_cache(const Layout& layout) {
-    constexpr std::size_t strip_bytes =
-        2 * sizeof(typename Data::P) * (D * Data::link_entries + 2 * Data::entries);
+  static int strips_in_cache(const SweeperParts<Real>& parts) {
+    const Layout& layout = parts.layout;
+    const std::size_t strip_bytes =
+        2 * sizeof(typename Data::P) *
+        (D * Data::link_entries + 2 * Data::entries + parts.clover.columns() * Data::clover_size);
     const auto in_level2 = static_cast<int>(level2_bytes() / strip_bytes);
     return layout.strips() <= long{in_level2} * backend().threads ? layout.strips() : in_level2 / 3;
   }
 
   /// A GPU's blocks of threads take turns, and on a CPU whole tiles, so that none crowds L2.
-  static int run_of(const Layout& layout) {
+  static int run_of(const SweeperParts<Real>& parts) {
     if (site_fastest) return 128;
+    const Layout& layout = parts.layout;
     const int of_tile =
         static_cast<int>(volume_of(layout.tile())) * (layout.strips() / layout.packs());
-    return strips_in_cache(layout) < layout.strips() ? of_tile : layout.strips();
+    return strips_in_cache(parts) < layout.strips() ? of_tile : layout.strips();
   }
 
   double sweep_with_faces() {
@@ -144,7 +156,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
 
   Stencil stencil_;
   EdgeLanes<Real> edge_lanes_;
-  BasicField<Real> links_;
+  BasicField<Real> links_, clover_;
   double kappa_;
   int strips_, run_;
   Data data_;

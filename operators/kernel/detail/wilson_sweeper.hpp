@@ -24,7 +24,8 @@ template <class Real>
 struct SweeperParts {
   const Layout& layout;
   BasicField<Real> links;
-  int rows;  ///< stored of each link
+  int rows;                 ///< stored of each link
+  BasicField<Real> clover;  ///< without a column if there is none
   WilsonParameters parameters;
 };
 

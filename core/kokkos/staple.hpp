@@ -1,0 +1,70 @@
+#pragma once
+
+#include <overlap/core/kokkos/colour.hpp>
+#include <overlap/core/kokkos/hints.hpp>
+
+namespace overlap::detail {
+
+/// A link where it is stored, row after row. Only the last row of a compact one is held here.
+template <bool Compact, class P, int N>
+class LinkInPlace {
+ public:
+  OVERLAP_INLINE explicit LinkInPlace(const ComplexPack<P>* rows) : rows_(rows) {
+    if constexpr (Compact) {
+      const auto stored = [&](int row, int column) { return rows[row * N + column]; };
+      OVERLAP_UNROLL
+      for (int k = 0; k < N; ++k) last_[k] = implied_entry<N>(stored, k);
+    }
+  }
+
+  template <bool Adjoint>
+  OVERLAP_INLINE ComplexPack<P> entry(int row, int column) const {
+    if constexpr (Adjoint) {
+      return conjugate(entry<false>(column, row));  // NOLINT(*-suspicious-call-argument)
+    } else {
+      return Compact && row == N - 1 ? last_[column] : rows_[row * N + column];
+    }
+  }
+
+  /// Multiplies a row by the link or its adjoint. One row at a time fits in any CPU's registers.
+  template <bool Adjoint>
+  OVERLAP_INLINE void multiply(ComplexPack<P> (&row)[N]) const {
+    forget_loads();
+    ComplexPack<P> image[N];
+    OVERLAP_UNROLL
+    for (int k = 0; k < N * N; ++k) {
+      const ComplexPack<P> u = entry<Adjoint>(k / N, k % N);
+      image[k % N] = k < N ? row[0] * u : add_product(image[k % N], row[k / N], u);
+    }
+    OVERLAP_UNROLL
+    for (int k = 0; k < N; ++k) row[k] = {in_register(image[k].re), in_register(image[k].im)};
+  }
+
+ private:
+  const ComplexPack<P>* rows_;
+  ComplexPack<P> last_[N];
+};
+
+/// Adds `sign` times a b c^dagger if `Upper`, and else a^dagger b c. Compact links are in SU(N),
+/// and so is their product, whose last row then needs no products of its own.
+template <bool Compact, bool Upper, class P, int N>
+OVERLAP_INLINE void add_staple(ColourMatrix<P, N>& sum, double sign, const ComplexPack<P>* a,
+                               const ComplexPack<P>* b, const ComplexPack<P>* c) {
+  const LinkInPlace<Compact, P, N> first(a);
+  const LinkInPlace<Compact, P, N> second(b);
+  const LinkInPlace<Compact, P, N> third(c);
+  ColourMatrix<P, N> path;
+  OVERLAP_UNROLL
+  for (int i = 0; i < (Compact ? N - 1 : N); ++i) {
+    OVERLAP_UNROLL
+    for (int k = 0; k < N; ++k) path.at[i][k] = first.template entry<!Upper>(i, k);
+    second.template multiply<false>(path.at[i]);
+    third.template multiply<Upper>(path.at[i]);
+  }
+  if constexpr (Compact) complete_last_row(path);
+  OVERLAP_UNROLL
+  for (int k = 0; k < N * N; ++k)
+    sum.at[k / N][k % N] = sum(k / N, k % N) + scaled(path(k / N, k % N), sign);
+}
+
+}  // namespace overlap::detail

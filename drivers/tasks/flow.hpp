@@ -1,0 +1,12 @@
+#pragma once
+
+#include <overlap/drivers/tasks/task.hpp>
+
+namespace overlap::drivers {
+
+/// Throws KeyError unless there is a charge on fields of this shape.
+void require_charge(const char* key, const FieldShape& shape);
+/// Adds `flowed_charge`, the charge of the unsmeared links at flow.until, and `flow_seconds`.
+void add_flowed_charge(Bench& bench, const Settings& settings);
+
+}  // namespace overlap::drivers

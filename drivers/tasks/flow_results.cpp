@@ -1,0 +1,134 @@
+#include <algorithm>
+#include <cmath>
+
+#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/flow_results.hpp>
+#include <overlap/operators/observables/flow_history.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+/// At most so many steps between the first and the last, evenly spaced.
+std::vector<std::size_t> thinned(const Json& times, std::size_t most) {
+  const std::size_t stride = std::max<std::size_t>(1, (times.size() + most - 2) / most);
+  std::vector<std::size_t> kept;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    if (i % stride == 0 || i + 1 == times.size()) kept.push_back(i);
+  }
+  return kept;
+}
+
+/// A number, or a mean with its error.
+Json times_t2(const Json& energy, double t) {
+  if (energy.is_number()) return t * t * energy.get<double>();
+  Json scaled = energy;
+  for (Json& part : scaled) {
+    if (part.is_number()) part = t * t * part.get<double>();
+  }
+  return scaled;
+}
+
+Table table_along_flow(const std::string& title, const Json& rows, const Names& telling) {
+  Json lines = Json::array();
+  for (const Json& row : rows) {
+    for (const std::size_t i : thinned(member(row, "flow_times"), 10)) {
+      Json line = columns_of(row, telling);
+      line["flow_time"] = row["flow_times"][i];
+      line["energy"] = row.at("energy").at(i);
+      line["t2_energy"] = times_t2(line["energy"], line["flow_time"]);
+      if (member(row, "charge").is_array()) line["charge"] = row["charge"].at(i);
+      lines.push_back(line);
+    }
+  }
+  return Table::of(title, lines, telling + Names{"flow_time", "energy", "t2_energy", "charge"});
+}
+
+constexpr std::size_t most_flow_points = 100;
+
+void add_energy_curve(Plot& plot, const std::string& series, const Json& row) {
+  for (const std::size_t i : thinned(member(row, "flow_times"), most_flow_points)) {
+    const double t = row["flow_times"][i];
+    const Json value = times_t2(row.at("energy").at(i), t);
+    const double y = value.is_number() ? value : value.at("mean");
+    const double error = member(value, "error").is_number() ? value["error"].get<double>() : 0;
+    plot.add(series, {t, y, y - error, y + error});
+  }
+}
+
+void add_charges(Plot& along, Plot& beside_index, const std::string& series, const Json& row,
+                 bool is_ensemble) {
+  // More curves could not be told apart.
+  constexpr int most_curves = 12;
+  const int number = row.value("configuration", 0);
+  if (member(row, "charge").is_array() && number < most_curves) {
+    const std::string name = series + (is_ensemble ? ", field " + std::to_string(number) : "");
+    for (const std::size_t i : thinned(member(row, "flow_times"), most_flow_points)) {
+      const double charge = row["charge"].at(i);
+      along.add(name, {row["flow_times"][i], charge, charge, charge});
+    }
+  }
+  if (row.contains("index") && member(row, "flowed_charge").is_number()) {
+    const double index = row["index"];
+    beside_index.add(series, {-row["flowed_charge"].get<double>(), index, index, index});
+  }
+}
+
+}  // namespace
+
+Table flow_table(const Json& result) {
+  if (result.contains("summary")) return {};
+  return table_along_flow("Along the flow", result["results"], telling_columns(result));
+}
+
+void summarise_flow(Json& summary, const Rows& rows) {
+  const Json& first = *rows.front();
+  if (member(first, "flowed_charge").is_number()) {
+    const auto squared = [](const Json& row) {
+      return std::pow(row.at("flowed_charge").get<double>(), 2);
+    };
+    const double sites = sites_in(member(first, "lattice"));
+    summary["charge_squared"] = mean_over(rows, squared);
+    summary["charge_susceptibility"] =
+        mean_over(rows, [&](const Json& row) { return squared(row) / sites; });
+  }
+  if (!first.contains("flow_times")) return;
+  const Numbers times = first["flow_times"];
+  summary["flow_times"] = times;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    summary["energy"].push_back(
+        mean_over(rows, [&](const Json& row) { return row.at("energy").at(i).get<double>(); }));
+  }
+  summary["t0"] = estimate_over(
+      rows, [](const Json& row) { return row.at("energy").get<Numbers>(); },
+      [&](const Numbers& energy) { return flow_scale(times, energy).value_or(NAN); });
+}
+
+Table mean_flow_table(const Json& result) {
+  return table_along_flow("Means along the flow", member(result, "summary"), scanned_keys(result));
+}
+
+std::vector<Plot> flow_figures(const std::vector<Run>& runs) {
+  Plot energy;
+  energy.title = "Energy along the flow";
+  energy.y_label = "t² E";
+  energy.y_marks = {{t2_energy_at_t0, "t0"}};
+  Plot charge;
+  charge.title = "Charge along the flow";
+  charge.y_label = "Q";
+  energy.x_label = charge.x_label = "flow time";
+  Plot index;
+  index.title = "Index and flowed charge";
+  index.x_label = "-Q";
+  index.y_label = "index";
+  index.joins_points = false;
+  for (const Run& run : runs) {
+    const bool is_ensemble = run.result.contains("summary");
+    for (const Json& row : run.result[is_ensemble ? "summary" : "results"])
+      add_energy_curve(energy, series_name(runs, run, row, ""), row);
+    for (const Json& row : run.result["results"])
+      add_charges(charge, index, series_name(runs, run, row, ""), row, is_ensemble);
+  }
+  return {energy, charge, index};
+}
+
+}  // namespace overlap::drivers
