@@ -22,6 +22,12 @@ struct ComplexPack {
   }
 };
 
+/// g++ copies a whole struct in 16-byte pieces, and a wider load must then wait for them.
+template <class P>
+OVERLAP_INLINE ComplexPack<P> copy_of(const ComplexPack<P>& z) {
+  return {z.re, z.im};
+}
+
 template <class P>
 OVERLAP_INLINE ComplexPack<P> conjugate(const ComplexPack<P>& z) {
   return {z.re, -z.im};
@@ -49,7 +55,7 @@ template <class P>
 OVERLAP_INLINE ComplexPack<P> times_i(const ComplexPack<P>& z, int power) {
   switch (power % 4) {
     case 0:
-      return z;
+      return copy_of(z);
     case 1:
       return {-z.im, z.re};
     case 2:
@@ -115,8 +121,8 @@ KOKKOS_INLINE_FUNCTION ColourMatrix<P, N> product(const ColourMatrix<P, N>& a,
     const int j = entry % N;
     OVERLAP_UNROLL
     for (int k = 0; k < N; ++k) {
-      const ComplexPack<P> left = AdjointA ? conjugate(a.at[k][i]) : a.at[i][k];
-      const ComplexPack<P> right = AdjointB ? conjugate(b.at[j][k]) : b.at[k][j];
+      const ComplexPack<P> left = AdjointA ? conjugate(a.at[k][i]) : copy_of(a.at[i][k]);
+      const ComplexPack<P> right = AdjointB ? conjugate(b.at[j][k]) : copy_of(b.at[k][j]);
       c.at[i][j] = k == 0 ? left * right : add_product(c.at[i][j], left, right);
     }
   }

@@ -35,7 +35,7 @@ OVERLAP_INLINE ColourMatrix<P, N> small_exponential(const ColourMatrix<P, N>& x,
   OVERLAP_UNROLL
   for (int k = 0; k < N * N; ++k) {
     const Z rest = add_product(of_x * x(k / N, k % N), of_square, square(k / N, k % N));
-    sum.at[k / N][k % N] = k / N == k % N ? rest + of_one : rest;
+    sum.at[k / N][k % N] = k / N == k % N ? rest + of_one : copy_of(rest);
   }
   return sum;
 }

@@ -11,11 +11,13 @@ OVERLAP_INLINE P square_root(P x) {
   return x;
 }
 
-/// Makes the rows orthonormal, and for SU(N) the determinant 1.
-template <class P, int N>
-OVERLAP_KERNEL_BODY void project_on_group(ColourMatrix<P, N>& u) {
-  for (int row = 0; row < (N > 1 ? N - 1 : 1); ++row) {
-    for (int round = 0; round < 2 * row; ++round) {  // twice, for nearly parallel random rows
+/// Makes the rows orthonormal, and for SU(N) the determinant 1. Rows that may be nearly parallel
+/// need two `Rounds`. The last row of SU(N) is left as it is.
+template <int Rounds, class P, int N>
+OVERLAP_INLINE void orthonormalise_rows(ColourMatrix<P, N>& u) {
+  OVERLAP_UNROLL
+  for (int row = 0; row < (N == 3 ? 2 : 1); ++row) {
+    for (int round = 0; round < Rounds * row; ++round) {
       ComplexPack<P> overlap{};
       for (int j = 0; j < N; ++j)
         overlap = add_product(overlap, conjugate(u.at[0][j]), u.at[row][j]);
@@ -26,6 +28,12 @@ OVERLAP_KERNEL_BODY void project_on_group(ColourMatrix<P, N>& u) {
     const P factor = 1.0 / square_root(norm2);
     for (int j = 0; j < N; ++j) u.at[row][j] = scaled(u.at[row][j], factor);
   }
+}
+
+/// Gram-Schmidt on any independent rows.
+template <class P, int N>
+OVERLAP_KERNEL_BODY void project_on_group(ColourMatrix<P, N>& u) {
+  orthonormalise_rows<2>(u);
   complete_last_row(u);
 }
 

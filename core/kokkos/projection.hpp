@@ -27,7 +27,9 @@ OVERLAP_INLINE ColourMatrix<P, N> conjugate_cofactors(const ColourMatrix<P, N>& 
   ColourMatrix<P, N> c;
   OVERLAP_UNROLL
   for (int k = 0; k < N * N; ++k) {
-    const auto later_rows = [&](int row, int column) { return m((k / N + 1 + row) % N, column); };
+    const auto later_rows = [&](int row, int column) {
+      return copy_of(m((k / N + 1 + row) % N, column));
+    };
     c.at[k / N][k % N] = times_i(implied_entry<N>(later_rows, k % N), N == 2 && k < 2 ? 2 : 0);
   }
   return c;
@@ -140,7 +142,10 @@ OVERLAP_INLINE Projected<P, 3> project_3x3(const ColourMatrix<P, 3>& m) {
         add_product(scaled(m(k / 3, k % 3), of_m) - scaled(cubed(k / 3, k % 3), inverse),
                     of_cofactors, cofactors(k / 3, k % 3));
   }
-  if constexpr (Special) project_on_group(w);
+  if constexpr (Special) {
+    orthonormalise_rows<1>(w);
+    complete_last_row(w);
+  }
   const P least = nearly_singular * (1.0 + best.t);
   const auto sure = divisor > least * size2 && best.k > 1e-13 * size2 &&
                     (Special ? best.t > least : det_size > least * best.k);

@@ -21,6 +21,7 @@ enum class Purpose : std::uint8_t { source, hot_start, heat_bath, start_vector, 
 /// Counter-based (Philox): the numbers depend on the key alone, not on lanes, threads or ranks.
 class RandomStream {
  public:
+  RandomStream() = default;
   KOKKOS_INLINE_FUNCTION RandomStream(std::uint64_t seed, Purpose purpose, std::uint64_t item,
                                       std::uint32_t step)
       : key_{{static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32U)}},
@@ -33,10 +34,17 @@ class RandomStream {
   };
 
   /// Two numbers, uniform in (0, 1).
-  KOKKOS_INLINE_FUNCTION Pair uniform() {
+  OVERLAP_INLINE Pair uniform() {
     const philox4x32_ctr_t bits = philox4x32_R(10, counter_, key_);
     ++counter_.v[0];
     return {to_unit(bits.v[0], bits.v[1]), to_unit(bits.v[2], bits.v[3])};
+  }
+
+  /// The stream as it is after so many calls of uniform().
+  KOKKOS_INLINE_FUNCTION RandomStream after(std::uint32_t calls) const {
+    RandomStream later = *this;
+    later.counter_.v[0] += calls;
+    return later;
   }
 
   /// Two standard normal numbers.
@@ -52,8 +60,8 @@ class RandomStream {
            0x1p-52;
   }
 
-  philox4x32_key_t key_;
-  philox4x32_ctr_t counter_;
+  philox4x32_key_t key_{};
+  philox4x32_ctr_t counter_{};
 };
 
 }  // namespace overlap::detail

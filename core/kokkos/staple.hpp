@@ -5,15 +5,35 @@
 
 namespace overlap::detail {
 
+/// The last row of an SU(N) matrix, like implied_entry() but with the signs in the multiply-adds.
+template <class P, int N>
+OVERLAP_INLINE void set_last_row(ComplexPack<P> (&last)[N], const ComplexPack<P>* first,
+                                 const ComplexPack<P>* second) {
+  if constexpr (N == 2) {
+    last[0] = {-first[1].re, first[1].im};
+    last[1] = conjugate(first[0]);
+  } else {
+    OVERLAP_UNROLL
+    for (int k = 0; k < N; ++k) {
+      forget_loads();
+      const ComplexPack<P>& a = first[(k + 1) % N];
+      const ComplexPack<P>& b = second[(k + 2) % N];
+      const ComplexPack<P>& c = first[(k + 2) % N];
+      const ComplexPack<P>& d = second[(k + 1) % N];
+      last[k] = {a.re * b.re - a.im * b.im - c.re * d.re + c.im * d.im,
+                 c.re * d.im - a.re * b.im + c.im * d.re - a.im * b.re};
+    }
+  }
+}
+
 /// A link where it is stored, row after row. Only the last row of a compact one is held here.
 template <bool Compact, class P, int N>
 class LinkInPlace {
  public:
   OVERLAP_INLINE explicit LinkInPlace(const ComplexPack<P>* rows) : rows_(rows) {
     if constexpr (Compact) {
-      const auto stored = [&](int row, int column) { return rows[row * N + column]; };
-      OVERLAP_UNROLL
-      for (int k = 0; k < N; ++k) last_[k] = implied_entry<N>(stored, k);
+      set_last_row(last_, rows, rows + N);
+      keep_in_memory(last_);
     }
   }
 
@@ -22,7 +42,7 @@ class LinkInPlace {
     if constexpr (Adjoint) {
       return conjugate(entry<false>(column, row));  // NOLINT(*-suspicious-call-argument)
     } else {
-      return Compact && row == N - 1 ? last_[column] : rows_[row * N + column];
+      return copy_of(Compact && row == N - 1 ? last_[column] : rows_[row * N + column]);
     }
   }
 
@@ -61,7 +81,7 @@ OVERLAP_INLINE void add_staple(ColourMatrix<P, N>& sum, double sign, const Compl
     second.template multiply<false>(path.at[i]);
     third.template multiply<Upper>(path.at[i]);
   }
-  if constexpr (Compact) complete_last_row(path);
+  if constexpr (Compact) set_last_row(path.at[N - 1], path.at[0], path.at[1]);
   OVERLAP_UNROLL
   for (int k = 0; k < N * N; ++k)
     sum.at[k / N][k % N] = sum(k / N, k % N) + scaled(path(k / N, k % N), sign);

@@ -39,6 +39,7 @@ template <int N>
 struct LinkUpdate {
   using P = FullPack;
   using Link = typename LinkPacks<N>::Link;
+  using Positions = std::uint64_t[full_lanes];  ///< on the whole lattice
 
   SiteList list;
   LinkPacks<N> links;
@@ -52,47 +53,71 @@ struct LinkUpdate {
   KOKKOS_INLINE_FUNCTION void operator()(long pack) const { update(list[pack], list.after(pack)); }
 
   OVERLAP_KERNEL_BODY void update(const SitePack& sites, const SitePack& next) const {
+    Positions positions{};
+    for (int lane = 0; lane < full_lanes && !over_relax; ++lane)
+      positions[lane] = map.position(links.slot(sites, lane));
     Link u = links.load(sites, mu);
     Link loop = product<false, true>(u, links.staples(sites, mu, next));
     OVERLAP_UNROLL
     for (int subgroup = 0; subgroup < (N == 3 ? 3 : 1); ++subgroup) {
       const int i = subgroup / 2;
       const int j = N == 1 ? 0 : (subgroup + 3) / 2;
-      Quaternion<P> part{loop.at[i][i], {}};
-      if (N > 1)
-        part = {loop.at[i][i] + conjugate(loop.at[j][j]), loop.at[i][j] - conjugate(loop.at[j][i])};
+      Quaternion<P> part{N > 1 ? loop.at[i][i] + conjugate(loop.at[j][j]) : copy_of(loop.at[i][i]),
+                         N > 1 ? loop.at[i][j] - conjugate(loop.at[j][i]) : ComplexPack<P>{}};
       part.a.re += 1e-100;  // gives staples that cancel exactly a direction
-      const P size = square_root((part * part.adjoint()).a.re);
-      const Quaternion<P> undo =
-          Quaternion<P>{scaled(part.a, 1.0 / size), scaled(part.b, 1.0 / size)}.adjoint();
-      const Quaternion<P> change = (over_relax ? undo : draw(sites, subgroup, size)) * undo;
+      const Quaternion<P> change = over_relax ? reflection(part) : fresh(part, positions, subgroup);
       rotate_rows(u, i, j, change);
       rotate_rows(loop, i, j, change);
     }
-    project_on_group(u);
+    orthonormalise_rows<1>(u);
+    if (!links.is_compact()) complete_last_row(u);
     links.store(sites, mu, u);
   }
 
-  OVERLAP_KERNEL_BODY Quaternion<P> draw(const SitePack& sites, int subgroup, const P& size) const {
-    Quaternion<P> drawn{};
+  /// Twice the turn that takes `part` to the identity.
+  static OVERLAP_INLINE Quaternion<P> reflection(const Quaternion<P>& part) {
+    const P real2 = part.a.re * part.a.re;
+    const P rest2 = part.a.im * part.a.im + squared_size(part.b);
+    const P inverse = 1.0 / (real2 + rest2);
+    const P factor = -2.0 * part.a.re * inverse;
+    return {{(real2 - rest2) * inverse, part.a.im * factor}, scaled(part.b, factor)};
+  }
+
+  OVERLAP_INLINE Quaternion<P> fresh(const Quaternion<P>& part, const Positions& positions,
+                                     int subgroup) const {
+    const P size = square_root(squared_size(part.a) + squared_size(part.b));
+    return draw(positions, subgroup, size) *
+           Quaternion<P>{scaled(part.a, 1.0 / size), scaled(part.b, 1.0 / size)}.adjoint();
+  }
+
+  OVERLAP_KERNEL_BODY Quaternion<P> draw(const Positions& positions, int subgroup,
+                                         const P& size) const {
+    RandomStream streams[full_lanes];
+    OVERLAP_UNROLL
     for (int lane = 0; lane < full_lanes; ++lane) {
-      RandomStream random(seed, Purpose::heat_bath,
-                          (map.position(links.slot(sites, lane)) * 4 + mu) * 4 + subgroup, sweep);
-      const double strength = beta / N * lane_of(size, lane);
-      const Quaternion<double> q = N == 1 ? draw_u1(strength, random) : draw_su2(strength, random);
-      set_lane(drawn.a.re, lane, q.a.re);
-      set_lane(drawn.a.im, lane, q.a.im);
-      set_lane(drawn.b.re, lane, q.b.re);
-      set_lane(drawn.b.im, lane, q.b.im);
+      streams[lane] =
+          RandomStream(seed, Purpose::heat_bath, (positions[lane] * 4 + mu) * 4 + subgroup, sweep);
     }
-    return drawn;
+    const P strength = beta / N * size;
+    if constexpr (N > 1) {
+      return draw_su2(strength, streams);
+    } else {
+      Quaternion<P> drawn{};
+      for (int lane = 0; lane < full_lanes; ++lane) {
+        const ComplexPack<double> phase = draw_u1(lane_of(strength, lane), streams[lane]);
+        set_lane(drawn.a.re, lane, phase.re);
+        set_lane(drawn.a.im, lane, phase.im);
+      }
+      return drawn;
+    }
   }
 
   static OVERLAP_INLINE void rotate_rows(Link& m, int i, int j, const Quaternion<P>& g) {
+    OVERLAP_UNROLL
     for (int k = 0; k < N; ++k) {
-      const ComplexPack<P> upper = g.a * m.at[i][k] + g.b * m.at[j][k];
-      m.at[j][k] = conjugate(g.a) * m.at[j][k] - conjugate(g.b) * m.at[i][k];
-      m.at[i][k] = upper;
+      const ComplexPack<P> upper = add_product(g.a * m.at[i][k], g.b, m.at[j][k]);
+      m.at[j][k] = add_product(conjugate(g.a) * m.at[j][k], times_i(conjugate(g.b), 2), m.at[i][k]);
+      m.at[i][k] = copy_of(upper);
     }
   }
 };

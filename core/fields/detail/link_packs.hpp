@@ -21,6 +21,7 @@ class LinkPacks {
   }
 
   KOKKOS_INLINE_FUNCTION int dimensions() const { return dimensions_; }
+  KOKKOS_INLINE_FUNCTION bool is_compact() const { return N > 1 && stored_ < N * N; }
   KOKKOS_INLINE_FUNCTION long stride(int mu) const { return strides_[mu]; }
   KOKKOS_INLINE_FUNCTION int slot(const SitePack& sites, int lane) const {
     return access_.slot(sites, lane);
@@ -33,12 +34,12 @@ class LinkPacks {
     Link u;
     OVERLAP_UNROLL
     for (int k = 0; k < N * N; ++k)
-      u.at[k / N][k % N] = k < N * (N - 1) || !is_compact() ? stored[k] : Z{};
+      u.at[k / N][k % N] = k < N * (N - 1) || !is_compact() ? copy_of(stored[k]) : Z{};
     return u;
   }
   OVERLAP_KERNEL_BODY Link load(const SitePack& sites, int matrix, long offset = 0) const {
     Link u = load_rows(sites, matrix, offset);
-    if (is_compact()) complete_last_row(u);
+    if (is_compact()) set_last_row(u.at[N - 1], u.at[0], u.at[N / 2]);
     return u;
   }
   OVERLAP_KERNEL_BODY void store(const SitePack& sites, int matrix, const Link& u) const {
@@ -46,7 +47,7 @@ class LinkPacks {
                          [&](int k) -> const Z& { return u(k / N, k % N); });
   }
   OVERLAP_INLINE void prefetch(const SitePack& sites, int matrix, long offset = 0) const {
-    access_.prefetch(sites, offset, matrix * stored_, stored_);
+    access_.prefetch<N * N>(sites, offset, matrix * stored_, stored_);
   }
 
   /// Adds U_nu(x) U_mu(x + nu) U_nu(x + mu)^dagger, at x = sites + offset.
@@ -96,7 +97,6 @@ class LinkPacks {
  private:
   using Z = PackAccess::Z;
 
-  KOKKOS_INLINE_FUNCTION bool is_compact() const { return N > 1 && stored_ < N * N; }
   OVERLAP_INLINE const Z* read(const SitePack& sites, int matrix, long offset,
                                Z (&room)[N * N]) const {
     return access_.read(sites, offset, matrix * stored_, stored_, room);

@@ -88,7 +88,7 @@ class PackAccess {
     if (Z* const stored = in_place(sites, 0, first)) {
       OVERLAP_UNROLL
       for (int k = 0; k < Most; ++k) {
-        if (k < count) stored[k] = entry(k);
+        if (k < count) stored[k] = copy_of(entry(k));
       }
       return;
     }
@@ -105,14 +105,18 @@ class PackAccess {
   }
 
   /// Asks a CPU's caches for what read() will want.
+  template <int Most>
   OVERLAP_INLINE void prefetch([[maybe_unused]] const SitePack& sites, [[maybe_unused]] long offset,
                                [[maybe_unused]] int first, [[maybe_unused]] int count) const {
     if constexpr (!site_fastest) {
       const int from = slot(sites, 0, offset);
       if (!is_plain_ || from >= volume_) return;
-      const auto* const start = reinterpret_cast<const char*>(in_strip(from / full_lanes, first));
-      for (std::size_t byte = 0; byte < count * sizeof(Z); byte += 64)
-        __builtin_prefetch(start + byte);
+      const auto* const start =
+          reinterpret_cast<const char*>(in_strip(static_cast<unsigned>(from) / full_lanes, first));
+      OVERLAP_UNROLL
+      for (std::size_t byte = 0; byte < Most * sizeof(Z); byte += 64) {
+        if (byte < count * sizeof(Z)) __builtin_prefetch(start + byte);
+      }
     }
   }
 
@@ -123,12 +127,13 @@ class PackAccess {
 
   OVERLAP_INLINE Z* in_place(const SitePack& sites, long offset, int first) const {
     if (site_fastest || !is_plain_) return nullptr;
-    const int start = slot(sites, 0, offset);
-    int strays = start % full_lanes;
+    const unsigned start = slot(sites, 0, offset);
+    unsigned strays = start % full_lanes;
     OVERLAP_UNROLL
     for (int lane = 1; lane < full_lanes; ++lane)
       strays |= slot(sites, lane, offset) - start - lane;
-    return strays == 0 && start < volume_ ? in_strip(start / full_lanes, first) : nullptr;
+    const bool is_stored = strays == 0 && start < static_cast<unsigned>(volume_);
+    return OVERLAP_RARELY(!is_stored) ? nullptr : in_strip(start / full_lanes, first);
   }
 
   template <int Most>
@@ -169,8 +174,8 @@ class PackAccess {
       const Z* const stored = in_strip(strip, first);
       for (int k = 0; k < count; ++k) {
         const Z moved{shuffle_words(stored[k].re, source), shuffle_words(stored[k].im, source)};
-        room[k] =
-            lane == 0 ? moved : Z{wanted ? moved.re : room[k].re, wanted ? moved.im : room[k].im};
+        room[k] = lane == 0 ? copy_of(moved)
+                            : Z{wanted ? moved.re : room[k].re, wanted ? moved.im : room[k].im};
       }
       strips = wanted ? strips * 0 - 2 : strips;  // done
     }
