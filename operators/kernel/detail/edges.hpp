@@ -66,40 +66,45 @@ class EdgeCrossing {
 
   /// On a CPU it fetches the edge's second part now, while no register holds anything.
   OVERLAP_INLINE EdgeCrossing(const Data& data, const Sites<Data>& sites, long hop) {
-    if (!site_fastest && OVERLAP_RARELY(sites.row.is(Stencil::has_second, hop)))
+    if (!site_fastest && OVERLAP_RARELY(sites.row.is(Stencil::unusual, hop)) &&
+        data.stencil.has_second(sites.row.edge(hop)))
       fetch_second(second_, data, sites.strip, sites.before, hop);
   }
 
   OVERLAP_INLINE void apply(Part& h, const Data& data, const Sites<Data>& sites, long hop,
                             int first) const {
     if (!OVERLAP_RARELY(sites.row.is(Stencil::crosses, hop))) return;
-    move(h, data, hop, 2 * sites.row.edge(hop), h);
-    if (!sites.row.is(Stencil::has_second, hop)) return;
+    move(h, data, 2 * sites.row.edge(hop), h);
+    if (!sites.row.is(Stencil::unusual, hop)) return;
+    if (data.stencil.has_second(sites.row.edge(hop))) add_second(h, data, sites, hop, first);
+    if ((data.stencil.twisted >> hop & 1U) != 0) twist(h, data, sites.row.edge(hop));
+  }
+
+ private:
+  OVERLAP_INLINE void add_second(Part& h, const Data& data, const Sites<Data>& sites, long hop,
+                                 int first) const {
     Part received;
     if constexpr (site_fastest)
-      move(received, data, hop, 2 * sites.row.edge(hop) + 1,
-           face_of(data, sites, hop).received(first));
+      move(received, data, 2 * sites.row.edge(hop) + 1, face_of(data, sites, hop).received(first));
     const Part& more = site_fastest ? received : second_[first / Data::spins];
     OVERLAP_UNROLL
     for (int k = 0; k < Data::reals; ++k) h.real(k) += more.real(k);
   }
 
- private:
-  /// All that crosses the lattice's boundary passes here, so this is the place of its phase.
-  static OVERLAP_INLINE void move(Part& to, const Data& data, long hop, long edge_part,
-                                  const Part& from) {
+  static OVERLAP_INLINE void twist(Part& h, const Data& data, long edge) {
+    const auto& cosine = data.stencil.edge_twist(2 * edge);
+    const auto& sine = data.stencil.edge_twist(2 * edge + 1);
+    OVERLAP_UNROLL
+    for (int k = 0; k < Data::reals; k += 2) {
+      const auto re = h.real(k);
+      h.real(k) = cosine * re - sine * h.real(k + 1);
+      h.real(k + 1) = cosine * h.real(k + 1) + sine * re;
+    }
+  }
+
+  static OVERLAP_INLINE void move(Part& to, const Data& data, long edge_part, const Part& from) {
     const auto source = data.stencil.edge_source(edge_part);
     const auto factor = data.stencil.edge_factor(edge_part);
-    if (OVERLAP_RARELY((data.stencil.twisted >> hop & 1U) != 0)) {
-      OVERLAP_UNROLL
-      for (int k = 0; k < Data::reals; k += 2) {
-        const auto re = shuffle_words(from.real(k), source);
-        const auto im = shuffle_words(from.real(k + 1), source);
-        to.real(k) = factor * re - data.stencil.edge_factor_im(edge_part) * im;
-        to.real(k + 1) = factor * im + data.stencil.edge_factor_im(edge_part) * re;
-      }
-      return;
-    }
     OVERLAP_UNROLL
     for (int k = 0; k < Data::reals; ++k) to.real(k) = factor * shuffle_words(from.real(k), source);
   }
@@ -114,17 +119,17 @@ class EdgeCrossing {
 
   struct Second {
     const Data& data;
-    long hop, edge;
+    long edge;
     Part* parts;
     OVERLAP_INLINE void take(int first, const Part& part) const {
-      move(parts[first / Data::spins], data, hop, 2 * edge + 1, part);
+      move(parts[first / Data::spins], data, 2 * edge + 1, part);
     }
   };
 
   static OVERLAP_KERNEL_BODY void fetch_second(Part* parts, const Data& data, long strip,
                                                long before, long hop) {
     const Sites<Data> sites(data, strip, before);
-    const Second second{data, hop, sites.row.edge(hop), parts};
+    const Second second{data, sites.row.edge(hop), parts};
     if (!data.stencil.has_face(hop)) {
       return offer(data, sites.row.neighbour(hop) + data.stencil.second_strip(second.edge), before,
                    hop, second);

@@ -27,10 +27,8 @@ Stencil::Edge edge_of(const Layout& layout, int hop, int strip, std::complex<dou
   const bool outermost = step_of(hop) > 0
                              ? lattice.origin()[mu] + lattice.local()[mu] == lattice.global()[mu]
                              : lattice.origin()[mu] == 0;
-  const Stencil::Part empty{-1, std::vector<int>(layout.width()),
-                            std::vector<std::complex<double>>(layout.width())};
-  Stencil::Edge edge{empty, empty};
-  if (step_of(hop) < 0) phase = std::conj(phase);
+  const std::vector<int> zeros(layout.width());
+  Stencil::Edge edge{{-1, zeros, zeros}, {-1, zeros, zeros}, {}};
   for (int lane = strip; lane < layout.lanes(); lane += in_pack) {
     Coordinates from = site_at(lane, layout.lane_grid());
     from[mu] += step_of(hop);
@@ -43,20 +41,25 @@ Stencil::Edge edge_of(const Layout& layout, int hop, int strip, std::complex<dou
     Stencil::Part& part = is_first ? edge.first : edge.second;
     part.strip = source % in_pack;
     part.source[lane / in_pack] = source / in_pack;
-    part.factor[lane / in_pack] = wraps && outermost ? phase : 1;
+    part.factor[lane / in_pack] = wraps && outermost && phase == -1.0 ? -1 : 1;
+    if (!wraps || !outermost || phase.imag() == 0) continue;
+    edge.twist.resize(layout.width(), 1);
+    edge.twist[lane / in_pack] = step_of(hop) > 0 ? phase : std::conj(phase);
   }
   edge.first.strip = std::max(edge.first.strip, 0);
   return edge;
 }
 
+bool is_unusual(const Stencil::Edge& edge) { return edge.second.strip >= 0 || !edge.twist.empty(); }
+
 /// Whether each site gets the same lane of one strip, unchanged. What padding gets does not matter.
 bool is_plain(const Stencil::Edge& edge) {
   for (std::size_t lane = 0; lane < edge.first.factor.size(); ++lane) {
-    const std::complex<double> factor = edge.first.factor[lane];
-    if (factor != 0.0 && (factor != 1.0 || edge.first.source[lane] != static_cast<int>(lane)))
+    const int factor = edge.first.factor[lane];
+    if (factor < 0 || (factor > 0 && edge.first.source[lane] != static_cast<int>(lane)))
       return false;
   }
-  return edge.second.strip < 0;
+  return !is_unusual(edge);
 }
 
 std::vector<unsigned> rows_of(const Layout& layout, const std::vector<Stencil::Edge>& edges,
@@ -77,7 +80,7 @@ std::vector<unsigned> rows_of(const Layout& layout, const std::vector<Stencil::E
                             (wrapped == next ? strip % in_pack : edge.first.strip);
       rows[index_in_table(layout, hops + 1, strip, hop)] = neighbour;
       if (wrapped != next && !is_plain(edge)) marks |= 1U << (Stencil::crosses + hop);
-      if (wrapped != next && edge.second.strip >= 0) marks |= 1U << (Stencil::has_second + hop);
+      if (wrapped != next && is_unusual(edge)) marks |= 1U << (Stencil::unusual + hop);
       // A backward hop also reads a link, which only the neighbour's own sweep has read before.
       const int last = hop % 2 == 0         ? last_read[neighbour]
                        : neighbour <= strip ? neighbour
@@ -158,8 +161,9 @@ Stencil::Stencil(const Layout& layout, const std::array<std::complex<double>, 4>
   for (int strip = 0; strip < pack_strips; ++strip) {
     for (int hop = 0; hop < 2 * lattice.dimensions(); ++hop) {
       const Edge& edge = edges.emplace_back(edge_of(layout, hop, strip, phases[hop / 2]));
-      if (phases[hop / 2].imag() != 0) twisted |= 1U << hop;
-      seconds.push_back(edge.second.strip - (lattice.is_split(hop / 2) ? 0 : edge.first.strip));
+      const int origin = lattice.is_split(hop / 2) ? 0 : edge.first.strip;
+      seconds.push_back(edge.second.strip < 0 ? no_second : edge.second.strip - origin);
+      if (!edge.twist.empty()) twisted |= 1U << hop;
     }
     for (int lane = 0; lane < layout.width(); ++lane)
       filled.push_back(lane * pack_strips + strip < layout.lanes() ? 1 : 0);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <complex>
+#include <limits>
 #include <vector>
 
 #include <overlap/core/lattice/face_exchange.hpp>
@@ -19,10 +20,10 @@ struct Stencil {
 
   /// Where the marks of a strip lie: the first three have a bit for each hop.
   enum Mark : unsigned {
-    crosses = 0,     ///< the hop crosses an edge
-    has_second = 8,  ///< that edge has a second part
-    cold = 16,       ///< the neighbour has probably left the cache
-    in_pack = 24     ///< from here on, the strip's number within its pack
+    crosses = 0,  ///< the hop crosses an edge
+    unusual = 8,  ///< that edge has a second part or a twist
+    cold = 16,    ///< the neighbour has probably left the cache
+    in_pack = 24  ///< from here on, the strip's number within its pack
   };
   /// (strip, column): the neighbouring strip for each hop, and then the marks.
   memory::Buffer<unsigned> rows;
@@ -30,20 +31,22 @@ struct Stencil {
   /// Lane l gets `factor[l]` times lane `source[l]` of one strip of the neighbouring pack.
   struct Part {
     int strip = -1;  ///< within its pack; -1 for none
-    std::vector<int> source;
-    std::vector<std::complex<double>> factor;
+    std::vector<int> source, factor;
   };
   /// Across an edge, lanes draw on the neighbouring strip and perhaps on a second one, which comes
-  /// from another rank if the hop has a face. The factors carry the boundary's phase.
+  /// from another rank if the hop has a face. The factors carry a boundary's phase if it is real.
   struct Edge {
     Part first, second;
+    /// For each lane, the phase that is not; empty if no lane has one.
+    std::vector<std::complex<double>> twist;
   };
   /// [strip within a pack][hop]
   std::vector<Edge> edges;
-  /// A bit for each hop whose factors are not all real.
-  unsigned twisted = 0;
   /// For each edge, its second strip: counted from the first, or in a face from the pack's start.
   memory::Buffer<int> second_strip;
+  static constexpr int no_second = std::numeric_limits<int>::min();
+  /// A bit for each hop that has a twist at some edge.
+  unsigned twisted = 0;
   /// [strip within a pack][lane]: 1 for a site and 0 for padding.
   std::vector<int> filled;
 

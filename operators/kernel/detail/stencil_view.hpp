@@ -21,26 +21,27 @@ struct EdgeLanes {
     constexpr int words = words_in<P> / lanes_for<Real>;
     std::vector<ShuffleWord<P>> sources;
     std::vector<Real> factors;
-    std::vector<Real> imaginary_parts;
+    std::vector<Real> twists;
     for (const Stencil::Edge& edge : stencil.edges) {
+      for (int k = 0; k < 2 * lanes_for<Real>; ++k) {
+        const std::complex<double> z = edge.twist.empty() ? 1 : edge.twist[k % lanes_for<Real>];
+        twists.push_back(static_cast<Real>(k < lanes_for<Real> ? z.real() : z.imag()));
+      }
       for (const Stencil::Part* part : {&edge.first, &edge.second}) {
-        for (const std::complex<double>& z : part->factor) {
-          factors.push_back(static_cast<Real>(z.real()));
-          imaginary_parts.push_back(static_cast<Real>(z.imag()));
-        }
+        factors.insert(factors.end(), part->factor.begin(), part->factor.end());
         for (int word = 0; word < words_in<P>; ++word)
           sources.push_back(part->source[word / words] * words + word % words);
       }
     }
     source = {"overlap::stencil::edges", sources};
     factor = {"overlap::stencil::edges", factors};
-    factor_im = {"overlap::stencil::edges", imaginary_parts};
+    twist = {"overlap::stencil::edges", twists};
     filled = {"overlap::stencil::edges",
               std::vector<Real>(stencil.filled.begin(), stencil.filled.end())};
   }
 
   memory::Buffer<ShuffleWord<P>> source;
-  memory::Buffer<Real> factor, factor_im, filled;
+  memory::Buffer<Real> factor, twist, filled;
 };
 
 /// A kernel's access to a Stencil, whose faces hold `Reals` packs for each strip.
@@ -53,7 +54,7 @@ struct StencilView {
       : rows(view_of<decltype(rows)>(stencil.rows.data(), stencil.rows.size() / (hops + 1))),
         edge_source(view_of<decltype(edge_source)>(lanes.source.data(), 2 * stencil.edges.size())),
         edge_factor(view_of<Flat<const P>>(lanes.factor.data(), 2 * stencil.edges.size())),
-        edge_factor_im(view_of<Flat<const P>>(lanes.factor_im.data(), edge_factor.size())),
+        edge_twist(view_of<Flat<const P>>(lanes.twist.data(), 2 * stencil.edges.size())),
         filled(view_of<Flat<const P>>(lanes.filled.data(), stencil.edges.size() / hops)),
         second_strip(flat(stencil.second_strip)),
         twisted(stencil.twisted),
@@ -69,7 +70,10 @@ struct StencilView {
   Array<const unsigned * [hops + 1]> rows;
   /// (2 edge + part)
   Flat<const ShuffleWords<P>> edge_source;
-  Flat<const P> edge_factor, edge_factor_im, filled;
+  Flat<const P> edge_factor;
+  /// (2 edge + real or imaginary part)
+  Flat<const P> edge_twist;
+  Flat<const P> filled;
   Flat<const int> second_strip;
   unsigned twisted;
 
@@ -101,6 +105,9 @@ struct StencilView {
     unsigned marks_;
   };
 
+  OVERLAP_INLINE bool has_second(long edge) const {
+    return second_strip(edge) != Stencil::no_second;
+  }
   OVERLAP_INLINE bool has_face(long hop) const { return face_start[hop] < face_start[hop + 1]; }
   OVERLAP_INLINE long in_faces(long hop, long place, long real) const {
     const long first = face_start[hop];
