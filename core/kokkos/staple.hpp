@@ -65,23 +65,26 @@ class LinkInPlace {
   ComplexPack<P> last_[N];
 };
 
-/// Adds `sign` times a b c^dagger if `Upper`, and else a^dagger b c. Compact links are in SU(N),
-/// and so is their product, whose last row then needs no products of its own.
+/// Adds `sign` times a b c^dagger if `Upper`, and else a^dagger b c. If compact links are
+/// `unitary`, the last row of their product follows from the others too. In SU(2) it always does.
 template <bool Compact, bool Upper, class P, int N>
 OVERLAP_INLINE void add_staple(ColourMatrix<P, N>& sum, double sign, const ComplexPack<P>* a,
-                               const ComplexPack<P>* b, const ComplexPack<P>* c) {
+                               const ComplexPack<P>* b, const ComplexPack<P>* c, bool unitary) {
   const LinkInPlace<Compact, P, N> first(a);
   const LinkInPlace<Compact, P, N> second(b);
   const LinkInPlace<Compact, P, N> third(c);
   ColourMatrix<P, N> path;
   OVERLAP_UNROLL
-  for (int i = 0; i < (Compact ? N - 1 : N); ++i) {
-    OVERLAP_UNROLL
-    for (int k = 0; k < N; ++k) path.at[i][k] = first.template entry<!Upper>(i, k);
-    second.template multiply<false>(path.at[i]);
-    third.template multiply<Upper>(path.at[i]);
+  for (int i = 0; i < N; ++i) {
+    if (Compact && i == N - 1 && (N == 2 || unitary)) {
+      set_last_row(path.at[N - 1], path.at[0], path.at[N / 2]);
+    } else {
+      OVERLAP_UNROLL
+      for (int k = 0; k < N; ++k) path.at[i][k] = first.template entry<!Upper>(i, k);
+      second.template multiply<false>(path.at[i]);
+      third.template multiply<Upper>(path.at[i]);
+    }
   }
-  if constexpr (Compact) set_last_row(path.at[N - 1], path.at[0], path.at[1]);
   OVERLAP_UNROLL
   for (int k = 0; k < N * N; ++k)
     sum.at[k / N][k % N] = sum(k / N, k % N) + scaled(path(k / N, k % N), sign);

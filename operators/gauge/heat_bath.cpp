@@ -146,6 +146,7 @@ void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t 
   const PaddedBlock block(gauge.layout());
   PaddedLinks links(block, gauge);
   links.fetch_ghosts();
+  links.known_unitary = true;  // as the first round makes them
   const auto sets = independent_sets(block, gauge.lattice().extents());
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (int round = 0; round <= over_relaxations; ++round) {

@@ -86,7 +86,9 @@ struct WilsonFlow::WorkSpace {
       : block(field.layout()),
         links(block, field),
         exponents(block, "overlap::flow::exponents", field.lattice().dimensions(),
-                  detail::generator_rows(field.colours()), field.colours()) {}
+                  detail::generator_rows(field.colours()), field.colours()) {
+    links.known_unitary = detail::has_unitary_rows(field);
+  }
 
   detail::PaddedBlock block;
   detail::PaddedLinks links, exponents;

@@ -11,7 +11,7 @@ namespace overlap {
 class WilsonFlow {
  public:
   /// Starts from a copy of the links. Allocates entries_held(), three int a site and the links of
-  /// neighbouring ranks; throws MemoryError.
+  /// neighbouring ranks. Collective; throws MemoryError.
   explicit WilsonFlow(const GaugeField& gauge);
 
   /// One step. Collective. Throws InputError unless its size is from 0 to 1 and the links are

@@ -32,12 +32,15 @@ TEST_CASE("The kernel is right on every small lattice in two dimensions and on o
   for (int x = 2; x <= 17; ++x) {
     for (int t = 2; t <= 9; ++t) lattices.push_back({x, t});
   }
+  const bool is_plain = GENERATE(true, false);
   unsigned boundaries = 0;
   for (const std::vector<int>& extents : lattices) {
-    CAPTURE(extents);
+    CAPTURE(extents, is_plain);
     boundaries += 5;
-    const WilsonParameters parameters{
+    const WilsonParameters plain{
         0.3, {boundaries % 2 == 1, boundaries % 4 > 1, boundaries % 8 > 3, boundaries % 16 > 7}};
+    const WilsonParameters parameters =
+        is_plain ? plain : with_clover_and_twists(plain, boundaries);
     const WilsonOperator h(rough_field(extents, 1), parameters);
     const Field in = random_spinor(h.spinors());
     const Field expected = h.spinors().make("test");

@@ -67,6 +67,53 @@ TEST_CASE("MPI: one to four ranks give the same field and the same sign in 2D an
   }
 }
 
+TEST_CASE("MPI: smearing and flow and clover and twists give the same on any split") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  for (const auto& [field, types, splits] :
+       std::vector<std::tuple<std::string, std::string, std::vector<Split>>>{
+           {"lattice: [10, 6]\noperator.boundary: [0.3, -0.6]\ngauge: {group: U(1), beta: 3",
+            "[ape, flow]",
+            {{4, "[2, 2]"}, {3, "[1, 3]"}}},
+           {"lattice: [4, 3, 6]\noperator.boundary: [0.3, 0.5, 1]\ngauge: {group: SU(2), beta: 6",
+            "[ape, flow]",
+            {{4, "[2, 1, 2]"}, {3, "[1, 3, 1]"}}},
+           {"lattice: [2, 4, 4, 6]\noperator.boundary: [0.1, 0.2, 0.3, 0.9]\n"
+            "gauge: {group: SU(3), beta: 7",
+            "[ape, hyp, nhyp, hex, flow]",
+            {{3, "auto"}, {4, "[1, 1, 2, 2]"}, {4, "[2, 2, 1, 1]"}}}}) {
+    const std::string links = field + ", sweeps: 4, smearing.steps: 2}\n";
+    const std::string sign = fmt::format(
+        "{}task: sign\noperator.clover: 1.2\nsign.precision: mixed\n"
+        "scan.gauge.smearing.type: {}\noutput.vector: 'y{{c}}.npy'",
+        links, types);
+    const std::string flow = links + "task: flow\nflow.until: 0.1";
+    const Json expected_flow = rows_on(sandbox, flow, {1, "auto"})[0];
+    std::vector<Vector> expected(rows_on(sandbox, sign, {1, "auto"}).size());
+    for (std::size_t c = 0; c < expected.size(); ++c)
+      expected[c] = read_array(sandbox.path(fmt::format("y{}.npy", c)));
+    for (const Split& split : splits) {
+      CAPTURE(field, split.blocks);
+      const Json row = rows_on(sandbox, flow, split)[0];
+      check_same_numbers(row["energy"], expected_flow["energy"], 1e-13);
+      check_same_numbers(row["charge"], expected_flow["charge"], 1e-13);
+      rows_on(sandbox, sign, split);
+      for (std::size_t c = 0; c < expected.size(); ++c) {
+        CHECK(relative_distance(read_array(sandbox.path(fmt::format("y{}.npy", c))), expected[c]) <
+              2e-10);
+      }
+    }
+  }
+  // A singular matrix on one rank stops all.
+  Vector links(32, 1);
+  links[10] = -1;
+  sandbox.write("u.npy", npy_bytes(links, {4, 4, 2, 1, 1}));
+  const Outcome outcome =
+      sandbox.run("task: sign\ngauge: {file: u.npy, smearing: {type: ape, steps: 1}}", {}, 4);
+  CHECK(outcome.status == 2);
+  CHECK_THAT(outcome.err, says("singular"));
+}
+
 TEST_CASE("MPI: every task and method works on four ranks") {
   SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
   const Sandbox sandbox;

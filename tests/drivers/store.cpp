@@ -94,12 +94,17 @@ TEST_CASE_METHOD(StoredRuns, "Repeated timings do not take the modes that the fi
 TEST_CASE_METHOD(StoredRuns, "The store tells links and smearing and operators apart") {
   row(kernel_task);
   for (const char* change :
-       {"operator.kappa=0.49", "operator.boundary=[periodic, periodic]", "gauge.smearing.steps=1"})
+       {"operator.kappa=0.49", "operator.boundary=[periodic, periodic]", "gauge.smearing.steps=1",
+        "operator.clover=1", "operator.boundary=[0.25, 1]", "operator.boundary=[-0.25, 1]",
+        "gauge.smearing={type: flow, steps: 1, rho: 0.125}", "gauge.smearing={type: ape, steps: 1}",
+        "gauge.smearing={type: ape, steps: 1, alpha: 0.4}"})
     CHECK(row(kernel_task, {"--set", change})["modes_reused"] == 0);
   CHECK(row(kernel_task, {"--set", "gauge.smearing={steps: 1, rho: 0.1}"})["modes_reused"] == 0);
   // These are the same operator in other words.
   for (const char* same :
-       {"operator.rho=1", "operator.boundary=[periodic, antiperiodic]", "gauge.smearing.rho=0.1"})
+       {"operator.rho=1", "operator.boundary=[periodic, antiperiodic]", "gauge.smearing.rho=0.1",
+        "operator.boundary=[2, -1]", "operator.boundary=[2.25, antiperiodic]", "operator.clover=0",
+        "gauge.smearing={type: ape, steps: 1, alpha: 0.5, rho: 0.3}"})
     CHECK(row(kernel_task, {"--set", same})["modes_reused"] == 6);
   Vector links = gauge.to_array();
   links[151] *= std::polar(1.0, 1e-14);

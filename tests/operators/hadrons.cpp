@@ -85,6 +85,7 @@ std::vector<long double> free_pion(int width, int length, long double mass) {
 }  // namespace
 
 TEST_CASE("Every source and correlator is that of dense diagonalisation") {
+  const bool is_plain = GENERATE(true, false);
   std::mt19937 random(5);  // NOLINT(cert-msc*): seeded on purpose
   for (const auto& [extents, colours] :
        std::vector<std::pair<std::vector<int>, int>>{{{5, 6}, 1},
@@ -95,6 +96,8 @@ TEST_CASE("Every source and correlator is that of dense diagonalisation") {
                                                      {{2, 2, 2, 3}, 3}}) {
     WilsonParameters parameters = WilsonParameters::defaults(static_cast<int>(extents.size()));
     parameters.antiperiodic[0] = colours != 2;
+    if (!is_plain)
+      parameters = {parameters.kappa, parameters.antiperiodic, {0.3, -0.5, 1.1, 0.45}, 1.2};
     const WilsonOperator h(rough_field(extents, colours, 2 * colours * colours, random()),
                            parameters);
     const OverlapOperator d = usual_overlap(h);
@@ -106,7 +109,7 @@ TEST_CASE("Every source and correlator is that of dense diagonalisation") {
       SourceSettings source{type, {}, 2 + colours, 0.4, random()};
       for (std::size_t mu = 0; mu < extents.size(); ++mu)
         source.site[mu] = 1 + static_cast<int>(random() % (extents[mu] - 1));
-      CAPTURE(extents, colours, mass);
+      CAPTURE(extents, colours, mass, is_plain);
       const Matrix b = matrix_of_columns(h.spinors(), vectors_of(h, source));
       const Matrix expected_b = dense_source(h, source);
       double off = 0;

@@ -15,7 +15,7 @@ class RandomCases {
   explicit RandomCases(unsigned seed) : random_(seed) {}
 
   /// Every third one has its kappa tuned until an eigenvalue nearly crosses zero.
-  WilsonOperator next_operator(int most_rows) {
+  WilsonOperator next_operator(int most_rows, bool is_plain = true) {
     std::vector<int> extents;
     int colours = 0;
     for (int rows = most_rows + 1; rows > most_rows;) {
@@ -28,6 +28,7 @@ class RandomCases {
         rough_field(extents, colours, below(3) * 1.5 * colours * colours, random_());
     WilsonParameters parameters = WilsonParameters::defaults(gauge.lattice().dimensions());
     for (bool& antiperiodic : parameters.antiperiodic) antiperiodic = below(2) == 1;
+    if (!is_plain) parameters = with_clover_and_twists(parameters, random_());
     if (below(3) == 0) tune_near_crossing(gauge, parameters);
     return {gauge, parameters};
   }
@@ -83,9 +84,9 @@ struct Tally {
   int refused = 0, nearly_singular = 0;
 };
 
-void check_random_cases(unsigned seed, int most_rows, Tally& tally) {
+void check_random_cases(unsigned seed, int most_rows, Tally& tally, bool is_plain = true) {
   RandomCases cases(seed);
-  const WilsonOperator h = cases.next_operator(most_rows);
+  const WilsonOperator h = cases.next_operator(most_rows, is_plain);
   const Eigensystem system = diagonalise(dense_wilson(h.gauge(), h.parameters()));
   const double lowest = std::abs(system.values[by_magnitude(system).front()]);
   const double condition = std::abs(system.values[by_magnitude(system).back()]) / lowest;
@@ -192,6 +193,18 @@ TEST_CASE("The same on many more and larger problems", "[.many]") {
   }
   std::cout << tally.refused << " refused; " << tally.nearly_singular
             << " solved with a condition number above 300\n";
+}
+
+TEST_CASE("The bound of every method holds with a clover term and twists") {
+  Tally tally;
+  for (unsigned seed = 1; seed <= 16; ++seed) check_random_cases(seed, 150, tally, false);
+  CHECK(tally.slack.size() == method_names.size());
+}
+
+TEST_CASE("The bound holds in many cases with a clover term and twists", "[.many]") {
+  Tally tally;
+  for (unsigned seed = 100; seed < 500; ++seed) check_random_cases(seed, 300, tally, false);
+  std::cout << tally.refused << " refused, " << tally.nearly_singular << " nearly singular\n";
 }
 
 }  // namespace overlap::test

@@ -77,7 +77,7 @@ Matrix smearing_step(const WilsonOperator& h, double alpha) {
     for (int mu = 0; mu < d - 1; ++mu) {
       Coordinates next = site_at(x, lattice.global());
       next[mu] = (next[mu] + 1) % lattice.global()[mu];
-      const double phase = next[mu] == 0 && h.parameters().antiperiodic[mu] ? -1 : 1;
+      const Complex phase = next[mu] == 0 ? phase_across(h.parameters(), mu) : 1;
       for (int j = 0; j < n; ++j) {
         const int column = static_cast<int>(position_of(next, lattice.global())) * entries +
                            row % entries / n * n + j;
@@ -151,8 +151,8 @@ std::map<std::string, std::vector<double>> dense_correlators(const WilsonOperato
     add("axial", meson_at(g, site,
                           {whole_gamma(0) * spin_five, whole_gamma(1) * spin_five,
                            whole_gamma(2) * spin_five}));
-    const double across = slice < source_slice && h.parameters().antiperiodic[3] ? -1 : 1;
-    if (entries == 12) add("nucleon", across * nucleon_at(g, site).real());
+    const Complex across = slice < source_slice ? std::pow(phase_across(h.parameters(), 3), 3) : 1;
+    if (entries == 12) add("nucleon", (across * nucleon_at(g, site)).real());
   }
   return sums;
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "plain_gauge.hpp"
+
 namespace overlap::test {
 
 Vector gamma_matrix(int dimensions, int mu) {
@@ -16,6 +18,39 @@ Vector gamma_matrix(int dimensions, int mu) {
   // clang-format on
   return gammas[mu];
 }
+
+Complex phase_across(const WilsonParameters& parameters, int mu) {
+  return (parameters.antiperiodic[mu] ? -1.0 : 1.0) * std::polar(1.0, M_PI * parameters.twist[mu]);
+}
+
+namespace {
+
+void add_clover_term(Matrix& h, const GaugeField& gauge, double factor) {
+  const PlainLinks links(gauge);
+  const int n = links.colours;
+  const int spins = gauge.lattice().spins();
+  for (int plane = 0; plane < links.dimensions * links.dimensions; ++plane) {
+    const int mu = plane / links.dimensions;
+    const int nu = plane % links.dimensions;
+    if (mu >= nu) continue;
+    const Vector first = gamma_matrix(links.dimensions, mu);
+    const Vector second = gamma_matrix(links.dimensions, nu);
+    for (int x = 0; x < links.sites; ++x) {
+      const Matrix f = links.field_strength(x, mu, nu);
+      for (int k = 0; k < spins * n * spins * n; ++k) {
+        const int a = k / (spins * n);
+        const int b = k % (spins * n);
+        Complex spin = 0;
+        for (int s = 0; s < spins; ++s)
+          spin += first[a / n * spins + s] * second[s * spins + b / n];
+        h(x * spins * n + a, x * spins * n + b) +=
+            (2 * a < spins * n ? factor : -factor) * spin * f(a % n, b % n);
+      }
+    }
+  }
+}
+
+}  // namespace
 
 Matrix dense_wilson(const GaugeField& gauge, const WilsonParameters& parameters) {
   const Lattice& lattice = gauge.lattice();
@@ -34,7 +69,7 @@ Matrix dense_wilson(const GaugeField& gauge, const WilsonParameters& parameters)
     Coordinates next = site_at(x, lattice.global());
     next[mu] = (next[mu] + 1) % lattice.global()[mu];
     const auto y = static_cast<int>(position_of(next, lattice.global()));
-    const double hop = parameters.kappa * (next[mu] == 0 && parameters.antiperiodic[mu] ? -1 : 1);
+    const Complex hop = parameters.kappa * (next[mu] == 0 ? phase_across(parameters, mu) : 1);
     const Vector gamma = gamma_matrix(d, mu);
     for (int a = 0; a < entries; ++a) {
       for (int b = 0; b < entries; ++b) {
@@ -43,10 +78,11 @@ Matrix dense_wilson(const GaugeField& gauge, const WilsonParameters& parameters)
         h(x * entries + a, y * entries + b) -=
             gamma5(a) * hop * (one - spin) * links[(link * n + a % n) * n + b % n];
         h(y * entries + a, x * entries + b) -=
-            gamma5(a) * hop * (one + spin) * std::conj(links[(link * n + b % n) * n + a % n]);
+            gamma5(a) * (one + spin) * std::conj(hop * links[(link * n + b % n) * n + a % n]);
       }
     }
   }
+  if (parameters.clover != 0) add_clover_term(h, gauge, -parameters.kappa * parameters.clover);
   return h;
 }
 

@@ -12,6 +12,9 @@ namespace overlap::test {
 /// Row after row.
 Vector gamma_matrix(int dimensions, int mu);
 
+/// psi(x + L mu) / psi(x).
+Complex phase_across(const WilsonParameters& parameters, int mu);
+
 /// H written out from its definition, with whole gamma matrices. It shares no code with the kernel.
 /// Rows are in the order of arrays, [t, z, y, x, spin, colour].
 Matrix dense_wilson(const GaugeField& gauge, const WilsonParameters& parameters);

@@ -57,6 +57,14 @@ GaugeField u1_field_of_charge(int extent, int charge, double noise, unsigned see
   return GaugeField::from_array(Lattice({extent, extent}), 1, links);
 }
 
+WilsonParameters with_clover_and_twists(WilsonParameters parameters, unsigned seed) {
+  std::mt19937 random(seed);
+  const auto fraction = [&] { return static_cast<double>(random()) / 0x1p32; };
+  parameters.clover = random() % 4 == 0 ? 8 * fraction() - 4 : 0.8 + fraction();
+  for (double& twist : parameters.twist) twist = random() % 4 == 0 ? 0 : 4 * fraction() - 2;
+  return parameters;
+}
+
 std::vector<WilsonOperator> small_operators(unsigned seed) {
   const std::vector<std::vector<int>> lattices{{8, 10},      {6, 7},       {4, 6},
                                                {4, 3, 4},    {2, 3, 4},    {2, 2, 4},
@@ -70,6 +78,10 @@ std::vector<WilsonOperator> small_operators(unsigned seed) {
     const double beta = static_cast<double>(random() % 3) * colours * colours;
     operators.emplace_back(rough_field(lattices[i], colours, beta, random()), parameters);
     operators.emplace_back(GaugeField(Lattice(lattices[i]), colours), parameters);
+  }
+  for (std::size_t i = 0; i < 3; ++i) {
+    const WilsonOperator plain = operators[2 * (3 * i + (seed + i) % 3)];
+    operators.emplace_back(plain.gauge(), with_clover_and_twists(plain.parameters(), random()));
   }
   return operators;
 }

@@ -23,8 +23,10 @@ GaugeField transformed(const GaugeField& gauge, const GaugeField& g);
 /// Constant field strength with this topological charge, and noise on each phase.
 GaugeField u1_field_of_charge(int extent, int charge, double noise, unsigned seed);
 
+/// Mostly with the usual size of c_sw, and sometimes with a large or negative one.
+WilsonParameters with_clover_and_twists(WilsonParameters parameters, unsigned seed);
 /// Of at most about 200 rows, in every dimension and group: a rough field and a free one. The seed
-/// also picks the boundaries.
+/// also picks the boundaries. Three more have a clover term and twists.
 std::vector<WilsonOperator> small_operators(unsigned seed);
 
 SignSettings settings_for(Method method, double tolerance = 1e-10,

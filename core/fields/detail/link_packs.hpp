@@ -16,7 +16,8 @@ class LinkPacks {
   explicit LinkPacks(const PaddedLinks& links)
       : access_(links.block(), links.values(), links.entries(), links.ghosts()),
         dimensions_(links.block().layout().lattice().dimensions()),
-        stored_(links.rows() * N) {
+        stored_(links.rows() * N),
+        unitary_(links.known_unitary) {
     for (int mu = 0; mu < 4; ++mu) strides_[mu] = links.block().stride(mu);
   }
 
@@ -103,13 +104,14 @@ class LinkPacks {
   }
   template <bool Upper>
   OVERLAP_INLINE void add_path(Link& sum, double sign, const Z* a, const Z* b, const Z* c) const {
-    if (is_compact()) return add_staple<(N > 1), Upper>(sum, sign, a, b, c);
-    add_staple<false, Upper>(sum, sign, a, b, c);
+    if (is_compact()) return add_staple<(N > 1), Upper>(sum, sign, a, b, c, unitary_);
+    add_staple<false, Upper>(sum, sign, a, b, c, unitary_);
   }
 
   PackAccess access_;
   long strides_[4]{};
   int dimensions_, stored_;
+  bool unitary_;
 };
 
 }  // namespace overlap::detail

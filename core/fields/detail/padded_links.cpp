@@ -1,5 +1,7 @@
 #include <overlap/core/fields/detail/padded_links.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/kokkos/colour.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::detail {
 
@@ -59,6 +61,30 @@ void PaddedLinks::fetch_ghosts(int matrix) {
 PaddedLinks& PaddedLinks::fetch_ghosts() {
   for (int matrix = 0; matrix < count_; ++matrix) fetch_ghosts(matrix);
   return *this;
+}
+
+bool has_unitary_rows(const GaugeField& gauge) {
+  if (gauge.colours() != 3 || gauge.rows() != 2) return false;
+  const SiteValues values(gauge.links(), gauge.entries());
+  const int entries = gauge.entries();
+  const double defect = max_over(
+      "overlap::gauge::unitarity", gauge.lattice().local_volume(),
+      KOKKOS_LAMBDA(long slot, double& largest) {
+        const Place place = values.places.of(slot);
+        for (int first = 0; first < entries; first += 6) {
+          ComplexPack<double> lengths{-1, -1};
+          ComplexPack<double> across{};
+          for (int k = first; k < first + 3; ++k) {
+            const ComplexPack<double> a{values(place, k, 0), values(place, k, 1)};
+            const ComplexPack<double> b{values(place, k + 3, 0), values(place, k + 3, 1)};
+            lengths = {lengths.re + squared_size(a), lengths.im + squared_size(b)};
+            across = add_product(across, conjugate(a), b);
+          }
+          const double square = squared_size(lengths) + squared_size(across);
+          largest = square > largest ? square : largest;
+        }
+      });
+  return sqrt(ranks::max(defect)) < 2e-14;
 }
 
 }  // namespace overlap::detail

@@ -41,6 +41,10 @@ class PaddedLinks {
   void fetch_ghosts(int matrix);
   PaddedLinks& fetch_ghosts();
 
+  /// If set, a staple of compact links takes a quarter less work. Those from a file in single
+  /// precision are compact without being unitary.
+  bool known_unitary = false;
+
  private:
   PaddedLinks(const PaddedBlock& block, Field values, int count, int rows, int colours)
       : block_(&block), values_(std::move(values)), count_(count), rows_(rows), colours_(colours) {}
@@ -51,5 +55,8 @@ class PaddedLinks {
   memory::Buffer<double> ghosts_;
   std::vector<FaceExchange> exchanges_;
 };
+
+/// Whether these are compact links of SU(3) that are unitary to rounding. Collective.
+bool has_unitary_rows(const GaugeField& gauge);
 
 }  // namespace overlap::detail

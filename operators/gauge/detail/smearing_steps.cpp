@@ -34,6 +34,8 @@ class InnerLevels {
         inner_(original.block(), "overlap::smearing::inner", 6,
                rows_after(blend, original.colours(), original.rows()), original.colours()),
         middle_(original.block(), "overlap::smearing::middle", 2, inner_.rows(), inner_.colours()) {
+    inner_.known_unitary = original.known_unitary || blend == Blend::projected;
+    middle_.known_unitary = inner_.known_unitary;
   }
 
   void add_all_staples(const PaddedLinks& sums) {
@@ -92,10 +94,12 @@ GaugeField smear_plainly(const GaugeField& gauge, Blend blend, double alpha, int
     }
   }
   const PaddedBlock block(gauge.layout());
+  const bool unitary = has_unitary_rows(gauge);
   std::vector<GaugeField> buffers;
   for (int step = 0; step < steps; ++step) {
     if (step < 2) buffers.push_back(room_for_result(gauge, blend));
     PaddedLinks original(block, step == 0 ? gauge : buffers[(step - 1) % 2]);
+    original.known_unitary = unitary || (step > 0 && blend == Blend::projected);
     original.fetch_ghosts();
     blend_links({block, buffers[step % 2]}, original, original,
                 {blend, alpha, 2 * (dimensions - 1)}, links);
@@ -114,9 +118,11 @@ GaugeField smear_in_hypercubes(const GaugeField& gauge, Blend blend,
   const int colours = gauge.colours();
   const int rows = rows_after(blend, colours, gauge.rows());
   const PaddedBlock block(gauge.layout());
+  const bool unitary = has_unitary_rows(gauge);
   GaugeField current = gauge;
   for (int step = 0; step < steps; ++step) {
     PaddedLinks original(block, current);
+    original.known_unitary = unitary || (step > 0 && blend == Blend::projected);
     const PaddedLinks sums(block, "overlap::smearing::sums", 4, rows_of_sums(colours, rows),
                            colours);
     InnerLevels(original.fetch_ghosts(), blend, alpha).add_all_staples(sums);
