@@ -192,15 +192,16 @@ Reader one_or_list_of(Reader item, std::size_t most) {
 }
 
 Reader one_of_or_number(std::vector<std::string> names, double least, double most) {
-  return [=](const YamlNode& value, const Folder& folder) -> Json {
-    if (parsed<double>(value.text)) return number(least, most)(value, folder);
-    for (const std::string& name : names) {
-      if (simplified(name) == simplified(value.text)) return name;
-    }
-    const std::string hint = suggestion(value.text, names);
-    refuse_as_not(fmt::format("one of {} or a number", fmt::join(names, ", ")), value,
-                  hint.empty() ? hint_for_number(value) : hint);
-  };
+  return
+      [names = std::move(names), least, most](const YamlNode& value, const Folder& folder) -> Json {
+        if (parsed<double>(value.text)) return number(least, most)(value, folder);
+        for (const std::string& name : names) {
+          if (simplified(name) == simplified(value.text)) return name;
+        }
+        const std::string hint = suggestion(value.text, names);
+        refuse_as_not(fmt::format("one of {} or a number", fmt::join(names, ", ")), value,
+                      hint.empty() ? hint_for_number(value) : hint);
+      };
 }
 
 Reader extents(long least) {

@@ -57,7 +57,8 @@ TEST_CASE("Each input under inputs runs on a user's small field", "[slow]") {
   sandbox.write("qcd.npy",
                 npy_bytes(rough_field({2, 2, 2, 4}, 3, 8).to_array(), {4, 2, 2, 2, 4, 3, 3}));
   for (const auto& input : std::filesystem::directory_iterator(in_source("inputs"))) {
-    const bool needs_qcd = input.path().stem() == "hadrons" || input.path().stem() == "index";
+    const std::string name = input.path().stem();
+    const bool needs_qcd = name == "hadrons" || name == "index" || name == "smearing";
     const Outcome outcome = sandbox.overlap(
         {"run", input.path(), "--set", needs_qcd ? "gauge.file=qcd.npy" : "gauge.file=mine.npy",
          "--set", "repeat=1", "--set", "output=null", "--json", "out.json"});

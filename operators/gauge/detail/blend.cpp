@@ -120,10 +120,11 @@ void blend_links(const PaddedLinks& target, const PaddedLinks& original, const P
   const std::string where = "smearing fails at " + std::to_string(static_cast<long>(failures)) +
                             (failures == 1 ? " link: " : " links: ");
   if (level.blend == Blend::exponential) throw InputError(where + "the result is not finite");
-  throw InputError(where +
-                   "the blend of link and staples is singular or not finite, so no matrix of the "
-                   "group is nearest to it. Change alpha; links that are zero, as at an open "
-                   "boundary, need stout, hex or flow");
+  throw InputError(
+      where +
+      "no one matrix of the group is nearest to the blend of link and staples, as that "
+      "is singular, not finite or midway between two. Change alpha; links that are "
+      "zero, as at an open boundary, need stout, hex or flow");
 }
 
 void blend_with_sums(const PaddedLinks& target, const PaddedLinks& original,

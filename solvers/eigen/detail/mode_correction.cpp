@@ -12,7 +12,7 @@ namespace overlap::detail {
 namespace {
 
 /// Rounding in single precision lets one correction gain about this.
-constexpr double most_gain = 3e-5;
+constexpr double most_gain_of_a_correction = 3e-5;
 
 }  // namespace
 
@@ -119,7 +119,8 @@ bool ModeCorrection<Real>::correct(const Field& v, Quality quality, double goal)
   if (quality.residual <= goal) return true;
   // Equal gains in as few corrections as it takes.
   const double wanted = goal / quality.residual;
-  const double factor = std::pow(wanted, 1 / std::ceil(std::log(wanted) / std::log(most_gain)));
+  const double factor =
+      std::pow(wanted, 1 / std::ceil(std::log(wanted) / std::log(most_gain_of_a_correction)));
   // v - (H + lambda) x has the residual that the solve has left of (H - lambda) v.
   scale(scratch_[0], 1 / quality.residual);
   const bool solved = solve(scratch_[0], quality.value, factor);
@@ -142,7 +143,7 @@ void ModeCorrection<Real>::correct_size(const Field& v) const {
       std::sqrt(h_.sweep(sweep_into(residual).h_times(image).plus_old(-size2).returning_norm2()));
   if (length == 0) return;
   scale(residual, 1 / length);
-  solve(residual, std::sqrt(size2), most_gain);
+  solve(residual, std::sqrt(size2), most_gain_of_a_correction);
   scale(x_, -length);
   add(h_, v, x_);
 }
