@@ -6,7 +6,7 @@
 
 namespace overlap {
 
-/// The gradient flow of Wilson's action, by Lüscher's third-order scheme (JHEP 08 (2010) 071).
+/// The gradient flow of Wilson's action, by Lüscher's third-order scheme.
 /// A copy shares the links.
 class WilsonFlow {
  public:

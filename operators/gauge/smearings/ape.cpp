@@ -2,7 +2,7 @@
 
 namespace overlap::detail {
 
-/// Albanese and others (APE), Phys. Lett. B 192 (1987) 163.
+/// Each link is blended with all its staples, and projected on the group.
 Smearing ape_smearing() {
   Smearing ape;
   ape.name = "ape";

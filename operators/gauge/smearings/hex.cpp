@@ -2,7 +2,7 @@
 
 namespace overlap::detail {
 
-/// Capitani, Dürr and Hoelbling, JHEP 11 (2006) 028.
+/// HYP with stout's exponential in place of blend and projection.
 Smearing hex_smearing() {
   return hypercubic_smearing<Blend::exponential>("hex", {0.95, 0.76, 0.38});
 }

@@ -2,7 +2,7 @@
 
 namespace overlap::detail {
 
-/// Hasenfratz, Hoffmann and Schaefer, JHEP 05 (2007) 029. The links are in U(N).
+/// HYP with the projection on U(N), so that SU(3) links keep their last rows.
 Smearing nhyp_smearing() { return hypercubic_smearing<Blend::unitary>("nhyp", {0.75, 0.6, 0.3}); }
 
 }  // namespace overlap::detail

@@ -4,7 +4,7 @@
 namespace overlap {
 namespace detail {
 
-/// Morningstar and Peardon, Phys. Rev. D 69 (2004) 054501.
+/// Its rho weighs each staple, where an alpha weighs their mean.
 Smearing stout_smearing() {
   Smearing stout;
   stout.name = "stout";
