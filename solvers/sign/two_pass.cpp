@@ -71,10 +71,10 @@ std::vector<double> residual_weights(const CgCoefficients& cg, const Rational& f
   std::vector<double> q(iterations);
   for (int s = 0; s < f.poles(); ++s) {
     // Line (A), as q_i = zeta_{i+1} / zeta_i, up to the point where this shift has converged.
+    LineA line;
     int i = 0;
     for (; i < iterations && zeta[i] > negligible_zeta; ++i) {
-      q[i] = line_a(i > 0 ? q[i - 1] : 1, f.shifts[s], cg.alpha[i], cg.beta[i],
-                    i > 0 ? cg.beta[i - 1] : 1);
+      q[i] = line.advance(f.shifts[s], cg.alpha[i], cg.beta[i]);
       zeta[i + 1] = zeta[i] * q[i];
     }
     // Eq. (5) is R_k = sum_s w^s zeta_k t_k. Its sum over l becomes the backward recurrence:

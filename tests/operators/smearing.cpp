@@ -104,7 +104,10 @@ TEST_CASE("Projections find the nearest link for any matrix") {
     // equal or far apart, and a determinant of any phase.
     const std::vector<int> extents{4, 3, 3, 3};
     const PlainLinks left(rough_field(extents, colours, 0, 1));
-    PlainLinks links(rough_field(extents, colours, 0, 2));
+    const PlainLinks right(rough_field(extents, colours, 0, 2));
+    PlainLinks links = right;
+    PlainLinks in_group = right;
+    PlainLinks unitary = right;
     for (int k = 0; k < 4 * links.sites; ++k) {
       Matrix sizes(colours, colours);
       for (int i = 0; i < colours; ++i) {
@@ -112,20 +115,18 @@ TEST_CASE("Projections find the nearest link for any matrix") {
         sizes(i, i) = k % 3 == 0 ? std::pow(1e-3, fraction(random)) : 1 + spread;
       }
       sizes(0, 0) *= std::polar(1.0, k % 5 == 0 ? 0 : 3.1 * (2 * fraction(random) - 1));
-      Matrix& u = links.u[k % 4][k / 4];
-      u = left.u[k % 4][k / 4] * sizes * u;
+      const auto place = [&](PlainLinks& target, const Matrix& diagonal) {
+        target.u[k % 4][k / 4] = left.u[k % 4][k / 4] * diagonal * right.u[k % 4][k / 4];
+      };
+      place(links, sizes);
+      place(in_group, nearest_in_group(sizes));
+      place(unitary, nearest_unitary(sizes));
     }
     const GaugeField gauge = GaugeField::from_array(Lattice(extents), colours, links.to_array());
-    const PlainLinks special(smeared(gauge, {"ape", 1, {}, {0}}));
-    const PlainLinks unitary(smeared(gauge, {"nhyp", 1, {}, {0, 0, 0}}));
-    double worst = 0;
-    for (int k = 0; k < 4 * links.sites; ++k) {
-      const Matrix& m = links.u[k % 4][k / 4];
-      worst = std::max(
-          {worst, frobenius_norm(sum_of(1, special.u[k % 4][k / 4], -1, nearest_in_group(m))),
-           frobenius_norm(sum_of(1, unitary.u[k % 4][k / 4], -1, nearest_unitary(m)))});
-    }
-    CHECK(worst < 2e-12);
+    CHECK(largest_difference(smeared(gauge, {"ape", 1, {}, {0}}).to_array(), in_group.to_array()) <
+          2e-12);
+    CHECK(largest_difference(smeared(gauge, {"nhyp", 1, {}, {0, 0, 0}}).to_array(),
+                             unitary.to_array()) < 2e-12);
   }
 }
 

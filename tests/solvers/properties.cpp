@@ -2,6 +2,7 @@
 #include <map>
 #include <random>
 
+#include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
 
 #include "support/catch.hpp"
@@ -193,6 +194,23 @@ TEST_CASE("The same on many more and larger problems", "[.many]") {
   }
   std::cout << tally.refused << " refused; " << tally.nearly_singular
             << " solved with a condition number above 300\n";
+}
+
+TEST_CASE("The bound holds beside one isolated mode where the residual leaps up") {
+  const DiagonalOperator h({4e-5, -0.5, 0.8, -1.1, 1.4, -1.7, 2, -2.2});
+  const Field b("test", h.space());
+  const Field y("test", h.space());
+  for (const Method method : {Method::single_pass, Method::two_pass, Method::lanczos}) {
+    for (const double low_part : {0.03, 0.3, 1.0, 3.0}) {
+      CAPTURE(name_of(method), low_part);
+      Vector source(8, 1);
+      source[0] = low_part;
+      from_host(b, source.data());
+      const double bound = SignFunction(h, settings_for(method, 3e-10)).apply(y, b).error_bound;
+      for (std::size_t i = 1; i < source.size(); i += 2) source[i] = -1;
+      CHECK(relative_distance(to_host(y), source) <= bound);
+    }
+  }
 }
 
 TEST_CASE("The bound of every method holds with a clover term and twists") {

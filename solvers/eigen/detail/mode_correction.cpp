@@ -5,7 +5,7 @@
 #include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/solvers/detail/precision.hpp>
 #include <overlap/solvers/eigen/detail/mode_correction.hpp>
-#include <overlap/solvers/linear/detail/shift_factors.hpp>
+#include <overlap/solvers/linear/detail/line_a.hpp>
 #include <overlap/solvers/linear/detail/shift_update.hpp>
 
 namespace overlap::detail {
@@ -73,8 +73,7 @@ bool ModeCorrection<Real>::solve(const Field& source, double size, double factor
   // Conjugate gradient runs on H^2, whose sweeps are fused, and the shifted system follows it.
   copy(p_, r_);
   double alpha = 0;
-  double last_beta = 1;
-  double q = 1;
+  LineA line;
   double zeta = 1;
   double best = HUGE_VAL;
   double rho_when_clean = rho;
@@ -92,7 +91,7 @@ bool ModeCorrection<Real>::solve(const Field& source, double size, double factor
     }
     const double beta =
         -rho / h_.sweep(sweep_into(w_).h_times(r_).plus_old(alpha).returning_norm2());
-    q = line_a(q, -shift, alpha, beta, last_beta);
+    const double q = line.advance(-shift, alpha, beta);
     const double next_rho =
         h_.sweep(sweep_into(r_).h_times(w_, beta).plus_old(1).returning_norm2());
     // The shifted system is not positive, which shows once a lower mode has grown.
@@ -100,7 +99,6 @@ bool ModeCorrection<Real>::solve(const Field& source, double size, double factor
     zeta *= q;
     alpha = next_rho / rho;
     rho = next_rho;
-    last_beta = beta;
     update_shifts(x_, p_, r_, {{-beta * zeta, alpha * q}});
   }
   return false;

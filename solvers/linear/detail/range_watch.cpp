@@ -5,7 +5,6 @@
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/linear/detail/range_watch.hpp>
-#include <overlap/solvers/linear/detail/shift_factors.hpp>
 
 namespace overlap::detail {
 
@@ -17,11 +16,11 @@ RangeWatch::RangeWatch(const Rational& f, Interval range) : largest_f_(1 + f.err
     cells_.push_back({edge(i + 1), std::max(0.0, 1 - f.error - f(edge(i)))});
 }
 
-void RangeWatch::advance(double alpha, double beta, double last_beta) {
+void RangeWatch::advance(double alpha, double beta) {
   for (Cell& cell : cells_) {
-    cell.q = line_a(cell.q, -cell.upper * cell.upper, alpha, beta, last_beta);
-    if (cell.q < 0) refuse_range(fmt::format("|H| has an eigenvalue below {:.4g}", cell.upper));
-    cell.zeta *= cell.q;
+    const double q = cell.line.advance(-cell.upper * cell.upper, alpha, beta);
+    if (q < 0) refuse_range(fmt::format("|H| has an eigenvalue below {:.4g}", cell.upper));
+    cell.zeta *= q;
   }
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <overlap/solvers/approximation/rational.hpp>
+#include <overlap/solvers/linear/detail/line_a.hpp>
 
 namespace overlap::detail {
 
@@ -17,14 +18,15 @@ class RangeWatch {
   RangeWatch(const Rational& f, Interval range);
 
   /// Throws AccuracyError once a Ritz value lies below the range.
-  void advance(double alpha, double beta, double last_beta);
+  void advance(double alpha, double beta);
   /// Bounds |y - sign(H) b| - f.error |b|, over |r|.
   double error_per_residual() const;
 
  private:
   /// From one x to the next, zeta is largest at the upper end, and the miss at the lower.
   struct Cell {
-    double upper, miss, zeta = 1, q = 1;
+    double upper, miss, zeta = 1;
+    LineA line{};
   };
 
   std::vector<Cell> cells_;

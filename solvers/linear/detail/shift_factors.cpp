@@ -6,7 +6,7 @@
 namespace overlap::detail {
 
 ShiftFactors::ShiftFactors(const Rational& f, Interval range, bool doubts_range)
-    : sigma_(f.shifts), zeta_(f.poles(), 1.0), q_(zeta_), live_(f.poles()) {
+    : sigma_(f.shifts), zeta_(f.poles(), 1.0), q_(zeta_), lines_(f.poles()), live_(f.poles()) {
   if (doubts_range) {
     watch_.emplace(f, range);
     range = {0, HUGE_VAL};
@@ -20,11 +20,10 @@ ShiftFactors::ShiftFactors(const Rational& f, Interval range, bool doubts_range)
 
 void ShiftFactors::advance(double alpha, double beta) {
   for (int s = 0; s < live_; ++s) {
-    q_[s] = line_a(q_[s], sigma_[s], alpha, beta, last_beta_);
+    q_[s] = lines_[s].advance(sigma_[s], alpha, beta);
     zeta_[s] = std::max(zeta_[s] * q_[s], negligible_zeta);
   }
-  if (watch_) watch_->advance(alpha, beta, last_beta_);
-  last_beta_ = beta;
+  if (watch_) watch_->advance(alpha, beta);
 }
 
 void ShiftFactors::drop_converged(double norm_r, double error, double residual) {

@@ -13,12 +13,6 @@ namespace overlap::detail {
 /// Below this a shift's residual no longer matters, and following it would end in slow denormals.
 constexpr double negligible_zeta = 1e-30;
 
-/// Line (A) of the paper, divided by zeta_i so that nothing underflows. From q_{i-1} it gives q_i =
-/// zeta_{i+1} / zeta_i. The start is q_{-1} = beta_{-1} = 1.
-inline double line_a(double last_q, double sigma, double alpha, double beta, double last_beta) {
-  return last_beta / (beta * alpha * (1 - last_q) + last_beta * (1 - beta * sigma));
-}
-
 /// Follows zeta^s for each pole of a rational function f, and the error that they leave in f(H) b.
 class ShiftFactors {
  public:
@@ -41,8 +35,8 @@ class ShiftFactors {
 
  private:
   std::vector<double> sigma_, zeta_, q_, error_per_residual_;
+  std::vector<LineA> lines_;
   int live_;
-  double last_beta_ = 1;
   double dropped_error_ = 0;
   std::optional<RangeWatch> watch_;
 };
