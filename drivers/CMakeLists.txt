@@ -9,8 +9,9 @@ add_library(overlap_drivers STATIC
   run/output_paths.cpp run/preflight.cpp run/runner.cpp
   ${task_sources}
   store/item_file.cpp store/records.cpp store/store.cpp
-  report/comparison.cpp report/figures.cpp report/page.cpp report/plot.cpp report/plot_against.cpp
-  output/cells.cpp output/csv.cpp output/result_file.cpp output/statistics.cpp output/tables.cpp
+  report/comparison.cpp report/contenders.cpp report/figures.cpp report/findings.cpp
+  report/page.cpp report/plot.cpp report/plot_against.cpp
+  output/cells.cpp output/csv.cpp output/result_file.cpp output/statistics.cpp output/tables.cpp output/warnings.cpp
   values/file_patterns.cpp values/key.cpp values/readers.cpp values/yaml_tree.cpp)
 overlap_compile_for_host(overlap_drivers)
 set_target_properties(overlap_drivers PROPERTIES UNITY_BUILD_BATCH_SIZE 20)

@@ -72,10 +72,14 @@ int run_command(const Options& options) {
   });
   Journal journal(options.json, echo_input(experiment, dimensions));
   if (options.resume) journal.resume(default_input());
-  {
+  try {
     ProgressDisplay progress(options.quiet || ranks::index() != 0);
     run_experiment(experiment, journal, progress);
+  } catch (const std::exception&) {
+    journal.sum_up_warnings();
+    throw;
   }
+  journal.sum_up_warnings();
   journal.save(true);
   on_first_rank([&] {
     if (journal.is_empty()) return;

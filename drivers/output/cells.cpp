@@ -11,7 +11,8 @@ namespace {
 std::string number_text(const std::string& column, double x) {
   const auto has = [&](const char* part) { return column.find(part) != std::string::npos; };
   if (has("_bytes") || has(".memory")) return format_bytes(x);
-  if (has("residual") || has("error_bound") || has("_error")) return fmt::format("{:.1e}", x);
+  if (has("residual") || has("error_bound") || column == "tolerance" || has("_error"))
+    return fmt::format("{:.1e}", x);
   if (has("plaquette")) return fmt::format("{:.8f}", x);
   if (has("eigenvalue") || has("pion")) return fmt::format("{:.8g}", x);
   if (has("scalar") || has("axial") || has("nucleon") || has("condensate") || column == "vector" ||

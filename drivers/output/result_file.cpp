@@ -48,6 +48,22 @@ std::vector<std::string> scanned_keys(const Json& result) {
   return keys;
 }
 
+Json setting_of(const Json& result, const Json& row, const std::string& key) {
+  if (row.contains(key)) return row[key];
+  std::string pointer = "/input/" + key;
+  std::replace(pointer.begin(), pointer.end(), '.', '/');
+  const Json::json_pointer place(pointer);
+  return result.contains(place) ? result[place] : Json();
+}
+
+bool misses_tolerance(const Json& result, const Json& row) {
+  if (row.contains("meets_tolerance")) return row["meets_tolerance"] == false;
+  // Earlier files lack that column.
+  const Json tolerance = setting_of(result, row, "sign.tolerance");
+  return member(row, "error_bound").is_number() && tolerance.is_number() &&
+         row["error_bound"] > tolerance;
+}
+
 Json columns_of(const Json& row, const std::vector<std::string>& keys) {
   Json columns = Json::object();
   for (const std::string& key : keys) {

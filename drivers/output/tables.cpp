@@ -60,6 +60,7 @@ Json two_pass_ratios(const Json& result) {
                                    single.at("seconds_all").at(i).get<double>());
     }
     ratio["memory_ratio"] = row["work_bytes"].get<double>() / single.at("work_bytes").get<double>();
+    ratio["meets_tolerance"] = !misses_tolerance(result, row) && !misses_tolerance(result, single);
     ratios.push_back(ratio);
   }
   return ratios;

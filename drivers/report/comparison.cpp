@@ -141,9 +141,9 @@ std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& c
       machines.rows.back().push_back(cell_text(
           fact, member(run.result.contains(fact) ? run.result : run.result["machine"], fact)));
   }
-  columns.insert(columns.end(),
-                 {"lattice", "seconds", "spread", "ns_per_site", "h_applications", "work_bytes",
-                  "cache_level", "cache_misses", "speed_up", "over", "note"});
+  columns.insert(columns.end(), {"lattice", "seconds", "spread", "setup_seconds", "ns_per_site",
+                                 "h_applications", "work_bytes", "error_bound", "cache_level",
+                                 "cache_misses", "speed_up", "over", "note"});
   return {machines, Table::of("Times and memory", compared, columns)};
 }
 

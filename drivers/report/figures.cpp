@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/output/statistics.hpp>
 #include <overlap/drivers/output/tables.hpp>
 #include <overlap/drivers/report/figures.hpp>
 
@@ -41,13 +43,40 @@ std::vector<std::string> axis_keys(const std::vector<Run>& runs) {
   return keys;
 }
 
+/// For the runs that scan a key. The series are those of the plots against `on_axis`.
+Plot error_figure(const std::vector<Run>& runs, const std::string& on_axis) {
+  Plot plot;
+  plot.title = "Time against the error reached";
+  plot.x_label = "error bound";
+  plot.y_label = "seconds";
+  plot.joins_points = false;
+  plot.shows_all_x_marks = true;
+  std::set<double> tolerances;
+  for (const Run& run : runs) {
+    if (scanned_keys(run.result).empty()) continue;
+    for (const Json& row : run.result["results"]) {
+      if (!(member(row, "error_bound").is_number() && row["error_bound"] > 0)) continue;
+      const Numbers times = row.at("seconds_all");
+      if (times.empty()) continue;
+      plot.add(series_name(runs, run, row, on_axis == "sign.method" ? "" : on_axis),
+               {row["error_bound"], median(times), *std::min_element(times.begin(), times.end()),
+                *std::max_element(times.begin(), times.end()), misses_tolerance(run.result, row)});
+      const Json tolerance = setting_of(run.result, row, "sign.tolerance");
+      if (run.result["task"] == "sign" && tolerance.is_number())
+        tolerances.insert(tolerance.get<double>());
+    }
+  }
+  if (tolerances.size() == 1) plot.x_marks = {{*tolerances.begin(), "tolerance"}};
+  return plot;
+}
+
 void add_figures_against(std::vector<Plot>& plots, const std::vector<Run>& runs,
                          const std::string& key, const Json& compared) {
   PlotAgainst time(runs, key, "Time", "seconds");
   PlotAgainst memory(runs, key, "Work space", "MB on each rank");
   PlotAgainst ratio(runs, key == "sign.method" ? "pair" : key,
                     "Two-pass time over single-pass time", "ratio");
-  PlotAgainst speed_up(runs, key, "Speed-up over the first run with the same work", "speed-up");
+  PlotAgainst speed_up(runs, key, "Speed-up over the first run with this work", "speed-up");
   PlotAgainst cache(runs, "working_set_bytes", "Time against the working set",
                     "ns per site and iteration");
   std::size_t line = 0;
@@ -85,7 +114,10 @@ void add_figures_against(std::vector<Plot>& plots, const std::vector<Run>& runs,
 
 std::vector<Plot> cost_figures(const std::vector<Run>& runs, const Json& compared) {
   std::vector<Plot> plots;
-  for (const std::string& key : axis_keys(runs)) add_figures_against(plots, runs, key, compared);
+  const std::vector<std::string> keys = axis_keys(runs);
+  for (const std::string& key : keys) add_figures_against(plots, runs, key, compared);
+  if (!keys.empty()) plots.insert(plots.begin() + 1, error_figure(runs, keys.front()));
+  share_styles(plots);
   return plots;
 }
 

@@ -6,7 +6,8 @@
 
 namespace overlap::drivers {
 
-/// Time, memory and the two-pass ratio against each scanned key, and the speed-ups between runs.
+/// Time, memory and the two-pass ratio against each scanned key, time against the error, and the
+/// speed-ups between runs.
 std::vector<Plot> cost_figures(const std::vector<Run>& runs, const Json& compared);
 
 }  // namespace overlap::drivers

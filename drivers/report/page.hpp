@@ -3,6 +3,7 @@
 #include <string>
 
 #include <overlap/drivers/report/comparison.hpp>
+#include <overlap/drivers/report/findings.hpp>
 #include <overlap/drivers/report/plot.hpp>
 
 namespace overlap::drivers {
@@ -11,6 +12,8 @@ namespace overlap::drivers {
 struct Physics {
   std::vector<Plot> figures;
   std::vector<Table> tables;
+  /// For each run.
+  std::vector<std::vector<Finding>> findings;
 };
 
 /// One HTML page that needs no network and runs no script. `compared` is from compared_rows().

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 
 #include <fmt/format.h>
 
@@ -9,8 +10,11 @@
 namespace overlap::drivers {
 namespace {
 
-constexpr double plot_left = 78, plot_right = 610, plot_top = 40, plot_bottom = 320,
-                 plot_width = 640;
+/// Three fit side by side on a laptop, and one stays legible on a phone.
+constexpr double plot_left = 66, plot_right = 408, plot_top = 34, plot_bottom = 254,
+                 plot_width = 420;
+/// A little more than the mean of the plots' font.
+constexpr double letter_width = 7;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart; shapes and dashes vary too.
 constexpr std::array series_colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7",
@@ -40,7 +44,7 @@ class Axis {
   std::vector<double> ticks() const {
     std::vector<double> all;
     if (logarithmic_) {
-      const int stride = 1 + static_cast<int>(high_ - low_) / 7;
+      const int stride = 1 + static_cast<int>(high_ - low_) / 6;
       for (int power = static_cast<int>(std::floor(low_)); power <= high_; power += stride) {
         for (const double digit : {1, 2, 5}) {
           if ((digit == 1 || high_ - low_ < 3) && shows(digit * std::pow(10, power)))
@@ -76,10 +80,55 @@ std::string svg_line(double x1, double y1, double x2, double y2, const char* col
       y2, colour, dashes);
 }
 
-std::string svg_marker(double x, double y, std::size_t series) {
-  return fmt::format(R"(<path d="M{:.1f} {:.1f}{}" fill="{}"/>)", x, y,
+std::string svg_marker(double x, double y, std::size_t series, bool hollow = false) {
+  const char* const colour = series_colours[series % series_colours.size()];
+  return fmt::format(R"(<path d="M{:.1f} {:.1f}{}" {}"{}"/>)", x, y,
                      series_shapes[series % series_shapes.size()],
-                     series_colours[series % series_colours.size()]);
+                     hollow ? R"(class="missed" fill="#fff" stroke=)" : "fill=", colour);
+}
+
+double width_of(const std::string& text) { return letter_width * static_cast<double>(text.size()); }
+
+/// Lines of at most `width`, broken at spaces where there are any.
+std::vector<std::string> wrapped(std::string text, double width) {
+  const auto letters = static_cast<std::size_t>(width / letter_width);
+  std::vector<std::string> lines;
+  while (text.size() > letters) {
+    std::size_t end = text.rfind(' ', letters);
+    if (end == std::string::npos || end == 0) end = letters;
+    while (end > 1 && (static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80U) --end;
+    lines.push_back(text.substr(0, end));
+    text.erase(0, end + (text[end] == ' ' ? 1 : 0));
+  }
+  lines.push_back(text);
+  return lines;
+}
+
+/// The entries follow one another like words. `line` is left at the last one.
+std::string svg_legend(const Plot& plot, double& line) {
+  constexpr double left = 16;
+  constexpr double of_marker = 10;
+  constexpr double line_height = 17;
+  std::string svg;
+  double across = plot_width;
+  const auto add = [&](const std::string& name, std::size_t number, bool hollow) {
+    if (across + of_marker + width_of(name) > plot_width) {
+      across = left;
+      line += line_height;
+    }
+    svg += svg_marker(across, line - 4, number, hollow);
+    line -= line_height;
+    for (const std::string& part : wrapped(name, plot_width - left - of_marker))
+      svg += svg_text(across + of_marker, line += line_height, "start", part);
+    across += of_marker + width_of(name) + 14;
+  };
+  bool any_missed = false;
+  for (const Plot::Series& one : plot.series) {
+    add(one.name, one.style, false);
+    for (const Plot::Point& point : one.points) any_missed |= point.misses_tolerance;
+  }
+  if (any_missed) add("hollow: missed the tolerance", 0, true);
+  return svg;
 }
 
 std::string svg_axes(const Plot& plot, const Axis& x, const Axis& y) {
@@ -88,18 +137,26 @@ std::string svg_axes(const Plot& plot, const Axis& x, const Axis& y) {
     svg += svg_line(plot_left, y.place(tick), plot_right, y.place(tick), "#e4e4e4") +
            svg_text(plot_left - 6, y.place(tick) + 4, "end", fmt::format("{:g}", tick));
   }
-  const auto add_x_tick = [&](double at, const std::string& label) {
+  const auto add_x_tick = [&](double at, const std::string& label, double drop = 0) {
     svg += svg_line(x.place(at), plot_top, x.place(at), plot_bottom, "#e4e4e4") +
-           svg_text(x.place(at), plot_bottom + 16, "middle", label);
+           svg_text(x.place(at), plot_bottom + 15 + drop, "middle", label);
   };
-  for (std::size_t i = 0; i < plot.categories.size(); i += 1 + plot.categories.size() / 9)
-    add_x_tick(static_cast<double>(i), plot.categories[i]);
+  // Long names take turns on two lines.
+  const std::size_t stride = 1 + plot.categories.size() / 8;
+  const double room = x.place(static_cast<double>(stride)) - x.place(0);
+  const bool staggers = std::any_of(plot.categories.begin(), plot.categories.end(),
+                                    [&](const std::string& name) { return width_of(name) > room; });
+  for (std::size_t i = 0; i < plot.categories.size(); i += stride)
+    add_x_tick(static_cast<double>(i), plot.categories[i],
+               staggers && i / stride % 2 == 1 ? 13 : 0);
   for (const double tick : plot.categories.empty() ? x.ticks() : std::vector<double>())
     add_x_tick(tick, fmt::format("{:g}", tick));
   for (const Plot::Mark& mark : plot.x_marks) {
     if (x.shows(mark.at))
       svg += svg_line(x.place(mark.at), plot_top, x.place(mark.at), plot_bottom, "#555", "5 4") +
-             svg_text(x.place(mark.at) + 4, plot_top + 13, "start", mark.label);
+             (x.place(mark.at) + width_of(mark.label) < plot_right
+                  ? svg_text(x.place(mark.at) + 4, plot_top + 13, "start", mark.label)
+                  : svg_text(x.place(mark.at) - 4, plot_top + 13, "end", mark.label));
   }
   for (const Plot::Mark& mark : plot.y_marks) {
     if (y.shows(mark.at))
@@ -110,10 +167,10 @@ std::string svg_axes(const Plot& plot, const Axis& x, const Axis& y) {
   return svg +
          fmt::format(R"(<path d="M{} {}V{}H{}" fill="none" stroke="#333"/>)", plot_left, plot_top,
                      plot_bottom, plot_right) +
-         svg_text((plot_left + plot_right) / 2, plot_bottom + 36, "middle",
+         svg_text((plot_left + plot_right) / 2, plot_bottom + (staggers ? 43 : 34), "middle",
                   plot.x_label + x.remark()) +
-         svg_text(18, middle, "middle", plot.y_label + y.remark(),
-                  fmt::format(" transform=\"rotate(-90 18 {})\"", middle));
+         svg_text(13, middle, "middle", plot.y_label + y.remark(),
+                  fmt::format(" transform=\"rotate(-90 13 {})\"", middle));
 }
 
 std::string svg_series(std::vector<Plot::Point> points, std::size_t number, const Axis& x,
@@ -125,17 +182,22 @@ std::string svg_series(std::vector<Plot::Point> points, std::size_t number, cons
   const bool joined = plot.joins_points && plot.categories.empty();
   const double aside = plot.categories.empty() ? 0 : 7.0 * static_cast<double>(number % 7) - 7;
   std::string svg;
+  std::string markers;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double across = x.place(points[i].x) + aside;
-    if (joined && i > 0)
-      svg +=
-          svg_line(x.place(points[i - 1].x), y.place(points[i - 1].y), across, y.place(points[i].y),
-                   colour, number < series_colours.size() ? "none" : "3 3");
+    if (joined && i > 0) {
+      const bool is_faint = points[i - 1].misses_tolerance || points[i].misses_tolerance;
+      svg += svg_line(x.place(points[i - 1].x), y.place(points[i - 1].y), across,
+                      y.place(points[i].y), colour,
+                      is_faint                         ? "1 4"
+                      : number < series_colours.size() ? "none"
+                                                       : "5 3");
+    }
     if (points[i].high > points[i].low)
       svg += svg_line(across, y.place(points[i].low), across, y.place(points[i].high), colour);
-    svg += svg_marker(across, y.place(points[i].y), number);
+    markers += svg_marker(across, y.place(points[i].y), number, points[i].misses_tolerance);
   }
-  return R"(<g stroke-width="1.6">)" + svg + "</g>";
+  return R"(<g stroke-width="1.6">)" + svg + markers + "</g>";
 }
 
 }  // namespace
@@ -155,8 +217,16 @@ void Plot::add(const std::string& name, const Point& point) {
     return;
   auto found =
       std::find_if(series.begin(), series.end(), [&](const Series& s) { return s.name == name; });
-  if (found == series.end()) found = series.insert(found, {name, {}});
+  if (found == series.end()) found = series.insert(found, {name, {}, series.size()});
   found->points.push_back(point);
+}
+
+void share_styles(std::vector<Plot>& plots) {
+  std::map<std::string, std::size_t> styles;
+  for (Plot& plot : plots) {
+    for (Plot::Series& one : plot.series)
+      one.style = styles.emplace(one.name, styles.size()).first->second;
+  }
 }
 
 std::string Plot::svg() const {
@@ -170,17 +240,14 @@ std::string Plot::svg() const {
     }
   }
   for (std::size_t i = 0; i < y_marks.size() && shows_all_y_marks; ++i) ys.push_back(y_marks[i].at);
+  for (std::size_t i = 0; i < x_marks.size() && shows_all_x_marks; ++i) xs.push_back(x_marks[i].at);
   const Axis x(xs, plot_left, plot_right, categories.empty());
   const Axis y(ys, plot_bottom, plot_top, true);
-  std::string body =
-      svg_text(plot_left, 22, "start", title, R"( font-size="15" font-weight="bold")") +
-      svg_axes(*this, x, y);
-  double line = plot_bottom + 44;
-  for (std::size_t i = 0; i < series.size(); ++i) {
-    line += 17;
-    body += svg_series(series[i].points, i, x, y, *this) + svg_marker(plot_left, line - 4, i) +
-            svg_text(plot_left + 12, line, "start", series[i].name);
-  }
+  std::string body = svg_text(10, 19, "start", title, R"( font-size="14" font-weight="bold")") +
+                     svg_axes(*this, x, y);
+  for (const Series& one : series) body += svg_series(one.points, one.style, x, y, *this);
+  double line = plot_bottom + 45;
+  body += svg_legend(*this, line);
   return fmt::format(
       R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" role="img" font-family="sans-serif" font-size="12">)"
       R"(<title>{2}</title><rect width="{0}" height="{1}" fill="#fff"/>{3}</svg>)",

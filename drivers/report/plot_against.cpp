@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/statistics.hpp>
+#include <overlap/drivers/report/contenders.hpp>
 #include <overlap/drivers/report/plot_against.hpp>
 
 namespace overlap::drivers {
@@ -19,14 +21,10 @@ std::size_t number_of(std::vector<std::string>& known, const std::string& name) 
 
 std::string series_name(const std::vector<Run>& runs, const Run& run, const Json& row,
                         const std::string& on_axis) {
-  std::string name = runs.size() > 1 ? run.name : "";
-  for (const std::string& key : scanned_keys(run.result)) {
-    if (key == on_axis || !row.contains(key)) continue;
-    name += (name.empty() ? "" : ", ") +
-            (row[key].is_string() ? "" : key.substr(key.rfind('.') + 1) + " ") +
-            cell_text(key, row[key]);
-  }
-  return name.empty() ? run.name : name;
+  std::vector<std::string> keys = scanned_keys(run.result);
+  keys.erase(std::remove(keys.begin(), keys.end(), on_axis), keys.end());
+  const std::string name = name_from_keys(row, keys);
+  return name.empty() ? run.name : runs.size() > 1 ? run.name + ", " + name : name;
 }
 
 double sites_in(const Json& lattice) {
@@ -50,7 +48,8 @@ void PlotAgainst::add(const Run& run, const Json& row, const Json& values, doubl
   const std::string name =
       series_name(runs_, run, row, key_ == "working_set_bytes" ? "lattice" : key_);
   for (const Json& value : values)
-    samples_.push_back({name, row[key_], factor * value.get<double>()});
+    samples_.push_back(
+        {name, row[key_], factor * value.get<double>(), misses_tolerance(run.result, row)});
 }
 
 Plot PlotAgainst::finish() {
@@ -59,17 +58,20 @@ Plot PlotAgainst::finish() {
   });
   std::vector<std::string> names;
   std::map<std::pair<std::size_t, double>, std::vector<double>> places;
+  std::set<std::pair<std::size_t, double>> missed;
   for (const Sample& sample : samples_) {
     const double x =
         !numeric ? static_cast<double>(number_of(plot_.categories, cell_text(key_, sample.x)))
         : key_ == "lattice" ? sites_in(sample.x)
                             : sample.x.get<double>() / (key_ == "working_set_bytes" ? 1e6 : 1);
-    places[{number_of(names, sample.series), x}].push_back(sample.y);
+    const std::pair place(number_of(names, sample.series), x);
+    places[place].push_back(sample.y);
+    if (sample.misses_tolerance) missed.insert(place);
   }
   for (const auto& [place, ys] : places)
     plot_.add(names[place.first],
               {place.second, median(ys), *std::min_element(ys.begin(), ys.end()),
-               *std::max_element(ys.begin(), ys.end())});
+               *std::max_element(ys.begin(), ys.end()), missed.count(place) > 0});
   return plot_;
 }
 

@@ -31,6 +31,7 @@ class PlotAgainst {
     std::string series;
     Json x;
     double y;
+    bool misses_tolerance;
   };
 
   const std::vector<Run>& runs_;

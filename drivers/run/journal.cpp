@@ -110,13 +110,13 @@ void Journal::resume(const Json& defaults) {
   });
   if (earlier.is_null()) return;
   // The failures' own texts come last among the warnings, and what failed is tried again.
-  const Json& warnings = member(earlier, "warnings");
+  const std::vector<Warning> warnings = warnings_of(earlier);
   for (std::size_t i = 0; i + member(earlier, "failures").size() < warnings.size(); ++i)
     warn(warnings[i]);
   if (earlier["machine"] != machine_)
-    warn(
-        "this run was resumed on another machine or build, so the times of its rows cannot be "
-        "compared");
+    warn({Json::object(),
+          "this run was resumed on another machine or build, so the times of its rows cannot be "
+          "compared"});
 }
 
 std::string Journal::solve_folder(int configuration, int combination) const {
@@ -141,10 +141,18 @@ void Journal::depend_on(const std::string& file) {
   });
 }
 
-void Journal::warn(const std::string& text) {
+void Journal::warn(const Warning& warning) {
+  const std::string text = warning.whole();
   if (!known_warnings_.insert(text).second) return;
   warnings_.push_back(text);
-  if (ranks::index() == 0) tell_user("warning", text);
+  if (groups_.add(warning) && ranks::index() == 0) tell_user("warning", text);
+}
+
+void Journal::sum_up_warnings() const {
+  for (const LikeWarnings& group : groups_.groups()) {
+    if (group.all.size() > 1 && ranks::index() == 0)
+      tell_user("warning", "in all: " + group.merged());
+  }
 }
 
 void Journal::add_failure(int configuration, const std::vector<int>& combinations,

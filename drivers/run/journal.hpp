@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <overlap/drivers/output/warnings.hpp>
 #include <overlap/drivers/values/json.hpp>
 
 namespace overlap::drivers {
@@ -30,8 +31,10 @@ class Journal {
   void add_row(const Json& row);
   /// Lets resume() notice if the file changes.
   void depend_on(const std::string& file);
-  /// Each text is shown and kept once.
-  void warn(const std::string& text);
+  /// Each is kept once. The first of its group is shown at once, and the others by
+  /// sum_up_warnings().
+  void warn(const Warning& warning);
+  void sum_up_warnings() const;
   /// Shown at once; status() becomes the first failure's.
   void add_failure(int configuration, const std::vector<int>& combinations,
                    const std::string& message, int status);
@@ -48,6 +51,7 @@ class Journal {
   std::map<std::pair<int, int>, Json> rows_;
   std::vector<std::string> warnings_;
   std::set<std::string> known_warnings_;
+  WarningGroups groups_;
   Json failures_ = Json::array();
   std::map<std::string, std::string> fingerprints_;
   std::chrono::steady_clock::time_point next_save_;

@@ -2,7 +2,6 @@
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
-#include <overlap/drivers/output/cells.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
@@ -34,7 +33,7 @@ class ConfigurationRun {
     for (int timing = 0; timing < timings; ++timing) {
       std::vector<int> working;
       for (const int c : open_) {
-        const bool worked = attempt({c}, place(c), [&] {
+        const bool worked = attempt({c}, placed(c).whole(), [&] {
           const Measurement measurement = measure(bench, c, timing);
           times[c].push_back(measurement.seconds);
           if (timing + 1 == timings) record(c, measurement, times[c]);
@@ -62,22 +61,20 @@ class ConfigurationRun {
     return false;
   }
 
-  std::string place(int combination) const {
-    std::string text =
-        total_ > 1
-            ? fmt::format("configuration {}{}", number_,
-                          configuration_->file.empty() ? "" : " (" + configuration_->file + ")")
-            : "";
-    const std::string scanned = describe_columns(experiment_.combinations[combination].scanned);
-    text += (text.empty() || scanned.empty() ? "" : ", ") + scanned;
-    return text.empty() ? "" : text + ": ";
+  Warning placed(int combination, const std::string& text = "") const {
+    Json place = Json::object();
+    if (total_ > 1) place["configuration"] = number_;
+    if (total_ > 1 && !configuration_->file.empty()) place["gauge_file"] = configuration_->file;
+    place.update(experiment_.combinations[combination].scanned);
+    return {place, text};
   }
 
   void fetch(Ensemble& ensemble, int first_of_group) {
     progress_.set_stage(fmt::format("gauge field {} of {}", number_ + 1, total_));
     memory::restart_peak();
     gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(number_); });
-    for (const std::string& warning : configuration_->warnings) journal_.warn(warning);
+    for (const std::string& warning : configuration_->warnings)
+      journal_.warn(about_file(configuration_->file, warning));
     GaugeField& field = configuration_->field;
     for (const int c : open_)
       check_against_shape(experiment_.combinations[c], experiment_.document,
@@ -123,7 +120,7 @@ class ConfigurationRun {
                                        std::max(gauge_peak_, measurement.peak_bytes))))}});
     row.update(measurement.columns);
     for (const std::string& warning : measurement.warnings)
-      journal_.warn(place(combination) + warning);
+      journal_.warn(placed(combination, warning));
     journal_.depend_on(configuration_->file);
     journal_.depend_on(settings.task->input_file(settings));
     journal_.add_row(row);

@@ -192,6 +192,7 @@ void Bench::note_range(const Settings& settings, Interval found) {
 
 void Bench::note_error_bound(const SignFunction& sign, double error_bound) {
   current.columns["error_bound"] = error_bound;
+  current.columns["meets_tolerance"] = error_bound <= sign.settings().tolerance;
   if (error_bound <= sign.settings().tolerance || !sign.has_enough_poles()) return;
   current.warnings.push_back(
       fmt::format("with sign.stop: residual, the error bound of {:.1e} is above the tolerance of "

@@ -71,7 +71,8 @@ class Bench {
   double memory_beside(const Settings& settings, double vectors) const;
   /// Adds `lambda_min` and `lambda_max`, and a warning if they contradict sign.range.
   void note_range(const Settings& settings, Interval found);
-  /// Adds `error_bound`, and a warning if the stopping rule let it pass the tolerance.
+  /// Adds `error_bound` and `meets_tolerance`, and a warning if the stopping rule let it pass the
+  /// tolerance.
   void note_error_bound(const SignFunction& sign, double error_bound);
   Measurement finish();
 

@@ -68,6 +68,7 @@ Task flow_task() {
   task.summarise = summarise_flow;
   task.mean_columns = {"t0", "charge_squared", "charge_susceptibility"};
   task.mean_table = mean_flow_table;
+  task.finding = flow_finding;
   task.figures = flow_figures;
   return task;
 }

@@ -107,6 +107,17 @@ Table mean_flow_table(const Json& result) {
   return table_along_flow("Means along the flow", member(result, "summary"), scanned_keys(result));
 }
 
+std::string flow_finding(const Json& row) {
+  if (!row.contains("flow_times")) return "";
+  const std::string t0 = cell_text("t0", member(row, "t0"));
+  std::string text = t0 == "-" ? "the flow ends before t0" : "t0 is " + t0;
+  if (member(row, "flowed_charge").is_number())
+    text += ", and the last charge is " + cell_text("charge", row["flowed_charge"]);
+  if (row.contains("charge_squared"))
+    text += ", and the mean square of the last charge is " + cell_text("", row["charge_squared"]);
+  return text + ".";
+}
+
 std::vector<Plot> flow_figures(const std::vector<Run>& runs) {
   Plot energy;
   energy.title = "Energy along the flow";

@@ -8,6 +8,7 @@ namespace overlap::drivers {
 Table flow_table(const Json& result);
 void summarise_flow(Json& summary, const Rows& rows);
 Table mean_flow_table(const Json& result);
+std::string flow_finding(const Json& row);
 std::vector<Plot> flow_figures(const std::vector<Run>& runs);
 
 }  // namespace overlap::drivers

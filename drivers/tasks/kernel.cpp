@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -128,6 +130,12 @@ Task kernel_task() {
   task.run = run_kernel;
   task.columns = {"ns_per_site",    "gflops",          "peak_gflops",
                   "bytes_per_site", "stream_gb_per_s", "roofline_fraction"};
+  task.finding = [](const Json& row) -> std::string {
+    if (!member(row, "roofline_fraction").is_number()) return "";
+    return fmt::format("H takes {} ns a site, which is {:.0f}% of the roofline.",
+                       cell_text("", row.at("ns_per_site")),
+                       100 * row["roofline_fraction"].get<double>());
+  };
   task.work.depends_on_links = false;
   return task;
 }

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/report/contenders.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>
 
 namespace overlap::drivers {
@@ -47,6 +48,23 @@ Table means_table(const Json& result, const Task& task) {
   return Table::of(
       "Means with jackknife errors", member(result, "summary"),
       scanned_keys(result) + Names{"lattice", "configurations", "plaquette"} + task.mean_columns);
+}
+
+/// Different sentences for at most a few combinations; the tables have all.
+std::vector<Finding> physics_findings(const Json& result) {
+  constexpr std::size_t most = 3;
+  std::vector<Finding> findings;
+  Names said;
+  for (const Json& row : result[result.contains("summary") ? "summary" : "results"]) {
+    const std::string text = task_of(result).finding(row);
+    if (text.empty() || std::count(said.begin(), said.end(), text) > 0) continue;
+    said.push_back(text);
+    const std::string name = name_from_keys(row, scanned_keys(result));
+    findings.push_back({name.empty() ? "Result" : "Result with " + name, text});
+  }
+  if (findings.size() == 1) findings.front().heading = "Result";
+  if (findings.size() > most) findings.resize(1);
+  return findings;
 }
 
 }  // namespace
@@ -114,6 +132,7 @@ Physics physics_of(const std::vector<Run>& runs) {
   }
   for (const Run& run : runs) {
     const Task& task = task_of(run.result);
+    physics.findings.push_back(physics_findings(run.result));
     for (Table table : {means_table(run.result, task), task.mean_table(run.result)}) {
       if (runs.size() > 1) table.title += ": " + run.name;
       physics.tables.push_back(table);

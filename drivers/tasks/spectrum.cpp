@@ -173,6 +173,7 @@ Task spectrum_task() {
   task.mean_columns = {"lowest_eigenvalue", "index_squared", "charge_squared", "susceptibility",
                        "zero_mode_ipr"};
   task.mean_table = spectral_density_table;
+  task.finding = spectrum_finding;
   task.figures = spectrum_figures;
   task.work.later_defaults["spectrum.flowed_charge"] = false;
   return task;

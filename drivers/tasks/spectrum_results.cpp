@@ -146,6 +146,28 @@ Table spectral_density_table(const Json& result) {
                    unfolded(member(result, "summary"), telling, "bin", lists), telling + lists);
 }
 
+std::string spectrum_finding(const Json& row) {
+  if (row.contains("lowest_eigenvalue")) {
+    const std::string start =
+        fmt::format("over {} fields the mean ", json_text(row.at("configurations")));
+    return row.contains("index_squared")
+               ? fmt::format("{}square of the index is {}.", start,
+                             cell_text("", row["index_squared"]))
+               : fmt::format("{}size of the lowest eigenvalue is {}.", start,
+                             cell_text("", row["lowest_eigenvalue"]));
+  }
+  if (member(row, "eigenvalues").empty()) return "";
+  if (!row.contains("index"))
+    return fmt::format("the eigenvalue of H nearest zero is {:.5g}.",
+                       row["eigenvalues"][0].get<double>());
+  const std::size_t zeros = zero_modes_listed(row);
+  return fmt::format("the index is {}{}.", json_text(row["index"]),
+                     zeros < row["eigenvalues"].size()
+                         ? fmt::format(", and the lowest eigenvalue of D D† above zero is {:.4g}",
+                                       row["eigenvalues"][zeros].get<double>())
+                         : "");
+}
+
 std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
   Plot density;
   density.title = "Spectral density";

@@ -10,6 +10,7 @@ namespace overlap::drivers {
 Table eigenvalue_table(const Json& result);
 void summarise_modes(Json& summary, const Rows& rows);
 Table spectral_density_table(const Json& result);
+std::string spectrum_finding(const Json& row);
 std::vector<Plot> spectrum_figures(const std::vector<Run>& runs);
 
 }  // namespace overlap::drivers

@@ -69,6 +69,9 @@ struct Task {
   void (*summarise)(Json& summary, const Rows& rows) = [](Json&, const Rows&) {};
   std::vector<std::string> mean_columns;
   Table (*mean_table)(const Json& result) = [](const Json&) { return Table(); };
+  /// Opens the report: a sentence on the physics of a row, or of an entry of the summary. Empty for
+  /// none.
+  std::string (*finding)(const Json& row) = [](const Json&) { return std::string(); };
   /// From those of the runs that have this task's columns.
   std::vector<Plot> (*figures)(const std::vector<Run>& runs) = [](const std::vector<Run>&) {
     return std::vector<Plot>();

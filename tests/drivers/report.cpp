@@ -36,6 +36,7 @@ TEST_CASE("A report ranks equal work and flags the rest and keeps text as text")
   REQUIRE(outcome.status == 0);
   const std::string page = sandbox.read("all.html");
   CHECK(count_of(page, "<td>2</td><td>out</td>") == 4);
+  CHECK_THAT(page, says("fast is 2 times as fast as out (the median of 4 rows"));
   CHECK(count_of(outcome.out, "different work from out: sign.tolerance") == 4);
   CHECK_THAT(page, says("loose is not ranked") && says("&#60;script&#62;") && !says("<script") &&
                        !says("<img"));
@@ -48,6 +49,77 @@ TEST_CASE("A report ranks equal work and flags the rest and keeps text as text")
     CHECK(sandbox.overlap({"report", "bad.json", "--output", "all.html"}).status == 2);
   }
   CHECK(sandbox.read("all.html") == page);
+}
+
+TEST_CASE("A report opens with the fastest and leanest accurate ways and where two-pass wins") {
+  const Sandbox sandbox;
+  REQUIRE(sandbox
+              .run(compared_input, {"--set", "scan.sign.poles=[2, 32, 64]", "--set",
+                                    "scan.sign.method=[single-pass, two-pass, lanczos]"})
+              .status == 0);
+  // Single-pass takes poles / 10 seconds, two-pass 4 to 6, and lanczos 7 with less set-up.
+  Json result = sandbox.json();
+  for (Json& row : result["results"]) {
+    const double poles = row["sign.poles"];
+    const double seconds = row["method"] == "single-pass" ? poles / 10
+                           : row["method"] == "two-pass"  ? 4 + poles / 32
+                                                          : 7;
+    row.update(Json{{"seconds", seconds},
+                    {"seconds_all", {seconds, seconds}},
+                    {"setup_seconds", row["method"] == "lanczos" ? 1 : 10}});
+    CHECK(row["meets_tolerance"] == (poles > 2 || row["method"] == "lanczos"));
+  }
+  for (const bool as_in_earlier_files : {false, true}) {
+    for (Json& row : result["results"]) {
+      if (as_in_earlier_files) row.erase("meets_tolerance");
+    }
+    sandbox.write("timed.json", result.dump());
+    REQUIRE(sandbox.overlap({"report", "timed.json", "--output", "page.html"}).status == 0);
+    const std::string page = sandbox.read("page.html");
+    CHECK_THAT(page.substr(0, page.find("<svg")),
+               says("single-pass (poles 32) takes 3.2 s; with the set-up the fastest is lanczos, "
+                    "at 8 s. Next is two-pass (poles 32), at 5 s.") &&
+                   says("Leanest:</b> two-pass (poles 32) needs") &&
+                   says("of work space, like lanczos.") &&
+                   says("between sign.poles 32 and 64, and two-pass is faster above") &&
+                   says("2 of 9 rows") && !says("too few poles") && !says("<table"));
+    // Time, error and memory have both points and the ratio has one, and each has a legend.
+    CHECK(count_of(page, "class=\"missed\"") == 3 * 2 + 1 + 4);
+    CHECK_THAT(page, says("Time against the error reached"));
+    CHECK(count_of(page, "class=\"flag\"") == 1);
+  }
+}
+
+TEST_CASE("Rows that give different answers are not ranked against each other") {
+  const Sandbox sandbox;
+  REQUIRE(sandbox
+              .run("task: sign\ngauge.group: U(1)\nscan: {lattice: [4x4, 6x6], sign.poles: [1]}",
+                   {"--report", "page.html"})
+              .status == 0);
+  CHECK_THAT(sandbox.read("page.html"),
+             says("With lattice 4x4: nothing reached the tolerance. With "
+                  "lattice 6x6: nothing reached the tolerance."));
+}
+
+TEST_CASE("Warnings that say the same are merged and none is lost") {
+  const Sandbox sandbox;
+  const Outcome outcome = sandbox.run(
+      "task: sign\nlattice: [4, 4]\ngauge: {group: U(1), configurations: 2}\noperator.kappa: 0.2\n"
+      "scan: {sign.method: [single-pass, two-pass], sign.poles: [1, 2]}",
+      {"--report", "page.html", "--quiet"});
+  REQUIRE(outcome.status == 0);
+  CHECK(sandbox.json()["warnings"].size() == 16);
+  // Each of the two kinds once when it first comes, and once with all its places.
+  CHECK(count_of(outcome.err, "\n") == 4);
+  const std::string places =
+      "(8 times, with configuration 0 or 1; sign.method single-pass or two-pass; sign.poles 1 or "
+      "2)";
+  const std::string page = sandbox.read("page.html");
+  for (const std::string& text : {outcome.err, page}) {
+    CHECK(count_of(text, places) == 2);
+    CHECK_THAT(text, says("with [1 to 2] the approximation") && says("kappa = 0.2 is outside"));
+  }
+  CHECK(count_of(page, "<li>") == 16);
 }
 
 TEST_CASE("A report shows spectra and correlators") {
@@ -86,7 +158,7 @@ TEST_CASE("Browser: a report of serial and openmp and mpi runs opens in Chromium
        "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=" + sandbox.path("profile"),
        "--dump-dom", "file://" + sandbox.path("all.html")}));
   REQUIRE(browser.status == 0);
-  CHECK(count_of(browser.out, "</svg>") == 4);
+  CHECK(count_of(browser.out, "</svg>") == 5);
   CHECK_THAT(browser.out, says("<td>serial</td><td>openmp</td><td>openmp</td>") &&
                               says("Speed-up") && !says("not ranked"));
 }
