@@ -4,8 +4,8 @@
 
 namespace overlap::detail {
 
-/// Asks for what the next strip needs and the cache lacks: its links, its result, its clover term, and the
-/// neighbours that the stencil marks as cold. A CPU's own prefetcher falls behind on these.
+/// Asks for what the next strip needs and the cache lacks: its links, its result, its clover term,
+/// and the neighbours that the stencil marks as cold. A CPU's own prefetcher falls behind on these.
 template <class Data>
 class Lookahead {
  public:
