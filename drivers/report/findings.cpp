@@ -120,8 +120,8 @@ std::string crossing_text(const PairSeries& series, const std::string& axis) {
     memory.push_back(median(pair.memory));
     before = pair.label;
   }
-  const std::string text = fmt::format("{}two-pass takes {} times as long, in {} times the memory.",
-                                       start_of(series.name), range_text(time), range_text(memory));
+  std::string text = fmt::format("{}two-pass takes {} times as long, in {} times the memory.",
+                                 start_of(series.name), range_text(time), range_text(memory));
   if (time.size() == 1) return text;
   const char* const winner = time.back() < 1 ? "two-pass" : "single-pass";
   if (crossings.empty())
