@@ -1,28 +1,20 @@
-#include <fstream>
+#include <optional>
 
 #include <fmt/format.h>
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/commands.hpp>
-#include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/output/csv.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/report/page.hpp>
+#include <overlap/drivers/run/console.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
-#include <overlap/drivers/run/preflight.hpp>
-#include <overlap/drivers/run/runner.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>
-#include <overlap/drivers/values/yaml_tree.hpp>
+#include <overlap/drivers/whole_run.hpp>
 
 namespace overlap::drivers {
 namespace {
-
-void on_first_rank(const std::function<void()>& work) {
-  ranks::together([&] {
-    if (ranks::index() == 0) work();
-  });
-}
 
 void print_tables(const std::vector<Table>& tables) {
   std::string text;
@@ -31,65 +23,17 @@ void print_tables(const std::vector<Table>& tables) {
     throw std::runtime_error("cannot write to standard output");
 }
 
-/// A pipe will do too. One byte over the limit is enough to refuse the rest.
-Document read_document(const Options& options) {
-  std::string bytes;
-  on_first_rank([&] {
-    if (!io::is_stream(options.input)) {
-      bytes = io::InputFile(options.input).text(0, input_byte_limit + 1);
-      return;
-    }
-    bytes.resize(input_byte_limit + 1);
-    bytes.resize(std::ifstream(options.input)
-                     .read(bytes.data(), static_cast<std::streamsize>(bytes.size()))
-                     .gcount());
-  });
-  bytes = ranks::broadcast(bytes);
-  Document document;
-  ranks::together([&] {
-    const std::filesystem::path folder =
-        io::is_stream(options.input) ? "." : std::filesystem::absolute(options.input).parent_path();
-    document = parse_document(bytes, options.input, std::filesystem::canonical(folder));
-    for (const std::string& assignment : options.assignments) override_key(document, assignment);
-  });
-  return document;
-}
-
 }  // namespace
 
 int run_command(const Options& options) {
-  Experiment experiment = make_experiment(read_document(options));
-  const int dimensions = check_combinations(experiment);
-  if (options.resume) {
-    // The remaining rows are then made like the finished ones.
-    Experiment as_before = make_experiment(experiment.document, SignDefaults::fixed);
-    if (is_nearer_to_file(options.json, echo_input(as_before, dimensions),
-                          echo_input(experiment, dimensions), default_input()))
-      experiment = std::move(as_before);
-  }
+  Document document = read_document(options);
+  std::optional<ProgressDisplay> progress(options.quiet || ranks::index() != 0);
+  const Journal journal =
+      run_document(std::move(document), options, tell_user,
+                   [&](const std::string& stage) { progress->set_stage(stage); });
+  progress.reset();
   on_first_rank([&] {
-    check_experiment_outputs(experiment, {options.json, options.csv, options.report});
-  });
-  Journal journal(options.json, echo_input(experiment, dimensions));
-  if (options.resume) journal.resume(default_input());
-  try {
-    ProgressDisplay progress(options.quiet || ranks::index() != 0);
-    run_experiment(experiment, journal, progress);
-  } catch (const std::exception&) {
-    journal.sum_up_warnings();
-    throw;
-  }
-  journal.sum_up_warnings();
-  journal.save(true);
-  on_first_rank([&] {
-    if (journal.is_empty()) return;
-    const Json result = journal.results(true);
-    if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(result["results"]));
-    if (!options.report.empty()) {
-      const std::vector<Run> runs = make_runs({options.input}, {result});
-      io::write_text_file(options.report, report_page(runs, compared_rows(runs), physics_of(runs)));
-    }
-    print_tables(run_tables(result));
+    if (!journal.is_empty()) print_tables(run_tables(journal.results(true)));
   });
   return journal.status();
 }

@@ -19,19 +19,19 @@ void note_signal(int number) {
   static_cast<void>(std::signal(number, SIG_DFL));
 }
 
-}  // namespace
-
-void tell_user(const std::string& kind, const std::string& text) {
-  const std::string line = detail::masked("overlap: " + kind + ": " + text);
-  static_cast<void>(std::fputs((line + "\n").c_str(), stderr));
-}
-
 void stop_if_signalled() {
   if (received_signal == 0) return;
   throw Interrupted(
       fmt::format("stopped by {}; finished rows are in the --json file, if there is one, and "
                   "--resume goes on from there",
                   received_signal == SIGINT ? "SIGINT" : "SIGTERM"));
+}
+
+}  // namespace
+
+void tell_user(const std::string& kind, const std::string& text) {
+  const std::string line = detail::masked("overlap: " + kind + ": " + text);
+  static_cast<void>(std::fputs((line + "\n").c_str(), stderr));
 }
 
 ProgressDisplay::ProgressDisplay(bool silent) {
@@ -57,6 +57,7 @@ ProgressDisplay::~ProgressDisplay() {
 }
 
 void ProgressDisplay::set_stage(const std::string& stage) {
+  stop_if_signalled();
   const std::lock_guard lock(mutex_);
   stage_ = stage;
   outer_.name = inner_.name = nullptr;

@@ -26,7 +26,7 @@ class ProgressDisplay {
   ProgressDisplay(const ProgressDisplay&) = delete;
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
 
-  /// Such as "configuration 2 of 10".
+  /// Such as "configuration 2 of 10". Throws Interrupted if a signal has come.
   void set_stage(const std::string& stage);
 
  private:
@@ -45,8 +45,5 @@ class ProgressDisplay {
   bool done_ = false;
   std::thread thread_;
 };
-
-/// Throws Interrupted if a signal has come.
-void stop_if_signalled();
 
 }  // namespace overlap::drivers

@@ -10,7 +10,6 @@
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/version.hpp>
-#include <overlap/drivers/run/console.hpp>
 #include <overlap/drivers/run/journal.hpp>
 #include <overlap/drivers/run/machine.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>
@@ -80,8 +79,11 @@ bool is_nearer_to_file(const std::string& path, const Json& input, const Json& o
   return nearer;
 }
 
-Journal::Journal(std::string path, Json input)
-    : path_(std::move(path)), input_(std::move(input)), machine_(describe_machine()) {}
+Journal::Journal(std::string path, Json input, Tell tell)
+    : path_(std::move(path)),
+      input_(std::move(input)),
+      machine_(describe_machine()),
+      tell_(std::move(tell)) {}
 
 void Journal::resume(const Json& defaults) {
   is_resumed_ = true;
@@ -145,13 +147,12 @@ void Journal::warn(const Warning& warning) {
   const std::string text = warning.whole();
   if (!known_warnings_.insert(text).second) return;
   warnings_.push_back(text);
-  if (groups_.add(warning) && ranks::index() == 0) tell_user("warning", text);
+  if (groups_.add(warning) && ranks::index() == 0) tell_("warning", text);
 }
 
 void Journal::sum_up_warnings() const {
   for (const LikeWarnings& group : groups_.groups()) {
-    if (group.all.size() > 1 && ranks::index() == 0)
-      tell_user("warning", "in all: " + group.merged());
+    if (group.all.size() > 1 && ranks::index() == 0) tell_("warning", "in all: " + group.merged());
   }
 }
 
@@ -161,7 +162,7 @@ void Journal::add_failure(int configuration, const std::vector<int>& combination
                        {"combinations", combinations},
                        {"error", message},
                        {"status", status}});
-  if (ranks::index() == 0) tell_user("error", message);
+  if (ranks::index() == 0) tell_("error", message);
   save(false);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -14,8 +15,11 @@ namespace overlap::drivers {
 /// The results of a run so far, and the JSON file that is kept up to date with them.
 class Journal {
  public:
+  /// Hears of a "warning" or an "error", on the first rank.
+  using Tell = std::function<void(const std::string& kind, const std::string& text)>;
+
   /// `path` may be empty.
-  Journal(std::string path, Json input);
+  Journal(std::string path, Json input, Tell tell);
 
   /// Takes over the finished rows of the file, if it exists. Throws InputError if the input or a
   /// file that those rows depend on has changed. A key that the file lacks has its
@@ -48,6 +52,7 @@ class Journal {
  private:
   std::string path_;
   Json input_, machine_;
+  Tell tell_;
   std::map<std::pair<int, int>, Json> rows_;
   std::vector<std::string> warnings_;
   std::set<std::string> known_warnings_;

@@ -77,20 +77,6 @@ void check_sign_function(const SignSettings& sign, const FieldShape& shape) {
   if (sign.deflate > 0) check_room_for_modes(sign, sign.deflate + 1, shape);
 }
 
-void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
-  refuse_if(!wilson.boundary.empty() && wilson.boundary.size() != shape.extents.size(),
-            "operator.boundary", "operator.boundary " + shape.needs_one_for_each_direction());
-  try {
-    check_smearing(wilson.smearing, shape.dimensions());
-  } catch (const ArgumentError& error) {
-    throw KeyError("gauge.smearing.type", std::string("gauge.smearing.type: ") + error.what());
-  }
-  // Nearer than this, kappa would leave its range.
-  refuse_if(
-      wilson.rho && *wilson.rho > shape.dimensions() - 1e-6, "operator.rho",
-      fmt::format("operator.rho must be below {}, the number of dimensions", shape.dimensions()));
-}
-
 using Shapes = std::set<std::pair<std::vector<int>, int>>;
 
 Shapes shapes_of(const GaugeSettings& gauge) {
@@ -111,6 +97,20 @@ Shapes shapes_of(const GaugeSettings& gauge) {
 }
 
 }  // namespace
+
+void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
+  refuse_if(!wilson.boundary.empty() && wilson.boundary.size() != shape.extents.size(),
+            "operator.boundary", "operator.boundary " + shape.needs_one_for_each_direction());
+  try {
+    check_smearing(wilson.smearing, shape.dimensions());
+  } catch (const ArgumentError& error) {
+    throw KeyError("gauge.smearing.type", std::string("gauge.smearing.type: ") + error.what());
+  }
+  // Nearer than this, kappa would leave its range.
+  refuse_if(
+      wilson.rho && *wilson.rho > shape.dimensions() - 1e-6, "operator.rho",
+      fmt::format("operator.rho must be below {}, the number of dimensions", shape.dimensions()));
+}
 
 double vectors_needed(const Settings& settings, const FieldShape& shape) {
   const double own = settings.task->vectors(settings, shape);

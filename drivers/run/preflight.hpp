@@ -18,6 +18,8 @@ void check_against_shape(const Settings& settings, const Document& document,
 
 /// The most spinors that a combination holds at once, from what each solver says of itself.
 double vectors_needed(const Settings& settings, const FieldShape& shape);
+/// Throws KeyError for what does not fit a field of this shape.
+void check_operator(const OperatorSettings& wilson, const FieldShape& shape);
 /// All that a rank holds at once, with the links and their smearing.
 double bytes_needed(const Settings& settings, const FieldShape& shape);
 

@@ -15,11 +15,11 @@ namespace {
 /// The rows of one gauge configuration.
 class ConfigurationRun {
  public:
-  ConfigurationRun(const Experiment& experiment, Journal& journal, ProgressDisplay& progress,
+  ConfigurationRun(const Experiment& experiment, Journal& journal, const StageListener& begin_stage,
                    int number, std::vector<int> combinations)
       : experiment_(experiment),
         journal_(journal),
-        progress_(progress),
+        begin_stage_(begin_stage),
         number_(number),
         open_(std::move(combinations)),
         total_(experiment.combinations[open_.front()].gauge.total()) {}
@@ -47,7 +47,6 @@ class ConfigurationRun {
  private:
   template <class Work>
   bool attempt(const std::vector<int>& combinations, const std::string& where, const Work& work) {
-    stop_if_signalled();
     try {
       work();
       return true;
@@ -70,7 +69,7 @@ class ConfigurationRun {
   }
 
   void fetch(Ensemble& ensemble, int first_of_group) {
-    progress_.set_stage(fmt::format("gauge field {} of {}", number_ + 1, total_));
+    begin_stage_(fmt::format("gauge field {} of {}", number_ + 1, total_));
     memory::restart_peak();
     gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(number_); });
     for (const std::string& warning : configuration_->warnings)
@@ -90,9 +89,9 @@ class ConfigurationRun {
 
   Measurement measure(Bench& bench, int combination, int timing) {
     const Settings& settings = experiment_.combinations[combination];
-    progress_.set_stage(fmt::format(
-        "gauge field {} of {}, combination {} of {}, timing {} of {}", number_ + 1, total_,
-        combination + 1, experiment_.combinations.size(), timing + 1, experiment_.repeat));
+    begin_stage_(fmt::format("gauge field {} of {}, combination {} of {}, timing {} of {}",
+                             number_ + 1, total_, combination + 1, experiment_.combinations.size(),
+                             timing + 1, experiment_.repeat));
     Outputs outputs;
     if (timing + 1 == experiment_.repeat) {
       outputs = {output_name(settings.vector_output, number_, combination),
@@ -130,7 +129,7 @@ class ConfigurationRun {
 
   const Experiment& experiment_;
   Journal& journal_;
-  ProgressDisplay& progress_;
+  const StageListener& begin_stage_;
   int number_;
   std::vector<int> open_;
   int total_;
@@ -141,7 +140,8 @@ class ConfigurationRun {
 
 }  // namespace
 
-void run_experiment(const Experiment& experiment, Journal& journal, ProgressDisplay& progress) {
+void run_experiment(const Experiment& experiment, Journal& journal,
+                    const StageListener& begin_stage) {
   for (const std::vector<int>& group : group_by_gauge(experiment)) {
     const Settings& settings = experiment.combinations[group.front()];
     Ensemble ensemble(settings.gauge);
@@ -157,7 +157,7 @@ void run_experiment(const Experiment& experiment, Journal& journal, ProgressDisp
       }
       skipped = open.empty() ? journal.row(number, group.front()) : nullptr;
       if (!open.empty())
-        ConfigurationRun(experiment, journal, progress, number, open)
+        ConfigurationRun(experiment, journal, begin_stage, number, open)
             .run(ensemble, group.front(), static_cast<int>(group.size()));
     }
   }

@@ -24,15 +24,19 @@ void run_flow(Bench& bench, const Settings& settings, const Outputs& /*outputs*/
   FlowHistory history;
   bench.current.seconds =
       seconds_of([&] { history = measure_flow(bench.gauge(), wanted.step, wanted.until); });
-  const bool is_charged = !history.charge.empty();
-  bench.current.columns = {{"flow_times", history.times},
-                           {"energy", history.energy},
-                           {"charge", is_charged ? Json(history.charge) : Json()},
-                           {"t0", history.t0 ? Json(*history.t0) : Json()},
-                           {"flowed_charge", is_charged ? Json(history.charge.back()) : Json()}};
+  bench.current.columns = flow_columns(history);
 }
 
 }  // namespace
+
+Json flow_columns(const FlowHistory& history) {
+  const bool is_charged = !history.charge.empty();
+  return {{"flow_times", history.times},
+          {"energy", history.energy},
+          {"charge", is_charged ? Json(history.charge) : Json()},
+          {"t0", history.t0 ? Json(*history.t0) : Json()},
+          {"flowed_charge", is_charged ? Json(history.charge.back()) : Json()}};
+}
 
 void require_charge(const char* key, const FieldShape& shape) {
   refuse_if(!has_charge(shape.dimensions(), shape.colours), key,

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <overlap/drivers/tasks/task.hpp>
+#include <overlap/operators/observables/flow_history.hpp>
 
 namespace overlap::drivers {
 
+Json flow_columns(const FlowHistory& history);
 /// Throws KeyError unless there is a charge on fields of this shape.
 void require_charge(const char* key, const FieldShape& shape);
 /// Adds `flowed_charge`, the charge of the unsmeared links at flow.until, and `flow_seconds`.

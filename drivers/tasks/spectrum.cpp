@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <overlap/core/io/density_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
@@ -102,12 +101,8 @@ FoundModes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& 
            {"zero_modes", spectrum.zero_modes},
            {"modes_reused", row["modes_reused"].get<int>() + overlap_modes_reused(use, spectrum)}});
   bench.note_error_bound(sign, d.error_bound());
-  if (!spectrum.doubtful.empty()) {
-    bench.current.warnings.push_back(fmt::format(
-        "the eigenvalues {:.1e} cannot be told from zero at an accuracy of {:.1e}, so the number "
-        "of zero modes and the index are in doubt; tighten spectrum.tolerance",
-        fmt::join(spectrum.doubtful, ", "), spectrum.zero_threshold));
-  }
+  for (const std::string& warning : zero_mode_warnings(spectrum))
+    bench.current.warnings.push_back(warning);
   return {spectrum.modes, spectrum.densities};
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>
@@ -144,6 +145,14 @@ Table spectral_density_table(const Json& result) {
   const Names telling = scanned_keys(result);
   return Table::of("Modes that are not zero, by the magnitude of their eigenvalue",
                    unfolded(member(result, "summary"), telling, "bin", lists), telling + lists);
+}
+
+std::vector<std::string> zero_mode_warnings(const OverlapSpectrum& spectrum) {
+  if (spectrum.doubtful.empty()) return {};
+  return {fmt::format(
+      "the eigenvalues {:.1e} cannot be told from zero at an accuracy of {:.1e}, so the number "
+      "of zero modes and the index are in doubt; tighten spectrum.tolerance",
+      fmt::join(spectrum.doubtful, ", "), spectrum.zero_threshold)};
 }
 
 std::string spectrum_finding(const Json& row) {

@@ -10,6 +10,8 @@ namespace overlap::drivers {
 Table eigenvalue_table(const Json& result);
 void summarise_modes(Json& summary, const Rows& rows);
 Table spectral_density_table(const Json& result);
+/// About eigenvalues that may or may not be zero.
+std::vector<std::string> zero_mode_warnings(const OverlapSpectrum& spectrum);
 std::string spectrum_finding(const Json& row);
 std::vector<Plot> spectrum_figures(const std::vector<Run>& runs);
 
