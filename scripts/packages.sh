@@ -18,14 +18,20 @@ as_root() {
   fi
 }
 
+# missing_packages NAME...: those that are not installed, on one line.
+missing_packages() {
+  local name
+  for name in "$@"; do
+    dpkg-query -W -f='${Status}\n' "$name" 2>/dev/null | grep -q 'ok installed' || printf '%s ' "$name"
+  done
+}
+
 # install_packages NAME...: Debian package names. Elsewhere, CMake will tell what is missing.
 install_packages() {
   wanted_packages="$wanted_packages $*"
   if [ -n "${OVERLAP_NO_INSTALL:-}" ] || ! is_debian; then return; fi
-  local name missing=()
-  for name in "$@"; do
-    dpkg-query -W -f='${Status}\n' "$name" 2>/dev/null | grep -q 'ok installed' || missing+=("$name")
-  done
+  local missing
+  read -r -a missing <<<"$(missing_packages "$@")"
   [ ${#missing[@]} -gt 0 ] || return 0
   say "installing ${missing[*]}"
   as_root apt-get update -qq >&2 || say "some package lists could not be updated; going on"
@@ -37,6 +43,10 @@ list_requirements() {
   say "the build needs Kokkos and Kokkos Kernels (3.4 to 5, with the back end of preset"
   say "'$preset'; name them in CMAKE_PREFIX_PATH) and your system's version of these Debian packages:"
   say " $wanted_packages"
+  local missing=
+  # shellcheck disable=SC2086
+  ! is_debian || missing=$(missing_packages $wanted_packages)
+  [ -z "$missing" ] || say "these are not installed here; to get them, run: sudo apt-get install $missing"
   say "docs/building.md has a recipe for a cluster"
 }
 

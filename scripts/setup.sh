@@ -6,6 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 . "$root/scripts/gpu.sh"
 . "$root/scripts/trilinos.sh"
 . "$root/scripts/kokkos.sh"
+. "$root/scripts/python.sh"
 
 preset=openmp
 architecture=
@@ -36,21 +37,34 @@ run_cmake() {
     { cat "$build/configure.log" >&2; list_requirements; exit 1; }
 }
 
-# configure [EXTRA-PACKAGE...]
-configure() {
-  local backend tool
-  build=$root/build/$preset
+# choose_backend: sets `backend`, which is that of Kokkos, from the preset.
+choose_backend() {
   case $preset in
     openmp | mpi | checked) backend=openmp architecture= ;;
     serial) backend=serial architecture= ;;
     cuda | hip | mpi-cuda | mpi-hip) backend=${preset#mpi-} ;;
     *) say "unknown preset '$preset'; choose openmp, serial, mpi, cuda, hip, mpi-cuda, mpi-hip or checked"; exit 2 ;;
   esac
-  # shellcheck disable=SC2046
-  install_packages $(packages_for "$preset") ${1+"$@"}
+}
+
+require_tools() {
+  local tool
   for tool in cmake ninja; do
     command -v $tool >/dev/null || { list_requirements; die "$tool is not on the PATH"; }
   done
+  case $backend in
+    cuda) command -v nvcc >/dev/null || die "preset $preset needs nvcc, from the CUDA toolkit, on the PATH" ;;
+    hip) command -v hipcc >/dev/null || die "preset $preset needs hipcc, from ROCm, on the PATH" ;;
+  esac
+}
+
+# configure [EXTRA-PACKAGE...]
+configure() {
+  build=$root/build/$preset
+  choose_backend
+  # shellcheck disable=SC2046
+  install_packages $(packages_for "$preset") ${1+"$@"}
+  require_tools
   if [ -e "$build/build.ninja" ]; then
     if [ -z "$architecture" ] || grep -q "^OVERLAP_GPU_ARCH:.*=$architecture$" "$build/CMakeCache.txt"; then
       [ ${#cmake_options[@]} -eq 0 ] || run_cmake "$build"
@@ -58,10 +72,6 @@ configure() {
     fi
   fi
   rm -f "$build/CMakeCache.txt" "$build/build.ninja"
-  case $backend in
-    cuda) command -v nvcc >/dev/null || die "preset $preset needs nvcc, from the CUDA toolkit, on the PATH" ;;
-    hip) command -v hipcc >/dev/null || die "preset $preset needs hipcc, from ROCm, on the PATH" ;;
-  esac
   provide_kokkos "$backend"
   mkdir -p "$build"
   run_cmake -S "$root" --preset "$preset" ${kokkos_prefix:+-DCMAKE_PREFIX_PATH="$kokkos_prefix"} \
@@ -73,6 +83,7 @@ configure_with_tests() {
   configure "$(catch2_package)" git
   # run.sh may have configured before Catch2 was installed.
   grep -q '^OVERLAP_TESTS:BOOL=ON' "$build/CMakeCache.txt" || run_cmake "$build" -DOVERLAP_TESTS=ON
+  configure_python
 }
 
 # build_target NAME: silent when there is nothing to do, and never on standard output.

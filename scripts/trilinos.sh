@@ -41,7 +41,7 @@ kokkos_version() {
 
 # download_kokkos FOLDER
 download_kokkos() {
-  [ -n "$(source_lines)" ] || as_root apt-get update -qq >&2 || true
+  [ -n "$(source_lines)${OVERLAP_NO_INSTALL:-}" ] || as_root apt-get update -qq >&2 || true
   say "downloading the Trilinos source package (170 MB) for Kokkos and Kokkos Kernels"
   try_download "$1.partial" ||
     { say "that gave no usable Kokkos; trying the package of Debian 12"; try_download "$1.partial" bookworm; } ||

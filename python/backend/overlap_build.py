@@ -1,0 +1,71 @@
+"""The build back end for pip: scikit-build-core, once scripts/for_pip.sh has provided Kokkos."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from scikit_build_core import build
+from scikit_build_core.build import (
+    build_sdist,
+    get_requires_for_build_editable,
+    get_requires_for_build_sdist,
+    get_requires_for_build_wheel,
+    prepare_metadata_for_build_wheel,
+)
+
+__all__ = [
+    "build_editable",
+    "build_sdist",
+    "build_wheel",
+    "get_requires_for_build_editable",
+    "get_requires_for_build_sdist",
+    "get_requires_for_build_wheel",
+    "prepare_metadata_for_build_wheel",
+]
+
+Settings = dict[str, Any]
+SCRIPT = Path(__file__).resolve().parents[2] / "scripts" / "for_pip.sh"
+
+
+def _build_with(hook: Any, folder: str, given: Settings | None, metadata: str | None) -> str:
+    settings = dict(given or {})
+    options = ["--preset", settings.pop("preset", os.environ.get("OVERLAP_PRESET", "openmp"))]
+    if architecture := settings.pop("arch", os.environ.get("OVERLAP_ARCH")):
+        options += ["--arch", architecture]
+    own = "cmake.define."
+    options += [
+        f"-D{key.removeprefix(own)}={value}"
+        for key, value in settings.items()
+        if key.startswith(own)
+    ]
+    prepared = subprocess.run(
+        ["bash", SCRIPT, *options], stdout=subprocess.PIPE, text=True, check=False
+    )
+    if prepared.returncode != 0:
+        sys.exit("overlap: the build cannot start; see above")
+    for line in prepared.stdout.splitlines():
+        name, _, value = line.partition("=")
+        settings.setdefault(own + name, value)
+    try:
+        return str(hook(folder, settings, metadata))
+    except (Exception, SystemExit):
+        subprocess.run(["bash", SCRIPT, *options, "--explain"], check=False)
+        raise
+
+
+def build_wheel(
+    wheel_directory: str,
+    config_settings: Settings | None = None,
+    metadata_directory: str | None = None,
+) -> str:
+    return _build_with(build.build_wheel, wheel_directory, config_settings, metadata_directory)
+
+
+def build_editable(
+    wheel_directory: str,
+    config_settings: Settings | None = None,
+    metadata_directory: str | None = None,
+) -> str:
+    return _build_with(build.build_editable, wheel_directory, config_settings, metadata_directory)

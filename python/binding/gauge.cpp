@@ -1,0 +1,108 @@
+#include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/io/gauge_file.hpp>
+#include <overlap/drivers/run/ensemble.hpp>
+#include <overlap/drivers/tasks/flow.hpp>
+#include <overlap/operators/gauge/heat_bath.hpp>
+#include <overlap/operators/observables/flow_history.hpp>
+
+#include "arrays.hpp"
+
+namespace overlap::python {
+namespace {
+
+/// New links, and the warnings about them.
+using Made = std::pair<GaugeField, std::string>;
+
+Made made(const GaugeField& gauge, const std::vector<std::string>& warnings) {
+  return {gauge, json_text(warnings)};
+}
+
+GaugeField links_from(const std::vector<int>& extents, int colours, const InArray& array) {
+  const GaugeField whole(Lattice(extents), colours, GaugeField::Storage::full);
+  const Arrays arrays(whole.layout(), whole.entries());
+  if (arrays.columns_in(array.size()) != 1) throw InputError("the links have the wrong size");
+  arrays.load(whole.links(), array.data());
+  return whole.compacted();
+}
+
+void store_links(const GaugeField& gauge, const OutArray& array) {
+  const GaugeField whole = gauge.storage() == GaugeField::Storage::full
+                               ? gauge
+                               : gauge.stored_as(GaugeField::Storage::full);
+  Arrays(whole.layout(), whole.entries()).store(array, whole.links());
+}
+
+/// This rank's first site and extents.
+std::pair<Coordinates, Coordinates> block_of(const std::vector<int>& extents) {
+  const Lattice lattice(extents);
+  return {lattice.origin(), lattice.local()};
+}
+
+Made read_links(const std::string& path, const std::string& keys) {
+  // The path is no pattern, so another stands in for it among the keys.
+  Json given = Json::parse(keys);
+  given["gauge.file"] = "/links";
+  io::ReadOptions options = settings_of("read_gauge", "generate", json_text(given)).gauge.options;
+  options.keep_last_rows = true;
+  const io::GaugeFile file = io::read_gauge(path, options);
+  return made(file.field, file.warnings);
+}
+
+Made generate_links(const std::string& keys) {
+  return made(drivers::Ensemble(settings_of("generate", "generate", keys).gauge).get(0).field, {});
+}
+
+Made updated_links(const GaugeField& gauge, const std::string& keys, long first_sweep) {
+  const drivers::GaugeSettings settings = settings_of("update", "generate", keys).gauge;
+  if (!(gauge.last_row_defect() < detail::off_the_group))
+    throw InputError("update: the links lie outside the group, so they cannot be updated");
+  const GaugeField own = gauge.stored_as(GaugeField::Storage::compact);
+  heat_bath(own, settings.beta.value_or(NAN), settings.sweeps, settings.seed, first_sweep);
+  return made(own, {});
+}
+
+Made smeared_links(const GaugeField& gauge, const std::string& keys) {
+  const drivers::OperatorSettings wilson = settings_of("smear", "generate", keys).wilson;
+  return made(smeared(gauge, wilson.smearing),
+              wilson.smearing_warnings(gauge.lattice().dimensions()));
+}
+
+std::string flow_of(const GaugeField& gauge, const std::string& keys) {
+  const Json values = settings_of("flow", "flow", keys).of_tasks;
+  Json columns =
+      drivers::flow_columns(measure_flow(gauge, values.at("flow.step"), values.at("flow.until")));
+  columns["warnings"] = Json::array();
+  if (const auto text =
+          drivers::flow_step_warning("step", values.at("flow.step"), gauge.lattice().dimensions()))
+    columns["warnings"].push_back(*text);
+  return json_text(columns);
+}
+
+}  // namespace
+
+void bind_gauge(nb::module_& module) {
+  nb::class_<GaugeField>(module, "Links")
+      .def("extents", [](const GaugeField& gauge) { return gauge.lattice().extents(); })
+      .def("colours", &GaugeField::colours)
+      .def("store", store_links, nb::arg("array").noconvert(), WithoutGil())
+      .def("write",
+           [](const GaugeField& gauge, const nb::bytes& path) {
+             const std::string name(path.c_str(), path.size());
+             const nb::gil_scoped_release released;
+             io::write_gauge(name, gauge);
+           })
+      .def("plaquette", plaquette, WithoutGil())
+      .def("updated", updated_links, WithoutGil())
+      .def("smeared", smeared_links, WithoutGil())
+      .def("flow", flow_of, WithoutGil());
+  module.def("links_from", links_from, WithoutGil());
+  module.def("read_links", [](const nb::bytes& path, const std::string& keys) {
+    const std::string name(path.c_str(), path.size());
+    const nb::gil_scoped_release released;
+    return read_links(name, keys);
+  });
+  module.def("generate_links", generate_links, WithoutGil());
+  module.def("block_of", block_of);
+}
+
+}  // namespace overlap::python

@@ -1,0 +1,63 @@
+#include <overlap/core/runtime/errors.hpp>
+#include <overlap/drivers/input/experiment.hpp>
+#include <overlap/drivers/output/version.hpp>
+
+#include "binding.hpp"
+
+namespace overlap::python {
+namespace {
+
+void raise_own(const char* name, const std::string& message) {
+  const nb::object type = nb::module_::import_("overlap._errors").attr(name);
+  // A file's name or content need not be UTF-8.
+  const nb::object text = nb::steal(
+      PyUnicode_DecodeUTF8(message.data(), static_cast<Py_ssize_t>(message.size()), "replace"));
+  PyErr_SetObject(type.ptr(), text.ptr());
+}
+
+void translate(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const MemoryError& error) {
+    PyErr_SetString(PyExc_MemoryError, error.what());
+  } catch (const InputError& error) {
+    raise_own("InputError", drivers::message_of(error));
+  } catch (const AccuracyError& error) {
+    raise_own("AccuracyError", error.what());
+  }
+}
+
+}  // namespace
+
+drivers::Settings settings_of(const std::string& caller, const std::string& task,
+                              const std::string& keys) {
+  Json input = Json::parse(keys);
+  input["task"] = task;
+  if (!input.contains("gauge.file") && !input.contains("lattice"))
+    input.update(Json{{"lattice", {2, 2}}, {"gauge.group", "U(1)"}});
+  try {
+    const std::string text = json_text(input);
+    return drivers::make_experiment(
+               drivers::parse_document(text, caller, std::filesystem::current_path()))
+        .combinations.at(0);
+  } catch (const InputError& error) {
+    std::string message = error.what();
+    if (message.rfind(caller + ":1:", 0) == 0) message.erase(caller.size(), 2);  // the line
+    throw InputError(message);
+  }
+}
+
+}  // namespace overlap::python
+
+NB_MODULE(_core, module) {  // NOLINT: the macro is nanobind's
+  using namespace overlap::python;
+  // Handles that a daemon thread holds at exit are no fault.
+  nb::set_leak_warnings(false);
+  nb::register_exception_translator(translate);
+  module.attr("version") = overlap::drivers::version;
+  bind_runtime(module);
+  bind_gauge(module);
+  bind_kernel(module);
+  bind_overlap(module);
+  bind_run(module);
+}

@@ -1,0 +1,49 @@
+#include <overlap/drivers/input/document.hpp>
+#include <overlap/drivers/output/warnings.hpp>
+#include <overlap/drivers/whole_run.hpp>
+
+#include "binding.hpp"
+
+namespace overlap::python {
+namespace {
+
+/// `text` is the input itself, unless options.input names a file. Returns the result, and its
+/// warnings merged.
+std::pair<std::string, std::string> run(const drivers::Options& options, const std::string& text) {
+  drivers::Document document;
+  if (options.input.empty()) {
+    document = drivers::parse_document(text, "input", std::filesystem::current_path());
+    for (const std::string& assignment : options.assignments)
+      drivers::override_key(document, assignment);
+  } else {
+    document = drivers::read_document(options);
+  }
+  const Json result =
+      drivers::run_document(
+          document, options, [](const std::string&, const std::string&) {}, begin_stage)
+          .results(true);
+  // The failures come last among the warnings, and become an exception.
+  const std::vector<drivers::Warning> all = drivers::warnings_of(result);
+  drivers::WarningGroups groups;
+  for (std::size_t i = 0; i + result["failures"].size() < all.size(); ++i) groups.add(all[i]);
+  Json warnings = Json::array();
+  for (const drivers::LikeWarnings& group : groups.groups()) warnings.push_back(group.merged());
+  return {json_text(result), json_text(warnings)};
+}
+
+}  // namespace
+
+void bind_run(nb::module_& module) {
+  module.def("run", [](const std::vector<nb::bytes>& paths, const std::string& text,
+                       const std::vector<std::string>& assignments, bool resume) {
+    const auto path = [&](std::size_t i) {
+      return std::string(paths.at(i).c_str(), paths.at(i).size());
+    };
+    const drivers::Options options{path(0), assignments, {},     path(1),
+                                   path(2), path(3),     resume, true};
+    const nb::gil_scoped_release released;
+    return run(options, text);
+  });
+}
+
+}  // namespace overlap::python

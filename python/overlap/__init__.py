@@ -1,0 +1,49 @@
+"""The overlap lattice-Dirac operator, and the matrix sign function behind it.
+
+    links = overlap.read_gauge("cfg.nersc")
+    h = overlap.Wilson(overlap.smear(links, "hex", steps=2))
+    print(overlap.Overlap(h).spectrum(count=8).eigenvalues)
+
+Links are NumPy arrays [t, z, y, x, mu, N, N], and spinors [t, z, y, x, spin, colour]. An argument
+that is None has the default of the same key in an input file.
+"""
+
+from . import _core
+from ._errors import AccuracyError, InputError, OverlapWarning
+from ._gauge import flow, generate, plaquette, read_gauge, smear, update, write_gauge
+from ._kernel import Operator, Wilson
+from ._overlap import Overlap
+from ._progress import progress
+from ._results import Flow, Propagator, SignReport, SolveReport, Spectrum
+from ._run import run
+from ._runtime import block, machine, start
+from ._sign import Sign
+
+__version__: str = _core.version
+
+__all__ = [
+    "AccuracyError",
+    "Flow",
+    "InputError",
+    "Operator",
+    "Overlap",
+    "OverlapWarning",
+    "Propagator",
+    "Sign",
+    "SignReport",
+    "SolveReport",
+    "Spectrum",
+    "Wilson",
+    "block",
+    "flow",
+    "generate",
+    "machine",
+    "plaquette",
+    "progress",
+    "read_gauge",
+    "run",
+    "smear",
+    "start",
+    "update",
+    "write_gauge",
+]

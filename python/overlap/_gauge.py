@@ -1,0 +1,158 @@
+"""Gauge fields: files, generation, smearing and flow.
+
+A function that takes `links` and `lattice` understands the links as this rank's block of that
+lattice, and gives back blocks too. Without `lattice`, every rank has whole arrays.
+"""
+
+import json
+from collections.abc import Callable, Sequence
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import ComplexArray, Shape, axis_names, numbers
+from ._errors import InputError, warn
+from ._keys import Path, keys, path_bytes
+from ._results import Flow, arguments_for
+from ._worker import call
+
+
+def _link_shape(name: str, extents: Sequence[int], colours: int, is_local: bool) -> Shape:
+    axes = axis_names(len(extents), "mu", "N", "N")
+    return Shape.on_lattice(name, extents, (len(extents), colours, colours), is_local, axes)
+
+
+def load_links(links: ArrayLike, lattice: Sequence[int] | None) -> _core.Links:
+    """Belongs on the library's thread."""
+    array = numbers("links", links)
+    dimensions = array.ndim - 3
+    if (
+        not 2 <= dimensions <= 4
+        or array.shape[-3:] not in [(dimensions, n, n) for n in (1, 2, 3)]
+        or (lattice is None and min(array.shape[:dimensions]) < 2)
+    ):
+        raise InputError(
+            f"links has the shape {array.shape}, but needs [t, z, y, x, mu, N, N], with 2 to 4 "
+            "extents of 2 or more, as many mu, and N from 1 to 3"
+        )
+    extents = array.shape[:dimensions][::-1] if lattice is None else lattice
+    shape = _link_shape("lattice", extents, array.shape[-1], lattice is not None)
+    return _core.links_from(
+        list(extents), array.shape[-1], shape.cut("links", array, may_stack=False)
+    )
+
+
+def _array_of(make: Callable[[], tuple[_core.Links, str]], is_local: bool) -> ComplexArray:
+    def work() -> tuple[ComplexArray, str]:
+        links, warnings = make()
+        shape = _link_shape("lattice", links.extents(), links.colours(), is_local)
+        own = shape.empty()
+        links.store(own)
+        return shape.join(own), warnings
+
+    array, warnings = call(work)
+    warn(json.loads(warnings))
+    return array
+
+
+def read_gauge(
+    path: Path,
+    *,
+    verify: bool = True,
+    reunitarise: bool = False,
+    lattice: Sequence[int] | None = None,
+    group: str | None = None,
+    local: bool = False,
+) -> ComplexArray:
+    """Reads and checks a NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep or NumPy file.
+
+    Without `verify`, a failed check is a warning. `reunitarise` makes the links exactly unitary. A
+    file that contradicts `lattice` or `group` is refused. With `local`, each rank gets its block.
+    """
+    name = path_bytes("path", path)
+    given = keys(
+        "gauge", {"verify": verify, "reunitarise": reunitarise, "group": group}, lattice=lattice
+    )
+    return _array_of(lambda: _core.read_links(name, given), local)
+
+
+def write_gauge(path: Path, links: ArrayLike, *, lattice: Sequence[int] | None = None) -> None:
+    """Writes .npy, or for 4D SU(N) also .nersc or .ildg. A failure spares an earlier file."""
+    name = path_bytes("path", path)
+    call(lambda: load_links(links, lattice).write(name))
+
+
+def generate(
+    lattice: Sequence[int] | str,
+    group: str,
+    *,
+    beta: float | None = None,
+    sweeps: int | None = None,
+    start: str | None = None,
+    seed: int | None = None,
+    local: bool = False,
+) -> ComplexArray:
+    """Makes the field that an input with these keys makes. The extents start with x.
+
+    From a "cold" or "hot" start it takes 200 sweeps with Wilson's action, or none without `beta`.
+    """
+    values = {"group": group, "beta": beta, "sweeps": sweeps, "start": start, "seed": seed}
+    given = keys("gauge", values, lattice=lattice)
+    return _array_of(lambda: _core.generate_links(given), local)
+
+
+def update(
+    links: ArrayLike,
+    beta: float,
+    sweeps: int,
+    *,
+    seed: int,
+    first_sweep: int = 0,
+    lattice: Sequence[int] | None = None,
+) -> ComplexArray:
+    """The links after so many more sweeps.
+
+    The random numbers depend on `seed` and on a sweep's number. So to go on with a chain, give the
+    sweeps that it has had as `first_sweep`, or take another seed.
+    """
+    given = keys("gauge", {"beta": beta, "sweeps": sweeps, "seed": seed})
+    return _array_of(
+        lambda: load_links(links, lattice).updated(given, first_sweep), lattice is not None
+    )
+
+
+def smear(
+    links: ArrayLike,
+    type: str = "stout",
+    *,
+    steps: int = 1,
+    rho: float | None = None,
+    alpha: float | Sequence[float] | None = None,
+    lattice: Sequence[int] | None = None,
+) -> ComplexArray:
+    """The links after "stout", "ape", "hyp", "nhyp", "hex" or "flow" smearing.
+
+    `rho` is the weight of stout or the step of flow. `alpha` is one weight for ape, and three,
+    outermost first, for the hypercubic ones.
+    """
+    given = keys("gauge.smearing", {"type": type, "steps": steps, "rho": rho, "alpha": alpha})
+    return _array_of(lambda: load_links(links, lattice).smeared(given), lattice is not None)
+
+
+def flow(
+    links: ArrayLike,
+    *,
+    step: float | None = None,
+    until: float | None = None,
+    lattice: Sequence[int] | None = None,
+) -> Flow:
+    """Energy, charge and t0 along the Wilson flow. For the flowed links, `smear` with "flow"."""
+    given = keys("flow", {"step": step, "until": until})
+    columns = json.loads(call(lambda: load_links(links, lattice).flow(given)))
+    warn(columns["warnings"])
+    return Flow(**arguments_for(Flow, columns))
+
+
+def plaquette(links: ArrayLike, *, lattice: Sequence[int] | None = None) -> float:
+    """The mean of Re tr / N over all plaquettes."""
+    return call(lambda: load_links(links, lattice).plaquette())

@@ -1,0 +1,167 @@
+"""The overlap operator, its low modes and its inverse."""
+
+import json
+import math
+import numbers
+import threading
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import ComplexArray
+from ._errors import InputError, warn
+from ._kernel import Operator
+from ._keys import keys
+from ._linear import linear_operator
+from ._results import Propagator, SolveReport, Spectrum, arguments_for
+from ._sign import Sign
+from ._worker import Handle, call
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+
+class Overlap:
+    """D(m) = [(1 + m) + (1 - m) gamma5 sign(H)] / 2.
+
+    Given H alone, it chooses the fastest sign function for each piece of work, as the program does.
+    Given a `Sign`, it uses that, unless a spectrum or a solve needs a more accurate one.
+    """
+
+    def __init__(self, sign: Sign | Operator) -> None:
+        if not isinstance(sign, Sign | Operator):
+            raise InputError(f"sign must be a Sign or an Operator, but is a {type(sign).__name__}")
+        self._sign = sign
+        self._h = sign.h if isinstance(sign, Sign) else sign
+        if not self._h._vectors.axes:
+            raise InputError(
+                f"the overlap operator needs an H on spinors, not on the shape {self._h.shape}"
+            )
+        self._dirac = call(
+            lambda: Handle(
+                _core.Dirac(
+                    self._h._kernel.get(), sign._plan.get() if isinstance(sign, Sign) else None
+                )
+            )
+        )
+        self._of_thread = threading.local()
+
+    @property
+    def h(self) -> Operator:
+        return self._h
+
+    @property
+    def report(self) -> SolveReport | None:
+        """Of this thread's latest `solve`; None before its first, and after one that failed."""
+        return getattr(self._of_thread, "report", None)
+
+    def __call__(self, x: ArrayLike, mass: float = 0, *, adjoint: bool = False) -> ComplexArray:
+        """D(mass) x or its adjoint's, for a spinor or a stack of them."""
+        if not (isinstance(mass, numbers.Real) and math.isfinite(mass)):
+            raise InputError(f"mass must be a real number, but is {mass!r}")
+        return self._h._product(
+            "x",
+            x,
+            lambda out, source: self._dirac.get().apply(out, source, float(mass), bool(adjoint)),
+        )[0]
+
+    def as_linear_operator(self, mass: float = 0) -> "LinearOperator":
+        """D(mass) for SciPy, on flattened spinors. It is not Hermitian; `d.H @ d` is."""
+        return linear_operator(
+            self._h._vectors, lambda x: self(x, mass), lambda x: self(x, mass, adjoint=True)
+        )
+
+    def spectrum(self, count: int = 4, *, tolerance: float | None = None) -> Spectrum:
+        """The lowest modes of D(0) D(0)^dagger to `tolerance` (1e-8), and the index."""
+        return self._h._spectrum(lambda given: self._dirac.get().spectrum(given), count, tolerance)
+
+    def solve(
+        self,
+        b: ArrayLike,
+        mass: float | Sequence[float] = 0.1,
+        *,
+        tolerance: float | None = None,
+        solver: str | None = None,
+        deflate: int | str | None = None,
+        memory: int | str | None = None,
+    ) -> ComplexArray:
+        """D(mass)^-1 b, for a spinor or a stack of them, with a residual within `tolerance` (1e-8).
+
+        A list of masses adds an axis in front. One call for all sources and masses is the fastest.
+        """
+        values = {
+            "masses": mass,
+            "tolerance": tolerance,
+            "solver": solver,
+            "deflate": deflate,
+            "memory": memory,
+        }
+        given = keys("propagator", values)
+
+        def work() -> tuple[ComplexArray, SolveReport]:
+            sources = self._h._vectors.cut("b", b)
+            solutions, text = self._dirac.get().solve(sources, given)
+            leading = np.shape(mass) + self._h._vectors.leading(sources)
+            columns = json.loads(text)
+            residuals, errors = (
+                np.array(columns[name], float).reshape(leading) for name in ("residuals", "errors")
+            )
+            return self._h._fetch(solutions, *leading), SolveReport(
+                residuals, errors, columns["iterations"]
+            )
+
+        self._of_thread.report = None
+        found, self._of_thread.report = self._h._call(work)
+        return found
+
+    def propagator(
+        self,
+        masses: float | Sequence[float] = 0.1,
+        *,
+        source: str | Mapping[str, Any] = "point",
+        correlators: str | Sequence[str] = "pion",
+        tolerance: float | None = None,
+        slice_tolerance: float | str | None = None,
+        solver: str | None = None,
+        deflate: int | str | None = None,
+        memory: int | str | None = None,
+        keep_solutions: bool = False,
+    ) -> Propagator:
+        """Solves for each spin and colour of a source, and contracts the solutions.
+
+        `source` is "point", "wall", "gaussian" or "z2", or the keys under `propagator.source`,
+        as in {"type": "gaussian", "site": [0, 0, 0, 4]}. `correlators` can add "mesons" and
+        "nucleon".
+        """
+        given = keys(
+            "propagator",
+            {
+                "masses": masses,
+                "source": {"type": source} if isinstance(source, str) else source,
+                "correlators": correlators,
+                "tolerance": tolerance,
+                "slice_tolerance": slice_tolerance,
+                "solver": solver,
+                "deflate": deflate,
+                "memory": memory,
+            },
+        )
+
+        def work() -> dict[str, Any]:
+            solutions, text = self._dirac.get().propagator(given, bool(keep_solutions))
+            columns: dict[str, Any] = json.loads(text)
+            if keep_solutions:
+                columns["solutions"] = self._h._fetch(
+                    solutions, len(columns["masses"]), *self._h.shape[-2:]
+                )
+            return columns
+
+        columns = self._h._call(work)
+        warn(columns["warnings"])
+        return Propagator(**arguments_for(Propagator, columns))
+
+    def __repr__(self) -> str:
+        return f"<overlap.Overlap on {self._sign!r}>"

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Provides Kokkos for a build by pip, and prints what CMake must be told. It installs no package.
+#   scripts/for_pip.sh [--preset NAME] [--arch GPU] [-DOPTION=VALUE]... [--explain]
+# With --explain it only says what a failed build may have lacked.
+set -euo pipefail
+export OVERLAP_NO_INSTALL=1
+. "$(dirname "$0")/setup.sh"
+
+read_options ${1+"$@"}
+[ "$preset" != checked ] || die "preset checked is for the tests alone"
+choose_backend
+# shellcheck disable=SC2046
+install_packages $(packages_for "$preset")
+[ "${arguments[0]:-}" != --explain ] || { list_requirements; exit 0; }
+
+require_tools
+provide_kokkos "$backend" >&2
+echo "OVERLAP_BACKEND=$(echo "$backend" | tr '[:lower:]' '[:upper:]')"
+case $preset in mpi*) echo OVERLAP_MPI=ON ;; esac
+[ "$backend" != hip ] || echo CMAKE_CXX_COMPILER=hipcc
+[ -z "$kokkos_prefix" ] || printf '%s\n' "Kokkos_ROOT=$kokkos_prefix" "KokkosKernels_ROOT=$kokkos_prefix"
+[ -z "$architecture" ] || echo "OVERLAP_GPU_ARCH=$architecture"

@@ -1,0 +1,17 @@
+if(NOT OVERLAP_PYTHON)
+  add_test(NAME "Python: the package" COMMAND echo "SKIPPED: this build has no Python module")
+  set_tests_properties("Python: the package" PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED:)
+  return()
+endif()
+
+find_package(Python REQUIRED COMPONENTS Interpreter)
+set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python OVERLAP_PROGRAM=$<TARGET_FILE:overlap_program>
+                OVERLAP_MPIEXEC=${mpi_launcher} PYTHONDONTWRITEBYTECODE=1)
+set(pytest ${CMAKE_COMMAND} -E env ${environment} ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider)
+add_test(NAME "Python: the package" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR} --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_ranks.py)
+if(OVERLAP_MPI)
+  add_test(NAME "MPI: Python beside mpi4py" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_ranks.py)
+elseif(OVERLAP_BACKEND STREQUAL OPENMP)
+  add_test(NAME "Python: pip installs from a git URL" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh git ${Python_EXECUTABLE})
+  set_tests_properties("Python: pip installs from a git URL" PROPERTIES LABELS slow SKIP_REGULAR_EXPRESSION SKIPPED:)
+endif()

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from support import DATA, run_program
+
+import overlap
+
+
+@pytest.mark.parametrize("name", ["u.npy", "u.nersc", "a b*[1]é.ildg"])
+def test_written_links_are_read_back_bit_for_bit(tmp_path, name):
+    links = overlap.generate([2, 3, 4, 5], "su3", start="hot")
+    assert links.shape == (5, 4, 3, 2, 4, 3, 3)
+    overlap.write_gauge(tmp_path / name, links)
+    assert np.array_equal(overlap.read_gauge(tmp_path / name), links)
+
+
+def test_a_numpy_file_is_what_numpy_reads():
+    path = DATA / "su2_8x8x8_beta3.5.npy"
+    assert np.array_equal(overlap.read_gauge(str(path)), np.load(path))
+    with pytest.raises(overlap.InputError, match="8x8x8"):
+        overlap.read_gauge(path, lattice=[4, 4, 4])
+    with pytest.raises(overlap.InputError, match="nowhere"):
+        overlap.read_gauge("nowhere.nersc")
+
+
+def test_a_doubtful_file_is_refused_or_warned_of(tmp_path):
+    np.save(tmp_path / "u.npy", 1.01 * overlap.generate([4, 4], "SU(2)", start="hot"))
+    with pytest.raises(overlap.InputError, match="unitar"):
+        overlap.read_gauge(tmp_path / "u.npy")
+    with pytest.warns(overlap.OverlapWarning, match="unitar"):
+        links = overlap.read_gauge(tmp_path / "u.npy", verify=False, reunitarise=True)
+    np.testing.assert_allclose(np.linalg.det(links), 1, atol=1e-14)
+
+
+def test_fields_smearing_and_flow_are_the_programs(tmp_path):
+    gauge = {"group": "SU(3)", "beta": 5.5, "sweeps": 3, "seed": 2**63 + 1}
+    smearing = {"type": "nhyp", "steps": 2, "alpha": [0.5, 0.5, 0.4]}
+    keys = {"lattice": [2, 4, 2, 3], "gauge": {**gauge, "smearing": smearing}, "flow.until": 0.1}
+    row = run_program(tmp_path, {"task": "generate", **keys, "output.gauge": "u.npy"})["results"][0]
+    links = overlap.generate("2x4x2x3", **gauge)
+    assert np.array_equal(links, np.load(tmp_path / "u.npy"))
+    smeared = overlap.smear(links, **smearing)
+    assert overlap.plaquette(smeared) == pytest.approx(row["smeared_plaquette"], abs=1e-14)
+    row = run_program(tmp_path, {"task": "flow", **keys})["results"][0]
+    flow = overlap.flow(links, until=0.1)
+    np.testing.assert_allclose(
+        [flow.energy, flow.charge], [row["energy"], row["charge"]], atol=1e-14
+    )
+    assert flow.t0 is None
+
+
+def test_a_chain_can_be_continued():
+    start = overlap.generate([4, 4], "SU(2)", beta=3, sweeps=2, seed=5)
+    kept = start.copy()
+    later = overlap.update(start, 3, 1, seed=5, first_sweep=2)
+    np.testing.assert_allclose(
+        later, overlap.generate([4, 4], "SU(2)", beta=3, sweeps=3, seed=5), atol=1e-10
+    )
+    assert np.array_equal(start, kept)
