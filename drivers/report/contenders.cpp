@@ -27,15 +27,6 @@ std::string name_of_way(const Json& row, std::vector<std::string> keys) {
   return method.empty() || rest.empty() ? method + rest : method + " (" + rest + ")";
 }
 
-template <class Named>
-Named& find_or_add(std::vector<Named>& list, const std::string& name) {
-  const auto found =
-      std::find_if(list.begin(), list.end(), [&](const Named& one) { return one.name == name; });
-  if (found != list.end()) return *found;
-  list.emplace_back().name = name;
-  return list.back();
-}
-
 }  // namespace
 
 std::string name_from_keys(const Json& row, const std::vector<std::string>& keys) {

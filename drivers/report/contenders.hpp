@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,16 @@ struct Contest {
 };
 
 std::vector<Contest> contests_of(const Json& result);
+
+/// Keeps a list in the order in which its names first came.
+template <class Named>
+Named& find_or_add(std::vector<Named>& list, const std::string& name) {
+  const auto found =
+      std::find_if(list.begin(), list.end(), [&](const Named& one) { return one.name == name; });
+  if (found != list.end()) return *found;
+  list.emplace_back().name = name;
+  return list.back();
+}
 
 /// Such as "two-pass, poles 8", from those of the keys that the row has.
 std::string name_from_keys(const Json& row, const std::vector<std::string>& keys);

@@ -149,12 +149,9 @@ Names two_pass_sentences(const Json& result) {
   others.erase(std::remove(others.begin(), others.end(), axis), others.end());
   std::vector<PairSeries> all;
   for (const Json& ratio : two_pass_ratios(result)) {
-    const std::string name = name_from_keys(ratio, others);
-    auto series =
-        std::find_if(all.begin(), all.end(), [&](const auto& s) { return s.name == name; });
-    if (series == all.end()) series = all.insert(series, {name, {}});
+    PairSeries& series = find_or_add(all, name_from_keys(ratio, others));
     const Json& x = member(ratio, axis);
-    PairSeries::Pair& pair = series->along[x.is_number() ? x.get<double>() : sites_in(x)];
+    PairSeries::Pair& pair = series.along[x.is_number() ? x.get<double>() : sites_in(x)];
     pair.label = cell_text(axis, x);
     pair.time.push_back(ratio.at("time_ratio"));
     pair.memory.push_back(ratio.at("memory_ratio"));

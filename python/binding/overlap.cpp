@@ -25,7 +25,7 @@ std::string facts_of(const Plan& plan) {
   const SignFunction& sign = *plan.sign;
   return json_text(
       Json{{"method", name_of(sign.settings().method)},
-           {"method_reason", sign.reason()},
+
            {"poles", sign.poles()},
            {"precision", sign.settings().precision == Precision::mixed ? "mixed" : "double"},
            {"tolerance", sign.settings().tolerance},
@@ -39,13 +39,9 @@ std::string apply_sign(const Plan& plan, const OutArray& out, const InArray& in)
   const SignFunction& sign = *plan.sign;
   const long before = plan.kernel.h->applications();
   SignReport worst;
-  apply_in_blocks(plan.kernel.arrays, out, in, sign.settings().block, true,
-                  [&](const Field& y, const Field& b) {
-                    const SignReport report = sign.apply(y, b);
-                    worst = {std::max(worst.iterations, report.iterations),
-                             std::max(worst.single_iterations, report.single_iterations),
-                             std::max(worst.error_bound, report.error_bound)};
-                  });
+  apply_in_blocks(
+      plan.kernel.arrays, out, in, sign.settings().block, true,
+      [&](const Field& y, const Field& b) { worst = worst_of(worst, sign.apply(y, b)); });
   return json_text(Json{{"error_bound", worst.error_bound},
                         {"iterations", worst.iterations},
                         {"single_precision_iterations", worst.single_iterations},

@@ -103,6 +103,11 @@ SignFunction::SignFunction(const SignSettings& settings, HeldOperator h,
                             recipe.work_vectors(), recipe.settings.precision == Precision::mixed);
 }
 
+SignReport worst_of(const SignReport& a, const SignReport& b) {
+  return {std::max(a.iterations, b.iterations), std::max(a.single_iterations, b.single_iterations),
+          std::max(a.error_bound, b.error_bound)};
+}
+
 SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance) const {
   detail::ShapeCheck("SignFunction::apply")
       .in_space({"b", b}, h_.get().space())
@@ -113,9 +118,7 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
     const int count = std::min(settings().block, b.columns() - first);
     const SignReport report = apply_to_block(y.slice(first, count), b.slice(first, count),
                                              std::clamp(tolerance, settings().tolerance, 1.0));
-    worst = {std::max(worst.iterations, report.iterations),
-             std::max(worst.single_iterations, report.single_iterations),
-             std::max(worst.error_bound, report.error_bound)};
+    worst = worst_of(worst, report);
   }
   return worst;
 }

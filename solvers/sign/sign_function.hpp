@@ -24,6 +24,9 @@ struct SignReport {
   double error_bound = 0;     ///< on |y - sign(H) b| / |b|
 };
 
+/// The report of two calls together. Allocates and throws nothing.
+SignReport worst_of(const SignReport& a, const SignReport& b);
+
 /// A plan for sign(H): made once, applied often. It refers to H, which must outlive it and must not
 /// change. A temporary H is moved into the plan instead, if its class allows.
 class SignFunction {
