@@ -25,7 +25,6 @@ std::string facts_of(const Plan& plan) {
   const SignFunction& sign = *plan.sign;
   return json_text(
       Json{{"method", name_of(sign.settings().method)},
-
            {"poles", sign.poles()},
            {"precision", sign.settings().precision == Precision::mixed ? "mixed" : "double"},
            {"tolerance", sign.settings().tolerance},
