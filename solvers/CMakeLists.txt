@@ -4,7 +4,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sign/methods.hpp)
 
 target_sources(overlap_kernels PRIVATE linear/detail/shift_update.cpp)
 target_sources(overlap_host PRIVATE
-  hermitian_operator.cpp detail/stacked_operator.cpp
+  hermitian_operator.cpp hermiticity.cpp detail/stacked_operator.cpp
   approximation/chebyshev_scalars.cpp approximation/rational.cpp approximation/sign_polynomial.cpp
   eigen/block_davidson.cpp eigen/low_modes.cpp eigen/modes.cpp eigen/spectral_range.cpp
   eigen/spectral_sample.cpp eigen/spectral_survey.cpp

@@ -8,7 +8,7 @@
 namespace overlap::io {
 
 /// Writes densities of this layout as a real .npy array [number, t, z, y, x]. Collective. Holds one
-/// of them on the host. Throws std::runtime_error if the file cannot be written; an earlier one
+/// of them on the host. Throws WriteError if the file cannot be written; an earlier one
 /// then stays whole.
 void write_densities(const std::string& path, const Layout& layout,
                      const std::vector<Density>& densities);

@@ -42,7 +42,7 @@ GaugeFile read_gauge(const std::string& path, const ReadOptions& options = {});
 std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape& expected = {});
 
 /// In double precision with all rows, by the extension: .npy, or for 4D SU(N) also .nersc or .ildg.
-/// Throws InputError for any other name, and std::runtime_error if the file cannot be written; an
+/// Throws InputError for any other name, and WriteError if the file cannot be written; an
 /// earlier one then stays whole.
 void write_gauge(const std::string& path, const GaugeField& gauge, int sequence_number = 0);
 /// Throws InputError if write_gauge() would not know what to write.

@@ -55,7 +55,7 @@ int put_in_place(const std::string& temporary, const std::string& path) {
 std::string failure_of(int error) { return error == 0 ? "" : std::strerror(error); }
 
 void throw_if_failed(const std::string& failure, const std::string& path) {
-  if (!failure.empty()) throw std::runtime_error("cannot write " + path + ": " + failure);
+  if (!failure.empty()) throw WriteError("cannot write " + path + ": " + failure);
 }
 void throw_if_failed(int error, const std::string& path) {
   throw_if_failed(failure_of(error), path);

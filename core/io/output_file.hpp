@@ -28,7 +28,7 @@ class OutputFile {
   void write_together(const std::vector<ranks::Extent>& extents, const std::string& bytes);
   /// Takes the room for so many bytes from `offset` on. Collective.
   void reserve(std::uint64_t offset, std::uint64_t bytes);
-  /// Collective. Throws std::runtime_error if anything could not be written.
+  /// Collective. Throws WriteError if anything could not be written.
   void commit();
 
  private:
@@ -42,7 +42,7 @@ class OutputFile {
   std::string failure_;
 };
 
-/// Writes a whole file in the same way, from the calling rank alone. Throws std::runtime_error.
+/// Writes a whole file in the same way, from the calling rank alone. Throws WriteError.
 void write_text_file(const std::string& path, const std::string& text);
 
 /// The same text for two names of one file, also through links.

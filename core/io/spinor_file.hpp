@@ -17,7 +17,7 @@ void write_spinor(OutputFile& file, std::uint64_t offset, const SpinorSpace& spi
                   const Field& x);
 
 /// A file whose spinors are written one at a time, in any order. An earlier file of its name stays
-/// whole until commit(), which throws std::runtime_error if anything could not be written.
+/// whole until commit(), which throws WriteError if anything could not be written.
 class SpinorFile {
  public:
   SpinorFile(const std::string& path, SpinorSpace spinors, const Shape& leading);
@@ -38,7 +38,7 @@ Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int col
 /// unreadable or of another shape, or holds NaN or infinity.
 Field read_spinors(const std::string& path, const SpinorSpace& spinors);
 /// Throws InputError unless the field holds spinors of this space, as many as the product of
-/// `leading`. Throws std::runtime_error if the file cannot be written; an earlier one
+/// `leading`. Throws WriteError if the file cannot be written; an earlier one
 /// then stays whole.
 void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
                    const Shape& leading);

@@ -27,6 +27,11 @@ struct MemoryError : InputError {
   using InputError::InputError;
 };
 
+/// A file could not be written, as on a full disk. The program's exit status is 1.
+struct WriteError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 /// The accuracy asked for was not reached. The program's exit status is 3.
 struct AccuracyError : std::runtime_error {
   using std::runtime_error::runtime_error;

@@ -185,6 +185,8 @@ void together(const std::function<void()>& local_work) {
     failure = std::string("i") + error.what();
   } catch (const AccuracyError& error) {
     failure = std::string("a") + error.what();
+  } catch (const WriteError& error) {
+    failure = std::string("w") + error.what();
   } catch (const std::exception& error) {
     failure = std::string("o") + error.what();
   }
@@ -196,6 +198,7 @@ void together(const std::function<void()>& local_work) {
     throw ArgumentError(failure.substr(1, space - 1), failure.substr(space + 1));
   if (failure[0] == 'i') throw InputError(failure.substr(1));
   if (failure[0] == 'a') throw AccuracyError(failure.substr(1));
+  if (failure[0] == 'w') throw WriteError(failure.substr(1));
   throw std::runtime_error(failure.substr(1));
 }
 

@@ -26,7 +26,7 @@ struct DamagedItem : std::runtime_error {
 };
 
 /// Writes `count` spinors, which `fetch` copies one by one, and the record with the format and the
-/// checksums added. Throws std::runtime_error if the file cannot be written.
+/// checksums added. Throws WriteError if the file cannot be written.
 void write_item(const std::string& path, Json record, const SpinorSpace& spinors, int count,
                 const std::function<void(int, const Field&)>& fetch);
 

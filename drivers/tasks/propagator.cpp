@@ -10,9 +10,6 @@
 namespace overlap::drivers {
 namespace {
 
-/// Of what the machine has left. The solver takes more only to be a little faster.
-constexpr double share_of_the_machine = 0.8;
-
 double spinor_bytes(const WilsonOperator& h) {
   return static_cast<double>(h.space().stored()) * sizeof(Complex);
 }
@@ -118,9 +115,8 @@ void run_propagator(Bench& bench, const Settings& settings, const Outputs& outpu
   }
   const double of_plan =
       (bench.current.columns["sign_work_vectors"].get<double>() - 1) * spinor_bytes(h);
-  const double least = least_propagator_vectors(wanted, h.spinors().entries()) * spinor_bytes(h);
-  wanted.memory = std::min(-ranks::max(of_plan - wanted.memory),
-                           std::max(least, share_of_the_machine * detail::available_bytes()));
+  wanted.memory = -ranks::max(of_plan - wanted.memory);
+  wanted.memory = memory_within_the_machine(wanted, h.spinors());
 
   Propagator propagator;
   bench.time([&] {

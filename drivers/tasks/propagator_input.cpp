@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/tasks/propagator_input.hpp>
 
@@ -83,6 +84,13 @@ PropagatorSettings propagator_settings(const Settings& settings) {
   wanted.chooses_deflation = values.at("propagator.deflate") == "auto";
   wanted.memory = number_or("propagator.memory", HUGE_VAL);
   return wanted;
+}
+
+double memory_within_the_machine(const PropagatorSettings& wanted, const SpinorSpace& spinors) {
+  constexpr double share = 0.8;  // the solver takes more only to be a little faster
+  const double least = least_propagator_vectors(wanted, spinors.entries()) *
+                       static_cast<double>(spinors.space().stored() * sizeof(Complex));
+  return std::min(wanted.memory, std::max(least, share * detail::available_bytes()));
 }
 
 void check_propagator_input(const Settings& settings, const FieldShape& shape) {

@@ -55,12 +55,7 @@ FoundModes kernel_modes(Bench& bench, const WilsonOperator& h, const Settings& s
     });
   });
   const Modes& modes = found.modes;
-  const double worst = *std::max_element(modes.residuals.begin(), modes.residuals.end());
-  if (worst > wanted.tolerance) {
-    throw AccuracyError(fmt::format(
-        "spectrum.tolerance {:.1e} is below what rounding allows: the residuals stay at {:.1e}",
-        wanted.tolerance, worst));
-  }
+  require_residuals_within(modes, wanted.tolerance);
   for (int i = 0; i < wanted.count; ++i)
     found.densities.emplace_back(h.spinors()).add(modes.vectors[i]);
   bench.note_range(settings, {std::abs(modes.values.front()), highest});

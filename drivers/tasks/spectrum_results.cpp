@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>
 
@@ -145,6 +146,15 @@ Table spectral_density_table(const Json& result) {
   const Names telling = scanned_keys(result);
   return Table::of("Modes that are not zero, by the magnitude of their eigenvalue",
                    unfolded(member(result, "summary"), telling, "bin", lists), telling + lists);
+}
+
+void require_residuals_within(const Modes& modes, double tolerance) {
+  const double worst = *std::max_element(modes.residuals.begin(), modes.residuals.end());
+  if (worst > tolerance) {
+    throw AccuracyError(fmt::format(
+        "spectrum.tolerance {:.1e} is below what rounding allows: the residuals stay at {:.1e}",
+        tolerance, worst));
+  }
 }
 
 std::vector<std::string> zero_mode_warnings(const OverlapSpectrum& spectrum) {

@@ -5,6 +5,7 @@
 #include <overlap/core/lattice/site_view.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 #include <overlap/operators/gauge/detail/group_sampling.hpp>
 #include <overlap/operators/gauge/heat_bath.hpp>
 
@@ -141,6 +142,22 @@ inline std::vector<memory::Buffer<long>> independent_sets(const PaddedBlock& blo
 }
 
 template <int N>
+bool has_zero_link(const GaugeField& gauge) {
+  const Links<N> links(gauge);
+  const int dimensions = gauge.lattice().dimensions();
+  return 0 < ranks::max(max_over(
+                 "overlap::heat_bath::zero_links", gauge.lattice().local_volume(),
+                 KOKKOS_LAMBDA(long slot, double& found) {
+                   for (int mu = 0; mu < dimensions; ++mu) {
+                     const ColourMatrix<double, N> u = links.load(slot, mu);
+                     double norm2 = 0;
+                     for (int k = 0; k < N; ++k) norm2 += squared_size(u.at[0][k]);
+                     if (norm2 == 0) found = 1;
+                   }
+                 }));
+}
+
+template <int N>
 void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                 long first_sweep) {
   const PaddedBlock block(gauge.layout());
@@ -184,6 +201,8 @@ void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t s
   if (!std::isfinite(link_trace(gauge) + plaquette(gauge)))
     throw InputError("the links hold NaN or infinity");
   detail::with_colours(gauge.colours(), [&](auto n) {
+    if (detail::has_zero_link<decltype(n)::value>(gauge))
+      throw InputError("links that are zero, as at an open boundary, cannot be updated");
     detail::run_sweeps<decltype(n)::value>(gauge, beta, sweeps, seed, first_sweep);
   });
 }

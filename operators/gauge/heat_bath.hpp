@@ -13,7 +13,7 @@ void hot_start(const GaugeField& gauge, std::uint64_t seed);
 /// Updates with Wilson's action. A sweep is one heat bath and four over-relaxations of every link.
 /// `first_sweep` numbers the sweeps of a chain, so that it can be continued. The work space is
 /// three int a site and the links of neighbouring ranks. Throws InputError unless beta is from 0 to
-/// 1e9 and the links are finite.
+/// 1e9 and the links are finite and not zero.
 void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                long first_sweep = 0);
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include <overlap/core/fields/density.hpp>
+#include <overlap/solvers/hermiticity.hpp>
 #include <overlap/solvers/sign/sign_function.hpp>
 
 #include "binding.hpp"
@@ -46,6 +47,12 @@ struct Kernel {
   std::shared_ptr<const HermitianOperator> h;
   Arrays arrays;
   std::optional<SpinorSpace> spinors;
+  bool is_users_own = false;
+
+  /// Throws InputError if a user's H is not Hermitian to the tolerance.
+  void check(double tolerance) const {
+    if (is_users_own) require_hermitian(*h, tolerance);
+  }
 };
 
 /// A plan for sign(H), which keeps H alive.

@@ -1,4 +1,5 @@
 #include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/fields/reunitarise.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
 #include <overlap/drivers/tasks/flow.hpp>
@@ -54,7 +55,7 @@ Made generate_links(const std::string& keys) {
 
 Made updated_links(const GaugeField& gauge, const std::string& keys, long first_sweep) {
   const drivers::GaugeSettings settings = settings_of("update", "generate", keys).gauge;
-  if (!(gauge.last_row_defect() < detail::off_the_group))
+  if (reunitarised(gauge).largest_change > detail::off_the_group)
     throw InputError("update: the links lie outside the group, so they cannot be updated");
   const GaugeField own = gauge.stored_as(GaugeField::Storage::compact);
   heat_bath(own, settings.beta.value_or(NAN), settings.sweeps, settings.seed, first_sweep);

@@ -1,7 +1,6 @@
-#include <fmt/format.h>
-
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/preflight.hpp>
+#include <overlap/drivers/tasks/spectrum_results.hpp>
 #include <overlap/solvers/detail/precision.hpp>
 
 #include "arrays.hpp"
@@ -60,7 +59,7 @@ Kernel function_kernel(const nb::callable& function, const OutArray& in, const O
                     colours);
   }
   const Arrays arrays = spinors ? Arrays(spinors->layout(), spinors->entries()) : Arrays(in.size());
-  return {std::make_shared<FunctionOperator>(arrays, function, in, out), arrays, spinors};
+  return {std::make_shared<FunctionOperator>(arrays, function, in, out), arrays, spinors, true};
 }
 
 void apply_kernel(const Kernel& kernel, const OutArray& out, const InArray& in) {
@@ -71,17 +70,13 @@ void apply_kernel(const Kernel& kernel, const OutArray& out, const InArray& in) 
 FoundModes kernel_spectrum(const Kernel& kernel, const std::string& keys) {
   const drivers::Settings settings = settings_of("spectrum", "spectrum", keys);
   const double tolerance = settings.of_tasks.at("spectrum.tolerance");
+  kernel.check(tolerance);
   const detail::TwinLoan loan(*kernel.h);
   SpectralSurvey survey(*kernel.h, true);
   survey.run_until(fixes_upper_end);
   const Modes modes = find_low_modes(
       *kernel.h, {settings.of_tasks.at("spectrum.count"), {tolerance}, HUGE_VAL, {}}, survey);
-  const double worst = *std::max_element(modes.residuals.begin(), modes.residuals.end());
-  if (worst > tolerance) {
-    throw AccuracyError(fmt::format(
-        "a tolerance of {:.1e} is below what rounding allows: the residuals stay at {:.1e}",
-        tolerance, worst));
-  }
+  drivers::require_residuals_within(modes, tolerance);
   std::vector<Density> densities;
   for (int i = 0; i < modes.vectors.columns() && kernel.spinors; ++i)
     densities.emplace_back(*kernel.spinors).add(modes.vectors[i]);

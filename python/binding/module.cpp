@@ -7,8 +7,8 @@
 namespace overlap::python {
 namespace {
 
-void raise_own(const char* name, const std::string& message) {
-  const nb::object type = nb::module_::import_("overlap._errors").attr(name);
+void set_error(const char* module, const char* name, const std::string& message) {
+  const nb::object type = nb::module_::import_(module).attr(name);
   // A file's name or content need not be UTF-8.
   const nb::object text = nb::steal(
       PyUnicode_DecodeUTF8(message.data(), static_cast<Py_ssize_t>(message.size()), "replace"));
@@ -21,9 +21,11 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
   } catch (const MemoryError& error) {
     PyErr_SetString(PyExc_MemoryError, error.what());
   } catch (const InputError& error) {
-    raise_own("InputError", drivers::message_of(error));
+    set_error("overlap._errors", "InputError", drivers::message_of(error));
   } catch (const AccuracyError& error) {
-    raise_own("AccuracyError", error.what());
+    set_error("overlap._errors", "AccuracyError", error.what());
+  } catch (const WriteError& error) {
+    set_error("builtins", "OSError", error.what());
   }
 }
 

@@ -10,13 +10,12 @@ namespace overlap::python {
 namespace {
 
 Plan plan_with(const Kernel& kernel, const SignSettings& settings) {
+  kernel.check(settings.tolerance);
   return {kernel, std::make_shared<SignFunction>(*kernel.h, settings)};
 }
 
 Plan sign_plan(const Kernel& kernel, const std::string& keys, double workload) {
   SignSettings settings = settings_of("Sign", "sign", keys).sign;
-  if (!(workload > 0 && workload < 1e15))
-    throw InputError("Sign: workload must be a positive number");
   settings.workload = workload;
   return plan_with(kernel, settings);
 }
@@ -81,7 +80,7 @@ class Dirac {
 
   std::pair<Vectors, std::string> solve(const InArray& sources, const std::string& keys) {
     const drivers::Settings settings = settings_of("solve", "propagator", keys);
-    const PropagatorSettings wanted = within_the_machine(drivers::propagator_settings(settings));
+    const PropagatorSettings wanted = solver_settings(settings);
     const Field b = kernel_.arrays.loaded(sources);
     const Solutions found = overlap::solve(solver_operator(settings, wanted, b.columns()), b,
                                            wanted.masses, wanted.of_solver());
@@ -94,7 +93,7 @@ class Dirac {
   std::pair<Vectors, std::string> propagator(const std::string& keys, bool keeps_solutions) {
     const drivers::Settings settings = settings_of("propagator", "propagator", keys);
     drivers::check_propagator_input(settings, {spinors().lattice().extents(), spinors().colours()});
-    PropagatorSettings wanted = within_the_machine(drivers::propagator_settings(settings));
+    PropagatorSettings wanted = solver_settings(settings);
     wanted.keep_solutions = keeps_solutions;
     const Propagator found =
         compute_propagator(solver_operator(settings, wanted, spinors().entries()), wanted);
@@ -110,11 +109,9 @@ class Dirac {
   }
   OverlapOperator operator_on(const SignFunction& sign) const { return {sign, spinors()}; }
 
-  /// A solver takes more memory only to be a little faster.
-  PropagatorSettings within_the_machine(PropagatorSettings wanted) const {
-    const double least = least_propagator_vectors(wanted, spinors().entries()) *
-                         static_cast<double>(spinors().space().stored() * sizeof(Complex));
-    wanted.memory = std::min(wanted.memory, std::max(least, detail::available_bytes() / 2));
+  PropagatorSettings solver_settings(const drivers::Settings& settings) const {
+    PropagatorSettings wanted = drivers::propagator_settings(settings);
+    wanted.memory = drivers::memory_within_the_machine(wanted, spinors());
     return wanted;
   }
 

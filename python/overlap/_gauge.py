@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import ComplexArray, Shape, axis_names, numbers
 from ._errors import InputError, warn
-from ._keys import Path, keys, path_bytes
+from ._keys import Path, keys, path_bytes, real_number
 from ._results import Flow, arguments_for
 from ._worker import call
 
@@ -97,7 +97,7 @@ def generate(
     From a "cold" or "hot" start it takes 200 sweeps with Wilson's action, or none without `beta`.
     """
     values = {"group": group, "beta": beta, "sweeps": sweeps, "start": start, "seed": seed}
-    given = keys("gauge", values, lattice=lattice)
+    given = keys("gauge", values, lattice=[] if lattice is None else lattice)
     return _array_of(lambda: _core.generate_links(given), local)
 
 
@@ -115,9 +115,12 @@ def update(
     The random numbers depend on `seed` and on a sweep's number. So to go on with a chain, give the
     sweeps that it has had as `first_sweep`, or take another seed.
     """
+    # The random streams have 32 bits for a sweep's number.
+    if not 0 <= real_number("first_sweep", first_sweep) < 2**31 or first_sweep % 1:
+        raise InputError(f"first_sweep must be a whole number below 2^31, but is {first_sweep!r}")
     given = keys("gauge", {"beta": beta, "sweeps": sweeps, "seed": seed})
     return _array_of(
-        lambda: load_links(links, lattice).updated(given, first_sweep), lattice is not None
+        lambda: load_links(links, lattice).updated(given, int(first_sweep)), lattice is not None
     )
 
 

@@ -1,8 +1,6 @@
 """The overlap operator, its low modes and its inverse."""
 
 import json
-import math
-import numbers
 import threading
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -14,7 +12,7 @@ from . import _core
 from ._arrays import ComplexArray
 from ._errors import InputError, warn
 from ._kernel import Operator
-from ._keys import keys
+from ._keys import keys, real_number
 from ._linear import linear_operator
 from ._results import Propagator, SolveReport, Spectrum, arguments_for
 from ._sign import Sign
@@ -60,12 +58,11 @@ class Overlap:
 
     def __call__(self, x: ArrayLike, mass: float = 0, *, adjoint: bool = False) -> ComplexArray:
         """D(mass) x or its adjoint's, for a spinor or a stack of them."""
-        if not (isinstance(mass, numbers.Real) and math.isfinite(mass)):
-            raise InputError(f"mass must be a real number, but is {mass!r}")
+        mass = real_number("mass", mass)
         return self._h._product(
             "x",
             x,
-            lambda out, source: self._dirac.get().apply(out, source, float(mass), bool(adjoint)),
+            lambda out, source: self._dirac.get().apply(out, source, mass, bool(adjoint)),
         )[0]
 
     def as_linear_operator(self, mass: float = 0) -> "LinearOperator":

@@ -6,7 +6,7 @@ from typing import Any
 
 from . import _core
 from ._errors import AccuracyError, InputError, warn
-from ._keys import Path, as_text, path_bytes
+from ._keys import Path, as_text, path_bytes, utf8
 from ._worker import call
 
 
@@ -27,17 +27,17 @@ def run(
     """
     if resume and json is None:
         raise InputError("resume needs the json file to go on from")
-    is_file = not isinstance(input, Mapping)
-    paths = [
-        b"" if isinstance(input, Mapping) else path_bytes("input", input),
-        path_bytes("json", json),
-        path_bytes("csv", csv),
-        path_bytes("report", report),
-    ]
-    assignments = [f"{key}={as_text(value)}" for key, value in (set or {}).items()]
-    text, warnings = call(
-        lambda: _core.run(paths, "" if is_file else as_text(input), assignments, bool(resume))
+    if not isinstance(set, Mapping | None):
+        raise InputError(f"set must map keys to values, but is {set!r}")
+    file, document = (
+        (b"", as_text(input)) if isinstance(input, Mapping) else (path_bytes("input", input), "")
     )
+    outputs = [
+        b"" if path is None else path_bytes(name, path)
+        for name, path in [("json", json), ("csv", csv), ("report", report)]
+    ]
+    assignments = [utf8(f"{key}={as_text(value)}") for key, value in (set or {}).items()]
+    text, warnings = call(lambda: _core.run([file, *outputs], document, assignments, bool(resume)))
     result: dict[str, Any] = loads(text)
     warn(loads(warnings))
     if not result["failures"]:

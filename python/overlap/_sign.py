@@ -11,7 +11,7 @@ from . import _core
 from ._arrays import ComplexArray
 from ._errors import InputError, warn
 from ._kernel import Operator
-from ._keys import keys
+from ._keys import keys, real_number
 from ._linear import linear_operator
 from ._results import SignReport
 from ._worker import Handle
@@ -83,10 +83,12 @@ class Sign:
                 "memory": memory,
             },
         )
+        if not 0 < real_number("workload", workload) < 1e15:
+            raise InputError(f"workload must be above 0 and below 1e15, but is {workload!r}")
         self._h = _as_operator(h, shape)
 
         def make() -> tuple[Handle[_core.Plan], str]:
-            plan = _core.sign_plan(self._h._kernel.get(), given, workload)
+            plan = _core.sign_plan(self._h._kernel.get(), given, float(workload))
             return Handle(plan), plan.facts()
 
         self._plan, facts = self._h._call(make)

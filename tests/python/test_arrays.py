@@ -46,6 +46,8 @@ def test_any_kind_of_array_gives_the_result_of_a_clean_one(imaginary):
 
 
 LINKS = overlap.generate([4, 6], "SU(2)", beta=8, sweeps=2)
+OPEN_LINKS = LINKS.copy()
+OPEN_LINKS[-1, :, 1] = 0
 H = overlap.Wilson(LINKS)
 SIGN = overlap.Sign(H)
 D = overlap.Overlap(SIGN)
@@ -75,6 +77,18 @@ B = noise(H.shape)
         (lambda: overlap.Sign(H, "twopas"), "did you mean 'two-pass'"),
         (lambda: overlap.Sign(H, tolerance=-1), "sign.tolerance must be"),
         (lambda: overlap.Sign(H, workload=float("nan")), "workload"),
+        (lambda: overlap.Sign(H, workload="much"), "workload must be"),
+        (lambda: overlap.Sign(H, "\udcff"), "valid UTF-8"),
+        (lambda: overlap.run({"task": "sign"}, {"\udcff": 1}), "valid UTF-8"),
+        (lambda: overlap.run({"task": "sign"}, ["repeat=2"]), "set must map"),
+        (lambda: overlap.run({"task": "sign", "gauge.file": b"no.npy"}), "/no.npy: cannot"),
+        (lambda: overlap.read_gauge(None), "path must be a file name"),
+        (lambda: overlap.generate(None, "SU(2)"), "lattice must be"),
+        (lambda: overlap.update(LINKS, 3, 1, seed=1, first_sweep=-1), "first_sweep must be"),
+        (lambda: overlap.update(LINKS, 3, 1, seed=1, first_sweep=1.5), "first_sweep must be"),
+        (lambda: overlap.update(1.5 * LINKS, 3, 1, seed=1), "outside the group"),
+        (lambda: overlap.update(2 * np.ones((2, 2, 2, 1, 1)), 3, 1, seed=1), "outside the group"),
+        (lambda: overlap.update(OPEN_LINKS, 3, 1, seed=1), "links that are zero"),
         (lambda: overlap.Sign(lambda x: x), "with its `shape`"),
         (lambda: overlap.Sign(lambda x: x[1:], shape=4), "the function's result has the shape"),
         (lambda: overlap.Operator(abs, (4, -1)), "shape must be positive"),

@@ -13,6 +13,11 @@ def test_written_links_are_read_back_bit_for_bit(tmp_path, name):
     assert np.array_equal(overlap.read_gauge(tmp_path / name), links)
 
 
+def test_a_failed_write_is_an_os_error(tmp_path):
+    with pytest.raises(OSError, match=r"cannot write .*/missing/u\.npy: No such file"):
+        overlap.write_gauge(tmp_path / "missing/u.npy", overlap.generate([2, 2], "U(1)"))
+
+
 def test_a_numpy_file_is_what_numpy_reads():
     path = DATA / "su2_8x8x8_beta3.5.npy"
     assert np.array_equal(overlap.read_gauge(str(path)), np.load(path))

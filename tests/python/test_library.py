@@ -1,5 +1,6 @@
 """Lifetimes, threads, signals and the end of the interpreter."""
 
+import ast
 import gc
 import signal
 import subprocess
@@ -10,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import distance, noise, python_command, run_python
+from support import ROOT, distance, noise, python_command, run_python
 
 import overlap
 
@@ -173,3 +174,15 @@ def test_nothing_starts_before_the_first_use_which_may_be_on_any_thread():
         print(overlap.plaquette(overlap.generate([8, 8, 8], "SU(3)")))
     """)
     assert (outcome.returncode, outcome.stdout, outcome.stderr) == (0, "1.0\n", "")
+
+
+def test_the_stubs_name_all_that_the_binding_has():
+    def compare(stub, bound):
+        named = {node.name: node for node in stub.body if hasattr(node, "name")}
+        public = {name for name in dir(bound) if not name.startswith("_")}
+        assert named.keys() - {"__init__"} == public - {"version"}
+        for name, node in named.items():
+            if isinstance(node, ast.ClassDef):
+                compare(node, getattr(bound, name))
+
+    compare(ast.parse((ROOT / "python/overlap/_core.pyi").read_text()), overlap._core)

@@ -127,6 +127,27 @@ def test_a_users_function_or_matrix_can_be_h(problem):
     assert distance(problem.d(0.5) @ d.solve(problem.b, 0.5).ravel(), problem.b) < 1e-8
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_users_h_must_be_hermitian_to_the_tolerance(method):
+    square = noise((30, 30))
+    matrix = square + square.conj().T
+    for wrong in [square, matrix + 1e-8 * square, lambda x: matrix @ x.real, np.conj]:
+        with pytest.raises(overlap.InputError, match="not Hermitian"):
+            overlap.Sign(wrong, method, shape=30)
+    with pytest.raises(overlap.InputError, match="not Hermitian"):
+        overlap.Operator(lambda x: square @ x, 30).spectrum(2)
+
+    def rounded(x):
+        return matrix.astype(np.complex64) @ x.astype(np.complex64) + 1e-7 * square @ x
+
+    if method in ["dense", "newton"]:
+        with pytest.raises(overlap.InputError, match="Hermitian to rounding"):
+            overlap.Sign(rounded, method, tolerance=1e-3, shape=30)
+    else:
+        y = overlap.Sign(rounded, method, tolerance=1e-3, shape=30)(square[0])
+        assert distance(y, dense_sign(matrix) @ square[0]) < 1e-3
+
+
 def test_sign_is_the_reference_and_the_programs(tmp_path):
     field, source = DATA / "su3_3x4x2x5.npy", DATA / "su3_3x4x2x5.source.npy"
     y = overlap.Sign(overlap.Wilson(overlap.read_gauge(field)))(np.load(source))

@@ -4,6 +4,7 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/operators/observables/propagator.hpp>
 #include <overlap/solvers/eigen/block_davidson.hpp>
+#include <overlap/solvers/hermiticity.hpp>
 #include <overlap/solvers/linear/linear_solvers.hpp>
 
 #include "support/catch.hpp"
@@ -29,7 +30,35 @@ class PinnedOperator : public DiagonalOperator {
   PinnedOperator& operator=(const PinnedOperator&) = delete;
 };
 
+/// Diagonal, but for one entry above the diagonal.
+class LopsidedOperator : public PlainOperator {
+ public:
+  explicit LopsidedOperator(double corner) : PlainOperator({3, 1}), corner_(corner) {}
+
+ private:
+  void multiply(const Field& out, const Field& in) const override {
+    const std::vector<Complex> x = to_host(in);
+    const std::vector<Complex> y{x[0] + corner_ * x[2], -2.0 * x[1], -x[2]};
+    from_host(out, y.data());
+  }
+  double corner_;
+};
+
 }  // namespace
+
+TEST_CASE("An operator that is not Hermitian is found out") {
+  CHECK_NOTHROW(require_hermitian(WilsonOperator(rough_field({4, 3, 4, 5}, 3)), 0));
+  CHECK_NOTHROW(require_hermitian(LopsidedOperator(0), 0));
+  CHECK_NOTHROW(require_hermitian(LopsidedOperator(1e-8), 1e-6));
+  CHECK_THROWS_WITH(require_hermitian(LopsidedOperator(1e-8), 1e-10), says("not Hermitian"));
+  for (const Method method : {Method::dense, Method::newton}) {
+    SignSettings settings;
+    settings.method = method;
+    CHECK_NOTHROW(SignFunction(LopsidedOperator(0), settings));
+    CHECK_THROWS_WITH(SignFunction(LopsidedOperator(1e-8), settings),
+                      says("Hermitian to rounding"));
+  }
+}
 
 TEST_CASE("H acts on every column of a block") {
   const WilsonOperator wilson(rough_field({4, 4}, 2));
