@@ -57,6 +57,8 @@ std::vector<Contest> contests_of(const Json& result) {
       way.seconds.push_back(seconds);
       way.with_set_up.push_back(seconds + row.value("setup_seconds", 0.0));
     }
+    if (row.contains("setup_h_applications"))
+      way.set_up_sweeps.push_back(row["setup_h_applications"]);
     way.work_bytes = std::max(way.work_bytes, row.value("work_bytes", 0.0));
     way.misses_tolerance = way.misses_tolerance || misses_tolerance(result, row);
   }

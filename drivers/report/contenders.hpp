@@ -13,6 +13,7 @@ struct Contender {
   std::string name;    ///< empty if the run has no other
   std::string method;  ///< empty unless it is scanned
   Numbers seconds, with_set_up;
+  Numbers set_up_sweeps;  ///< of each row that has them
   double work_bytes = 0;
   bool misses_tolerance = false;
 };

@@ -50,11 +50,27 @@ Contenders accurate_by(const Contest& contest, const Numbers Contender::*times) 
   return accurate;
 }
 
+/// A set-up is timed once, so between two that do the same work only noise would decide.
+bool have_like_set_ups(const Contender& a, const Contender& b) {
+  return !a.set_up_sweeps.empty() && !b.set_up_sweeps.empty() &&
+         median(a.set_up_sweeps) == median(b.set_up_sweeps);
+}
+
+/// By the quartiles, since the extremes of many timings always overlap.
+bool is_clearly_faster(Numbers fast, Numbers slow) {
+  std::sort(fast.rbegin(), fast.rend());
+  std::sort(slow.begin(), slow.end());
+  return fast[fast.size() / 4] < slow[slow.size() / 4];
+}
+
 std::string fastest_text(const Contest& contest) {
   const Contenders ranked = accurate_by(contest, &Contender::seconds);
   if (ranked.empty()) return "nothing reached the tolerance.";
   const Contender& best = ranked.front();
-  const Contender whole = accurate_by(contest, &Contender::with_set_up).front();
+  const Contenders in_whole = accurate_by(contest, &Contender::with_set_up);
+  const Contender& whole = *std::find_if(
+      in_whole.begin(), in_whole.end(),
+      [&](const Contender& way) { return way.name == best.name || !have_like_set_ups(way, best); });
   std::string text = fmt::format("{}{}{}", best.name, best.name.empty() ? "" : " takes ",
                                  time_text(median(best.seconds)));
   const std::string in_all = time_text(median(whole.with_set_up));
@@ -66,8 +82,7 @@ std::string fastest_text(const Contest& contest) {
   text += ".";
   if (ranked.size() == 1) return text;
   const Contender& next = ranked[1];
-  const bool overlaps = *std::min_element(next.seconds.begin(), next.seconds.end()) <=
-                        *std::max_element(best.seconds.begin(), best.seconds.end());
+  const bool overlaps = !is_clearly_faster(best.seconds, next.seconds);
   return fmt::format("{} Next is {}, at {}{}.", text, next.name, time_text(median(next.seconds)),
                      overlaps ? ", within the spread of the timings" : "");
 }

@@ -66,7 +66,8 @@ TEST_CASE("A report opens with the fastest and leanest accurate ways and where t
                                                           : 7;
     row.update(Json{{"seconds", seconds},
                     {"seconds_all", {seconds, seconds}},
-                    {"setup_seconds", row["method"] == "lanczos" ? 1 : 10}});
+                    {"setup_seconds", row["method"] == "lanczos" ? 1 : 10},
+                    {"setup_h_applications", row["method"] == "lanczos" ? 100 : 1000}});
     CHECK(row["meets_tolerance"] == (poles > 2 || row["method"] == "lanczos"));
   }
   for (const bool as_in_earlier_files : {false, true}) {
@@ -88,6 +89,26 @@ TEST_CASE("A report opens with the fastest and leanest accurate ways and where t
     CHECK_THAT(page, says("Time against the error reached"));
     CHECK(count_of(page, "class=\"flag\"") == 1);
   }
+}
+
+TEST_CASE("Noise in the timings decides no finding") {
+  const Sandbox sandbox;
+  REQUIRE(sandbox
+              .run("task: sign\ngauge.group: U(1)\nlattice: 4x4\nscan: {sign.method: [two-pass, "
+                   "chebyshev]}")
+              .status == 0);
+  const auto findings_with = [&](const std::vector<double>& of_chebyshev) {
+    Json result = sandbox.json();
+    result["results"][0].update(Json{{"seconds_all", {2, 2, 2, 2, 2}}, {"setup_seconds", 1}});
+    result["results"][1].update(Json{{"seconds_all", of_chebyshev}, {"setup_seconds", 5}});
+    for (Json& row : result["results"]) row["setup_h_applications"] = 100;
+    sandbox.write("timed.json", result.dump());
+    REQUIRE(sandbox.overlap({"report", "timed.json", "--output", "page.html"}).status == 0);
+    return sandbox.read("page.html");
+  };
+  CHECK_THAT(findings_with({1, 1, 9, 1, 1}),
+             says("chebyshev takes 1 s, or 6 s with the set-up. Next is two-pass, at 2 s."));
+  CHECK_THAT(findings_with({1, 3, 9, 1, 1}), says("at 2 s, within the spread of the timings."));
 }
 
 TEST_CASE("Rows that give different answers are not ranked against each other") {
