@@ -6,7 +6,7 @@ gauge:
   group: SU(2)
   beta: 3.5
   sweeps: 200
-  seed: 11               # gives H a wide gap
+  seed: 11               # the field also depends on the build; a narrow gap gives a warning
 # The paper states neither kappa nor the boundaries; the defaults are our choice.
 sign:
   approximation: polar   # the paper's eq. (6)

@@ -54,8 +54,7 @@ def test_the_manuals_code_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     overlap.write_gauge("cfg.nersc", overlap.generate([2, 2, 2, 4], "SU(3)", beta=6, sweeps=5))
     names = {}
-    for code in re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL
-    ):
+    manual = (ROOT / "README.md").read_text() + (ROOT / "docs/python.md").read_text()
+    for code in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(code, names)
     assert names["sign"].report.error_bound <= 1e-10
