@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Provides Kokkos for a build by pip, and prints what CMake must be told. It installs no package.
-#   scripts/for_pip.sh [--preset NAME] [--arch GPU] [-DOPTION=VALUE]... [--explain]
+#   scripts/for_pip.sh [--preset NAME] [--arch GPU] [-DOPTION=VALUE]... [--explain] [--no-python-headers]
 # With --explain it only says what a failed build may have lacked.
 set -euo pipefail
 export OVERLAP_NO_INSTALL=1
@@ -9,9 +9,16 @@ export OVERLAP_NO_INSTALL=1
 read_options ${1+"$@"}
 [ "$preset" != checked ] || die "preset checked is for the tests alone"
 choose_backend
+has_flag() { case " ${arguments[*]:-} " in *" $1 "*) ;; *) return 1 ;; esac; }
+# pip brings CMake and Ninja.
 # shellcheck disable=SC2046
-install_packages $(packages_for "$preset")
-[ "${arguments[0]:-}" != --explain ] || { list_requirements; exit 0; }
+install_packages $(packages_for "$preset" | sed 's/ cmake ninja-build//')
+if has_flag --no-python-headers; then
+  install_packages python3-dev
+  list_requirements
+  die "this Python has no C headers"
+fi
+if has_flag --explain; then list_requirements; exit 0; fi
 
 require_tools
 provide_kokkos "$backend" >&2

@@ -48,9 +48,9 @@ choose_backend() {
 }
 
 require_tools() {
-  local tool
-  for tool in cmake ninja; do
-    command -v $tool >/dev/null || { list_requirements; die "$tool is not on the PATH"; }
+  local tool compiler=${CXX:-c++}
+  for tool in cmake ninja "${compiler%% *}"; do
+    command -v "$tool" >/dev/null || { list_requirements; die "$tool is not on the PATH"; }
   done
   case $backend in
     cuda) command -v nvcc >/dev/null || die "preset $preset needs nvcc, from the CUDA toolkit, on the PATH" ;;

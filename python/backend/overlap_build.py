@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,8 @@ def _build_with(hook: Any, folder: str, given: Settings | None, metadata: str | 
         for key, value in settings.items()
         if key.startswith(own)
     ]
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        options.append("--no-python-headers")
     prepared = subprocess.run(
         ["bash", SCRIPT, *options], stdout=subprocess.PIPE, text=True, check=False
     )
