@@ -47,10 +47,17 @@ choose_backend() {
   esac
 }
 
+# has_compiler: whether one is named, or has a name that CMake looks for.
+has_compiler() {
+  case ${cmake_options[*]:-} in *-DCMAKE_CXX_COMPILER[:=]* | *-DCMAKE_TOOLCHAIN_FILE*) return ;; esac
+  [ -n "${CXX:-}$(command -v c++ CC g++ clang++ icpx hipcc)" ]
+}
+
 require_tools() {
-  local tool compiler=${CXX:-c++}
-  for tool in cmake ninja "${compiler%% *}"; do
-    command -v "$tool" >/dev/null || { list_requirements; die "$tool is not on the PATH"; }
+  local tool
+  has_compiler || { list_requirements; die "there is no C++ compiler on the PATH"; }
+  for tool in cmake ninja; do
+    command -v $tool >/dev/null || { list_requirements; die "$tool is not on the PATH"; }
   done
   case $backend in
     cuda) command -v nvcc >/dev/null || die "preset $preset needs nvcc, from the CUDA toolkit, on the PATH" ;;
