@@ -67,7 +67,7 @@ Journal run_document(Document document, const Options& options, const Journal::T
   journal.sum_up_warnings();
   journal.save(true);
   on_first_rank([&] {
-    if (journal.is_empty()) return;
+    if (journal.is_empty() || (options.csv.empty() && options.report.empty())) return;
     const Json result = journal.results(true);
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(result["results"]));
     if (!options.report.empty()) {

@@ -112,6 +112,12 @@ std::vector<Warning> warnings_of(const Json& result) {
   return warnings;
 }
 
+std::vector<Warning> warnings_before_failures(const Json& result) {
+  std::vector<Warning> warnings = warnings_of(result);
+  warnings.resize(warnings.size() - std::min(warnings.size(), member(result, "failures").size()));
+  return warnings;
+}
+
 std::string LikeWarnings::merged() const {
   if (all.size() == 1) return all.front().whole();
   std::vector<WordsAndNumbers> texts;

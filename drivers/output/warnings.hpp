@@ -22,6 +22,8 @@ struct Warning {
 Warning about_file(const std::string& file, const std::string& text);
 /// The warnings of a result file, with their places found again.
 std::vector<Warning> warnings_of(const Json& result);
+/// The same without the texts of its failures, which come last.
+std::vector<Warning> warnings_before_failures(const Json& result);
 
 /// Warnings from different places that differ at most in their numbers.
 struct LikeWarnings {

@@ -59,8 +59,7 @@ Plot error_figure(const std::vector<Run>& runs, const std::string& on_axis) {
       const Numbers times = row.at("seconds_all");
       if (times.empty()) continue;
       plot.add(series_name(runs, run, row, on_axis == "sign.method" ? "" : on_axis),
-               {row["error_bound"], median(times), *std::min_element(times.begin(), times.end()),
-                *std::max_element(times.begin(), times.end()), misses_tolerance(run.result, row)});
+               median_point(row["error_bound"], times, misses_tolerance(run.result, row)));
       const Json tolerance = setting_of(run.result, row, "sign.tolerance");
       if (run.result["task"] == "sign" && tolerance.is_number())
         tolerances.insert(tolerance.get<double>());

@@ -33,6 +33,11 @@ double sites_in(const Json& lattice) {
   return sites;
 }
 
+Plot::Point median_point(double x, const std::vector<double>& values, bool misses_tolerance) {
+  const auto [least, most] = std::minmax_element(values.begin(), values.end());
+  return {x, median(values), *least, *most, misses_tolerance};
+}
+
 PlotAgainst::PlotAgainst(const std::vector<Run>& runs, std::string key, const std::string& title,
                          const std::string& y_label)
     : runs_(runs), key_(std::move(key)) {
@@ -69,9 +74,7 @@ Plot PlotAgainst::finish() {
     if (sample.misses_tolerance) missed.insert(place);
   }
   for (const auto& [place, ys] : places)
-    plot_.add(names[place.first],
-              {place.second, median(ys), *std::min_element(ys.begin(), ys.end()),
-               *std::max_element(ys.begin(), ys.end()), missed.count(place) > 0});
+    plot_.add(names[place.first], median_point(place.second, ys, missed.count(place) > 0));
   return plot_;
 }
 

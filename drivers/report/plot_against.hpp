@@ -12,6 +12,8 @@ namespace overlap::drivers {
 std::string series_name(const std::vector<Run>& runs, const Run& run, const Json& row,
                         const std::string& on_axis);
 double sites_in(const Json& lattice);
+/// The median of some values, with their range as its spread.
+Plot::Point median_point(double x, const std::vector<double>& values, bool misses_tolerance);
 
 /// Gathers the timings and configurations of each place into one point: their median and range.
 class PlotAgainst {

@@ -111,10 +111,8 @@ void Journal::resume(const Json& defaults) {
     }
   });
   if (earlier.is_null()) return;
-  // The failures' own texts come last among the warnings, and what failed is tried again.
-  const std::vector<Warning> warnings = warnings_of(earlier);
-  for (std::size_t i = 0; i + member(earlier, "failures").size() < warnings.size(); ++i)
-    warn(warnings[i]);
+  // What failed is tried again.
+  for (const Warning& warning : warnings_before_failures(earlier)) warn(warning);
   if (earlier["machine"] != machine_)
     warn({Json::object(),
           "this run was resumed on another machine or build, so the times of its rows cannot be "

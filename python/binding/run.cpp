@@ -22,10 +22,10 @@ std::pair<std::string, std::string> run(const drivers::Options& options, const s
       drivers::run_document(
           document, options, [](const std::string&, const std::string&) {}, begin_stage)
           .results(true);
-  // The failures come last among the warnings, and become an exception.
-  const std::vector<drivers::Warning> all = drivers::warnings_of(result);
+  // The failures become an exception.
   drivers::WarningGroups groups;
-  for (std::size_t i = 0; i + result["failures"].size() < all.size(); ++i) groups.add(all[i]);
+  for (const drivers::Warning& warning : drivers::warnings_before_failures(result))
+    groups.add(warning);
   Json warnings = Json::array();
   for (const drivers::LikeWarnings& group : groups.groups()) warnings.push_back(group.merged());
   return {json_text(result), json_text(warnings)};
