@@ -1,6 +1,6 @@
 # Sources include one another as <overlap/...>, as they do once installed.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/overlap)
-foreach(layer core solvers operators drivers)
+foreach(layer core solvers operators compat drivers)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${layer} ${PROJECT_BINARY_DIR}/include/overlap/${layer} SYMBOLIC)
 endforeach()
 

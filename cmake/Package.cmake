@@ -3,7 +3,7 @@ set(overlap_package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/overlap)
 
 install(TARGETS overlap overlap_kokkos overlap_kernel_options EXPORT overlap-targets)
 install(TARGETS overlap_program)
-install(DIRECTORY core solvers operators DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/overlap FILES_MATCHING PATTERN "*.hpp")
+install(DIRECTORY core solvers operators compat DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/overlap FILES_MATCHING PATTERN "*.hpp")
 install(DIRECTORY ${overlap_moved_headers}/overlap DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY inputs DESTINATION ${CMAKE_INSTALL_DATADIR}/overlap)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

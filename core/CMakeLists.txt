@@ -24,7 +24,8 @@ target_sources(overlap_host PRIVATE
   ${format_sources}
   lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp
   runtime/caches.cpp runtime/machine.cpp runtime/processors.cpp runtime/progress.cpp
-  runtime/self_check.cpp runtime/system_files.cpp runtime/text.cpp runtime/topology.cpp)
+  runtime/self_check.cpp runtime/system_files.cpp runtime/text.cpp runtime/topology.cpp
+  statistics/statistics.cpp)
 
 # The files that differ between presets or want the processor's full width stand alone.
 add_library(overlap_matrix OBJECT algebra/matrix.cpp)

@@ -8,7 +8,6 @@ add_library(overlap_drivers STATIC
   run/console.cpp run/ensemble.cpp run/experiment.cpp run/journal.cpp run/machine.cpp
   run/output_paths.cpp run/preflight.cpp run/runner.cpp
   ${task_sources}
-  store/item_file.cpp store/records.cpp store/store.cpp
   report/comparison.cpp report/contenders.cpp report/figures.cpp report/findings.cpp
   report/page.cpp report/plot.cpp report/plot_against.cpp
   output/cells.cpp output/csv.cpp output/result_file.cpp output/statistics.cpp output/tables.cpp output/warnings.cpp

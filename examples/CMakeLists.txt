@@ -10,7 +10,7 @@ else()
   find_package(overlap REQUIRED)
 endif()
 
-foreach(example own_links own_operator)
+foreach(example own_links own_operator own_preconditioner)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE overlap::overlap)
 endforeach()

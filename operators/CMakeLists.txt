@@ -4,17 +4,26 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS gauge/smearing.cp
 
 target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/wilson_flow.cpp gauge/detail/blend.cpp
   kernel/roofline.cpp kernel/detail/clover_term.cpp
-  observables/contractions.cpp observables/energy.cpp observables/sources.cpp)
+  observables/contractions.cpp observables/energy.cpp observables/polyakov_loop.cpp observables/sources.cpp)
 target_sources(overlap_host PRIVATE
   gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
   kernel/kernel_check.cpp kernel/wilson.cpp kernel/detail/plain_wilson.cpp kernel/detail/stencil.cpp
   observables/flow_history.cpp observables/propagator.cpp observables/detail/correlator_sums.cpp
-  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/solve.cpp
-  overlap/detail/solver/accurate_sign.cpp overlap/detail/solver/cycles.cpp overlap/detail/solver/deflation.cpp
-  overlap/detail/solver/iterate.cpp overlap/detail/solver/low_space.cpp overlap/detail/solver/planner.cpp
-  overlap/detail/solver/rough_solver.cpp overlap/detail/solver/schedule.cpp overlap/detail/solver/shared_masses.cpp
-  overlap/detail/solver/solver_costs.cpp overlap/detail/solver/solver_parts.cpp overlap/detail/solver/wilson_inverse.cpp
-  overlap/detail/chiral_history.cpp overlap/detail/chiral_modes.cpp overlap/detail/chiral_search.cpp)
+  overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/solve.cpp overlap/inner/low_space.cpp
+  overlap/detail/solver/accurate_sign.cpp overlap/detail/solver/defect_correction.cpp
+  overlap/detail/solver/inner_solvers.cpp overlap/detail/solver/iterate.cpp overlap/detail/solver/schedule.cpp
+  overlap/detail/solver/solver_choice.cpp overlap/detail/solver/solver_costs.cpp
+  overlap/detail/chiral_history.cpp overlap/detail/chiral_modes.cpp overlap/detail/chiral_search.cpp
+  overlap/detail/levels.cpp overlap/detail/sloppy_tools.cpp)
+
+# Nothing here is in a hot loop, and JSON compiles much more quickly this way.
+add_library(overlap_quarks OBJECT quarks/quarks.cpp quarks/quark_work.cpp
+  quarks/detail/doubts.cpp quarks/detail/foreign_modes.cpp quarks/detail/kept_modes.cpp
+  store/detail/identity.cpp store/detail/item_file.cpp store/detail/records.cpp store/detail/store.cpp)
+overlap_compile_for_host(overlap_quarks)
+target_link_libraries(overlap_quarks PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB fmt::fmt)
+target_compile_options(overlap_quarks PRIVATE $<$<CONFIG:Release>:-O1>)
+target_sources(overlap PRIVATE $<TARGET_OBJECTS:overlap_quarks>)
 
 foreach(dimensions 4 3 2)
   foreach(colours 3 2 1)

@@ -8,7 +8,7 @@
 
 namespace overlap {
 
-/// An operator's twin in single precision. Its vectors may be laid out differently.
+/// The single-precision copy of an operator. Its vectors may be laid out differently.
 /// The solvers expect it to allocate no vector.
 class SinglePrecision {
  public:
@@ -34,8 +34,8 @@ class HermitianOperator {
   virtual VectorSpace space() const = 0;
   /// Null if there is none; mixed precision is then double precision.
   virtual const SinglePrecision* single_precision() const { return nullptr; }
-  /// An operator that makes its twin on demand says whether it has, and can let it go again. A
-  /// set-up then leaves no twin behind that a plan in double precision would not use.
+  /// An operator that makes that copy on demand says whether it has, and can let it go again. A
+  /// set-up then leaves no copy behind that a plan in double precision would not use.
   virtual bool holds_single_precision() const { return true; }
   virtual void drop_single_precision() const {}
   /// Fills x with start vectors for eigensolvers. Throws InputError if it is not in space().

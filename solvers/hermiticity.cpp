@@ -14,6 +14,10 @@ void require_hermitian(const HermitianOperator& h, double tolerance) {
   const Field image("overlap::hermiticity", h.space(), 2);
   h.randomize(trial, 1);
   h.apply(image, trial);
+  if (const double size = largest_magnitude(image);
+      size != 0 && (size < 1e-150 || (size > 1e150 && size < HUGE_VAL)))
+    throw InputError(fmt::format(
+        "H has a size of about {:.0e}, so its square is out of range; rescale it", size));
   const Matrix elements = inner_products(trial, image);
   const double asymmetry = std::abs(elements(0, 1) - std::conj(elements(1, 0)));
   // An element between random vectors is smaller than their norms by the root of the rows.

@@ -51,17 +51,18 @@ if(OVERLAP_MPI)
 endif()
 
 add_executable(overlap_tests
-  support/dense_hadrons.cpp support/dense_wilson.cpp support/fields.cpp
-  support/gauge_bytes.cpp support/plain_gauge.cpp support/program.cpp
+  support/awkward.cpp support/dense_hadrons.cpp support/dense_wilson.cpp support/fields.cpp
+  support/gauge_bytes.cpp support/plain_gauge.cpp support/program.cpp support/solves.cpp
   rooms.cpp
   core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/padding.cpp core/processors.cpp
   core/public_files.cpp core/reunitarise.cpp core/shapes.cpp core/views.cpp
   solvers/blocks.cpp solvers/low_modes.cpp solvers/misuse.cpp solvers/paper.cpp solvers/properties.cpp
   solvers/rational.cpp solvers/set_up.cpp solvers/sign_function.cpp solvers/spectra.cpp
   operators/flow.cpp operators/gauge_updates.cpp operators/overlap.cpp operators/overlap_spectrum.cpp
-  operators/hadrons.cpp operators/reference.cpp operators/roofline.cpp operators/smearing.cpp operators/solve.cpp
+  operators/awkward_fields.cpp operators/hadrons.cpp operators/inner_solvers.cpp
+  operators/quarks.cpp operators/reference.cpp operators/roofline.cpp operators/smearing.cpp operators/solve.cpp
   operators/wilson.cpp
-  drivers/check.cpp drivers/flow.cpp drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp
+  drivers/awkward_inputs.cpp drivers/check.cpp drivers/flow.cpp drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp
   drivers/propagator.cpp drivers/ranks.cpp drivers/released_files.cpp drivers/report.cpp
   drivers/spectrum.cpp drivers/store.cpp)
 foreach(target overlap_tests overlap_test_main)

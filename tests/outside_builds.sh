@@ -26,7 +26,7 @@ run_project() {
 }
 
 build_and_run_examples() {
-  targets=(own_links own_operator own_kernel)
+  targets=(own_links own_operator own_preconditioner own_kernel)
   build_project examples "$@"
   # Only the file with a kernel is shown Kokkos' headers and flags, and so needs a GPU compiler.
   grep '"command".*own_kernel.cpp' project/build/compile_commands.json | grep -qi kokkos
@@ -35,14 +35,12 @@ build_and_run_examples() {
 }
 
 if [ "$way" = fetched ]; then
-  # A repository of the files as they are now, committed or not.
-  mkdir origin
-  (cd "$source" && cp -r CMakeLists.txt LICENSE README.md cmake core docs drivers inputs operators solvers "$work/origin")
-  git -C origin init -q -b main
-  git -C origin add .
-  git -C origin -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm test
+  "$source/tests/copy_as_repository.sh" origin
+  if ! grep -qE '^OVERLAP_BACKEND:.*=(CUDA|HIP|SYCL)' "$build/CMakeCache.txt"; then
+    export CMAKE_CXX_COMPILER_LAUNCHER=$source/tests/reuse_objects.sh OVERLAP_FIRST_BUILD=$build
+  fi
   options=()
-  for name in Kokkos_DIR KokkosKernels_DIR OVERLAP_CHECKS OVERLAP_GPU_LAYOUT OVERLAP_GPU_ARCH; do
+  for name in Kokkos_DIR KokkosKernels_DIR OVERLAP_CHECKS OVERLAP_GPU_LAYOUT OVERLAP_GPU_ARCH OVERLAP_CPU_ARCH OVERLAP_MPI; do
     options+=("$(as_in_the_build $name)")
   done
   build_and_run_examples -DOVERLAP_GIT_URL="file://$work/origin" "${options[@]}"
@@ -57,6 +55,6 @@ unpacked/bin/overlap run unpacked/share/overlap/inputs/paper.yaml --set lattice=
   awk '$3 ~ /^\([+-]\)$/ && $2 > 0 && ($2 - $4) ^ 2 < 1e-16 { ++agreeing } END { exit agreeing != 8 }'
 
 build_and_run_examples -DCMAKE_PREFIX_PATH="$work/unpacked"
-targets=(released_api released_field_view)
+targets=(released_api released_field_view released_api_1.1.0 released_views_1.1.0)
 build_project tests/released -DCMAKE_PREFIX_PATH="$work/unpacked"
 run_project

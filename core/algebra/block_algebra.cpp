@@ -87,12 +87,18 @@ void combine_apart(const char* function, const BasicField<Real>& out, const Basi
 }
 
 template <class Real>
-Matrix project_out(const BasicField<Real>& x, const SplitBlock<Real>& basis) {
-  Matrix parts = all_inner_products(basis.head, x).corner(basis.columns(), x.columns());
-  const Matrix in_tail = all_inner_products(basis.tail, x);
-  for (int j = 0; j < x.columns(); ++j) {
-    for (int i = 0; i < in_tail.rows(); ++i) parts(basis.head.columns() + i, j) = in_tail(i, j);
+Matrix inner_products_split(const SplitBlock<Real>& a, const BasicField<Real>& b) {
+  Matrix products = all_inner_products(a.head, b).corner(a.columns(), b.columns());
+  const Matrix in_tail = all_inner_products(a.tail, b);
+  for (int j = 0; j < b.columns(); ++j) {
+    for (int i = 0; i < in_tail.rows(); ++i) products(a.head.columns() + i, j) = in_tail(i, j);
   }
+  return products;
+}
+
+template <class Real>
+Matrix project_out(const BasicField<Real>& x, const SplitBlock<Real>& basis) {
+  Matrix parts = inner_products_split(basis, x);
   checked_combination<Real>(ShapeCheck("project_out"), {x, {}}, basis, parts, -1, true);
   return parts;
 }
@@ -126,6 +132,7 @@ bool orthonormalise_split(const BasicField<Real>& v, const SplitBlock<Real>& bas
   return false;
 }
 
+template Matrix inner_products_split(const SplitBlock<double>&, const Field&);
 template Matrix project_out(const Field&, const SplitBlock<double>&);
 template Matrix project_out(const SingleField&, const SplitBlock<float>&);
 template void rotate_split(const SplitBlock<double>&, const Matrix&);

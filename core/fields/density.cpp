@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include <overlap/core/fields/density.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
@@ -27,13 +29,14 @@ void Density::add(const Field& x, double weight) const {
   }
 }
 
-std::vector<double> Density::slice_sums() const {
+std::vector<double> Density::slice_sums(int power) const {
   const Lattice& lattice = spinors_.lattice();
   const int time = lattice.dimensions() - 1;
   const std::vector<double> own = by_slot();
   std::vector<double> sums(lattice.global()[time]);
   for (int slot = 0; slot < static_cast<int>(own.size()); ++slot)
-    sums[lattice.origin()[time] + spinors_.layout().site_in(slot)[time]] += own[slot];
+    sums[lattice.origin()[time] + spinors_.layout().site_in(slot)[time]] +=
+        power == 1 ? own[slot] : std::pow(own[slot], power);
   ranks::sum(sums.data(), sums.size());
   return sums;
 }

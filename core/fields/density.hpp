@@ -18,8 +18,9 @@ class Density {
 
   /// The volume times the sum of the squares, which is 1 for an even density of sum 1. Collective.
   double inverse_participation_ratio() const;
-  /// The sum over each time slice of the whole lattice. Collective.
-  std::vector<double> slice_sums() const;
+  /// The sum over each time slice of the whole lattice, and that of a power. Collective.
+  std::vector<double> slice_sums() const { return slice_sums(1); }
+  std::vector<double> slice_sums(int power) const;
   /// For kernels: this rank's values in the order of storage.
   const memory::Buffer<double>& values() const { return values_; }
   /// This rank's values in the order of storage, on the host.

@@ -89,4 +89,9 @@ class BasicField {
 using Field = BasicField<double>;
 using SingleField = BasicField<float>;
 
+/// What one vector of this space takes on this rank, in double precision.
+inline double vector_bytes(const VectorSpace& space) {
+  return static_cast<double>(space.stored()) * sizeof(Complex);
+}
+
 }  // namespace overlap

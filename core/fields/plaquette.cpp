@@ -1,3 +1,4 @@
+#include <overlap/core/fields/detail/finite_links.hpp>
 #include <overlap/core/fields/detail/link_packs.hpp>
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -56,7 +57,8 @@ inline double plaquette_share(const GaugeField& gauge, int directions,
 }  // namespace detail
 
 double plaquette(const GaugeField& gauge) {
-  return detail::plaquette_share(gauge, gauge.lattice().dimensions(), nullptr);
+  return detail::from_finite_links(
+      detail::plaquette_share(gauge, gauge.lattice().dimensions(), nullptr));
 }
 
 double spatial_plaquette_share(const GaugeField& gauge, int time) {
@@ -68,7 +70,7 @@ double spatial_plaquette_share(const GaugeField& gauge, int time) {
 double link_trace(const GaugeField& gauge) {
   const double sum = detail::with_colours(
       gauge.colours(), [&](auto n) { return detail::link_trace_sum<decltype(n)::value>(gauge); });
-  return ranks::sum(sum) /
+  return detail::from_finite_links(ranks::sum(sum)) /
          static_cast<double>(gauge.lattice().volume() * gauge.lattice().dimensions());
 }
 

@@ -3,8 +3,8 @@
 #include <overlap/core/fields/gauge_field.hpp>
 
 // Measurements over all ranks. A plaquette's work space is three int a site and the links of
-// neighbouring ranks; they throw only MemoryError. They are here, below the other gauge operators,
-// because reading a file checks them.
+// neighbouring ranks. Each may throw MemoryError, and the first two InputError if the result is not
+// finite. They are here, below the other gauge operators, because reading a file checks them.
 namespace overlap {
 
 /// The mean of Re tr / N over all plaquettes.

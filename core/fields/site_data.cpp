@@ -25,8 +25,9 @@ inline void check_slots(const ShapeCheck& check, const Field& field, int entries
 }
 
 /// Returns the entries that a site of `single` has.
-inline int check_twins(const ShapeCheck& check, const Argument& single, const Argument& full,
-                       std::size_t sites, int single_group = 1, int full_group = 1) {
+inline int check_both_precisions(const ShapeCheck& check, const Argument& single,
+                                 const Argument& full, std::size_t sites, int single_group = 1,
+                                 int full_group = 1) {
   check.has_columns(single, full.columns).apart(single, full);
   if (single.columns == 0) return 0;
   const auto entries = static_cast<int>(sites > 0 ? single.space.size / sites : 0);
@@ -151,15 +152,15 @@ memory::Buffer<int> matching_slots(const Layout& single, const Layout& other) {
 
 void narrow(const SingleField& to, const Field& from, const memory::Buffer<int>& slots,
             int to_group, int from_group) {
-  const int entries = detail::check_twins(detail::ShapeCheck("narrow"), {"to", to}, {"from", from},
-                                          slots.size(), to_group, from_group);
+  const int entries = detail::check_both_precisions(
+      detail::ShapeCheck("narrow"), {"to", to}, {"from", from}, slots.size(), to_group, from_group);
   for (int i = 0; i < to.columns(); ++i)
     detail::narrow_column(to[i], from[i], slots, entries, to_group, from_group);
 }
 
 void add_widened(const Field& to, const SingleField& from, const memory::Buffer<int>& slots) {
-  const int entries = detail::check_twins(detail::ShapeCheck("add_widened"), {"from", from},
-                                          {"to", to}, slots.size());
+  const int entries = detail::check_both_precisions(detail::ShapeCheck("add_widened"),
+                                                    {"from", from}, {"to", to}, slots.size());
   for (int i = 0; i < to.columns(); ++i) detail::widen_column(to[i], from[i], slots, entries);
 }
 

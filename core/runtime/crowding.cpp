@@ -17,13 +17,14 @@
 #if defined(KOKKOS_ENABLE_OPENMP) && !defined(OVERLAP_ON_GPU) && defined(__linux__)
 #define OVERLAP_WATCHES_THREADS
 #include <omp.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 #endif
 
 namespace overlap::detail {
 
-bool CrowdingRule::update(double now, double waited) {
+bool CrowdingRule::update(double now, const std::vector<double>& waited) {
   // A rival on one processor makes its thread wait half of the time, and the system's own work a
   // few thousandths.
   constexpr double crowded_share = 0.25;
@@ -31,21 +32,46 @@ bool CrowdingRule::update(double now, double waited) {
   // again. That is tried ever more seldom while it keeps failing.
   constexpr double shortest_hold = 0.1;
   constexpr double longest_hold = 2;
-  if (started_ && waited - last_waited_ > crowded_share * (now - last_time_)) {
+  double longest_wait = 0;
+  for (std::size_t i = 0; i < last_waited_.size(); ++i)
+    longest_wait = std::max(longest_wait, waited.at(i) - last_waited_[i]);
+  if (longest_wait > crowded_share * (now - last_time_)) {
     if (now >= crowded_until_)
       hold_ = now < crowded_until_ + longest_hold / 4
                   ? std::clamp(4 * hold_, shortest_hold, longest_hold)
                   : shortest_hold;
     crowded_until_ = now + hold_;
   }
-  started_ = true;
   last_time_ = now;
   last_waited_ = waited;
   return now < crowded_until_;
 }
 
+int surplus_threads(int processors, int threads, bool has_memory_limit) {
+  // A job that leaves more processors free shares its machine on purpose, as on a login node.
+  constexpr int most_threads = 8;
+  // Their leader is not one of OpenMP's own.
+  const int surplus = std::max(0, processors - threads) + 2;
+  return has_memory_limit || surplus > most_threads ? 0 : surplus;
+}
+
 #ifdef OVERLAP_WATCHES_THREADS
 namespace {
+
+bool is_limited(int resource) {
+  rlimit limit{};
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
+/// OpenMP aborts if it cannot start a thread, so they are tried first. Throws std::system_error.
+void try_to_start(int threads) {
+  std::vector<std::future<void>> trials;
+  std::promise<void> end;  // its destructor lets them go
+  const std::shared_future<void> ended = end.get_future();
+  trials.reserve(threads);
+  for (int i = 0; i < threads; ++i)
+    trials.push_back(std::async(std::launch::async, [ended] { ended.wait(); }));
+}
 
 /// A team of threads that only sleep. OpenMP has no call that stops the spinning, and reads its
 /// environment before main(). But the runtimes of g++ and clang give way at once while they have
@@ -89,20 +115,23 @@ class CrowdingWatch {
   }
 
  private:
-  double seconds_waited() const {
-    double sum = 0;
+  std::vector<double> seconds_waited() const {
+    std::vector<double> of_threads;
     for (const std::string& file : files_) {
       double running = 0;
       double waiting = 0;
-      if (std::ifstream(file) >> running >> waiting) sum += 1e-9 * waiting;
+      std::ifstream(file) >> running >> waiting;
+      of_threads.push_back(1e-9 * waiting);
     }
-    return sum;
+    return of_threads;
   }
 
   void add_surplus() {
-    // Its leader is not one of OpenMP's own.
-    const int threads = std::max(0, omp_get_num_procs() - static_cast<int>(files_.size())) + 2;
+    const int threads = surplus_threads(omp_get_num_procs(), static_cast<int>(files_.size()),
+                                        is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA));
+    if (threads == 0) return;
     try {
+      try_to_start(threads);
       surplus_.emplace(threads);
     } catch (const std::system_error&) {
       // At a limit on threads, the work goes on as it is.

@@ -19,7 +19,7 @@ int device_for_rank(int index_on_machine, int devices, int argc, const char* con
 /// The one that compiled the kernels, such as "nvcc 13.0.88".
 std::string kernel_compiler();
 
-/// No kernel has a larger stack, which .ci/interpret checks for CUDA.
+/// No kernel has a larger stack, which .ci/inspect_kernels checks for CUDA.
 constexpr int most_stack_bytes = 2560;
 
 constexpr int device_addresses = 1 << 12U;

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cstdlib>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -33,8 +34,6 @@ std::vector<int> bound_processors() {
 
 void choose_threads() {
 #ifdef KOKKOS_ENABLE_OPENMP
-  // OpenMP has read its environment by now; this only spares the user a warning on standard output.
-  setenv("OMP_PROC_BIND", "false", 0);
   // Threads beyond the processors that are theirs would spin against one another. Where OpenMP
   // binds threads, it has narrowed this one's CPU set to a single place already.
   const int own = detail::usable_processors(
@@ -43,6 +42,23 @@ void choose_threads() {
     omp_set_num_threads(std::min(own, omp_get_max_threads()));
 #endif
 }
+
+/// Sets a variable of the environment for its own life, unless the user has set it.
+class PassingVariable {
+ public:
+  PassingVariable(const char* name, const std::string& value)
+      : name_(std::getenv(name) == nullptr ? name : nullptr) {
+    if (name_ != nullptr) setenv(name_, value.c_str(), 0);
+  }
+  ~PassingVariable() {
+    if (name_ != nullptr) unsetenv(name_);
+  }
+  PassingVariable(const PassingVariable&) = delete;
+  PassingVariable& operator=(const PassingVariable&) = delete;
+
+ private:
+  const char* name_;
+};
 
 /// Kokkos allocates it at the first reduction and the first team, where it would pass for a
 /// method's work space.
@@ -102,9 +118,12 @@ void Runtime::start_kokkos(int& argc, char**& argv, bool deals_devices) {
     const int device =
         deals_devices ? detail::device_for_rank(ranks::index_on_this_machine(), devices, argc, argv)
                       : -1;
-    if (device >= 0) setenv("KOKKOS_DEVICE_ID", std::to_string(device).c_str(), 1);
+    std::optional<PassingVariable> chosen_device;
+    if (device >= 0) chosen_device.emplace("KOKKOS_DEVICE_ID", std::to_string(device));
+    // OpenMP has read its variables in choose_threads(), so this only spares the user a warning on
+    // standard output. No child process may inherit it.
+    const PassingVariable quiet("OMP_PROC_BIND", "false");
     Kokkos::initialize(argc, argv);
-    if (device >= 0) unsetenv("KOKKOS_DEVICE_ID");
     detail::start_watching_for_crowding();
   }
   reserve_reduction_scratch<Kokkos::DefaultExecutionSpace>();

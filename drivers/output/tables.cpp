@@ -49,11 +49,11 @@ Json two_pass_ratios(const Json& result) {
   Json ratios = Json::array();
   for (const Json& row : result["results"]) {
     Json ratio = columns_of(row, others);
-    const auto twin = single_pass.find(json_text(ratio));
-    if (member(row, "sign.method") != "two-pass" || twin == single_pass.end() ||
+    const auto partner = single_pass.find(json_text(ratio));
+    if (member(row, "sign.method") != "two-pass" || partner == single_pass.end() ||
         !row.contains("work_bytes"))
       continue;
-    const Json& single = *twin->second;
+    const Json& single = *partner->second;
     ratio["time_ratio"] = row.at("seconds").get<double>() / single.at("seconds").get<double>();
     for (std::size_t i = 0; i < row.at("seconds_all").size(); ++i) {
       ratio["ratio_all"].push_back(row["seconds_all"].at(i).get<double>() /

@@ -4,7 +4,7 @@
 #include <overlap/core/io/output_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
-#include <overlap/drivers/store/store.hpp>
+#include <overlap/operators/store/detail/store.hpp>
 
 namespace overlap::drivers {
 
@@ -63,7 +63,7 @@ void check_experiment_outputs(const Experiment& experiment, std::vector<std::str
   }
   check_outputs(result_files, inputs);
   for (const Settings& settings : experiment.combinations) {
-    if (!settings.store.empty()) prepare_store(settings.store);
+    if (!settings.store.empty()) detail::prepare_store(settings.store);
   }
 }
 

@@ -24,12 +24,12 @@ class ConfigurationRun {
         open_(std::move(combinations)),
         total_(experiment.combinations[open_.front()].gauge.total()) {}
 
-  void run(Ensemble& ensemble, int first_of_group, int group_size) {
+  void run(Ensemble& ensemble, int first_of_group) {
     if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
     std::map<int, std::vector<double>> times;
     const int timings =
         experiment_.combinations.front().task->makes_the_field ? 1 : experiment_.repeat;
-    Bench bench(configuration_->field, gauge_seconds_, group_size, timings);
+    Bench bench(configuration_->field, gauge_seconds_, timings);
     for (int timing = 0; timing < timings; ++timing) {
       std::vector<int> working;
       for (const int c : open_) {
@@ -158,7 +158,7 @@ void run_experiment(const Experiment& experiment, Journal& journal,
       skipped = open.empty() ? journal.row(number, group.front()) : nullptr;
       if (!open.empty())
         ConfigurationRun(experiment, journal, begin_stage, number, open)
-            .run(ensemble, group.front(), static_cast<int>(group.size()));
+            .run(ensemble, group.front());
     }
   }
 }

@@ -1,11 +1,11 @@
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/tasks/bench.hpp>
-#include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
 
@@ -16,44 +16,54 @@ void Bench::note_peak() {
 }
 
 double Bench::in_vectors(std::size_t bytes) const {
-  return static_cast<double>(bytes) /
-         static_cast<double>(wilson_->space().stored() * sizeof(Complex));
+  return static_cast<double>(bytes) / vector_bytes(wilson().space());
 }
 
 void Bench::begin() {
   current = {};
+  if (current_quarks_ != nullptr) {
+    current_quarks_->start_over({});
+    current_quarks_->take_report();  // of a row that has failed
+  }
   own_mode_bytes_ = 0;
-  head_start_ = {};
+  other_effort_ = {};
   memory::restart_peak();
 }
 
-const WilsonOperator& Bench::wilson(const Settings& settings) {
-  return wilson(settings, settings.uses_sign_function ? settings.sign.precision : Precision::full);
+Quarks& Bench::quarks(const Settings& settings) {
+  return quarks(settings, settings.uses_sign_function ? settings.sign.precision : Precision::full);
 }
 
-const WilsonOperator& Bench::wilson(const Settings& settings, Precision precision) {
+Quarks& Bench::quarks(const Settings& settings, Precision precision) {
   note_peak();
   const bool mixed = precision == Precision::mixed;
   const int dimensions = gauge_.lattice().dimensions();
-  const WilsonParameters parameters = settings.wilson.parameters(dimensions);
-  if (const std::string identity = settings.operator_identity + (mixed ? "mixed" : "");
-      !wilson_ || identity != wilson_identity_) {
-    wilson_.reset();
+  const std::string name = settings.operator_identity + settings.store;
+  if (current_quarks_ == nullptr || name != current_name_ || mixed != is_mixed_) {
+    if (current_quarks_ != nullptr) std::exchange(current_quarks_, nullptr)->release();
+    QuarkSettings wanted{settings.wilson.parameters(dimensions), settings.wilson.smearing};
+    wanted.store = settings.store;
+    wanted.keeps_modes = false;
+    wanted.rereads_store = timings_ == 1;
+    Quarks& made = quarks_.try_emplace(name, gauge_, wanted).first->second;
     memory::restart_peak();
     wilson_seconds_ = seconds_of([&] {
-      wilson_.emplace(smeared(gauge_, settings.wilson.smearing), parameters);
-      if (mixed) wilson_->single_precision();
+      const HermitianOperator& h = made.kernel();
+      if (mixed) h.single_precision();
     });
-    wilson_identity_ = identity;
     wilson_peak_ = memory::peak_bytes() - set_ups_.bytes();
+    current_quarks_ = &made;
+    current_name_ = name;
+    is_mixed_ = mixed;
   }
+  current_quarks_->start_over(settings.sign);
   current.setup_seconds = wilson_seconds_;
   current.peak_bytes = std::max(current.peak_bytes, wilson_peak_);
   memory::restart_peak();
 
   for (const std::string& warning : settings.wilson.warnings(dimensions))
     current.warnings.push_back(warning);
-  return *wilson_;
+  return *current_quarks_;
 }
 
 void Bench::begin_work_space() {
@@ -61,92 +71,52 @@ void Bench::begin_work_space() {
   baseline_ = memory::bytes_held() - set_ups_.bytes();
 }
 
-double Bench::memory_beside(const Settings& settings, double vectors) const {
-  const double bytes = vectors * static_cast<double>(wilson_->space().stored()) * sizeof(Complex);
-  return std::min(settings.sign.memory, detail::available_bytes() - bytes);
-}
-
 void Bench::set_up(const std::function<void()>& work) {
-  const long before = wilson_->applications();
+  const long before = wilson().applications();
   current.setup_seconds += seconds_of(work);
-  current.columns["setup_h_applications"] = wilson_->applications() - before;
+  current.columns["setup_h_applications"] = wilson().applications() - before;
 }
 
-SignFunction Bench::plan(const Settings& settings, double workload, int sources) {
-  SignSettings sign = settings.sign;
-  sign.workload = workload;
-  sign.sources = std::max(sources, 1);
-  // Modes that nobody has asked for must leave room for the task.
-  const FieldShape shape{gauge_.lattice().extents(), gauge_.colours()};
-  const double of_task = settings.task->vectors(settings, shape) - 2 * sign.sources;
-  sign.memory = memory_beside(
-      settings, sign.chooses_deflation ? std::max(of_task, 0.0) + sign.sources - 1 : 0);
-  return plan_on(settings, set_ups_.get(gauge_, *wilson_, settings, sign), sign);
-}
-
-SignFunction Bench::plan_for_source(const Settings& settings, const Field& b,
-                                    std::optional<SurveyingPass>& pass) {
-  SignSettings sign = settings.sign;
-  sign.workload = sign.sources = 1;
-  sign.memory = memory_beside(settings, 0);
-  // A survey that serves several solves is the cheaper.
-  if (combinations_ * timings_ > 1 || !settings.store.empty() || !suits_surveying_pass(sign))
-    return plan(settings, 1);
-
-  const Meter meter(*wilson_);
-  std::vector<Effort> so_far(1);
-  pass = run_surveying_pass(*wilson_, b, sign, [&] { so_far.push_back(meter.read()); });
-  head_start_ = so_far.at(pass ? pass->iterations : 0);
-  Effort rest = meter.read();
-  rest.add(head_start_, -1);
-  current.setup_seconds += ranks::max(rest.seconds);
-  current.columns["setup_h_applications"] = rest.applications;
-  note_peak();
-  return pass ? plan_on(settings, {pass->spectrum}, sign) : plan(settings, 1);
-}
-
-SignFunction Bench::plan_on(const Settings& settings, const SetUp& shared, SignSettings sign) {
+SignFunction Bench::plan(const Settings& settings, const SignDemand& demand) {
+  const SetUp& shared = set_ups_.get(current_name_, *current_quarks_, demand);
   current.peak_bytes =
       std::max(current.peak_bytes, memory::bytes_held() - set_ups_.bytes() + shared.bytes);
   own_mode_bytes_ = shared.spectrum.deflated.vectors.bytes();
-  // A plan counts its modes and one result, and a block must leave room for the others.
-  sign.memory = memory_beside(settings, sign.sources - 1 - in_vectors(own_mode_bytes_));
 
-  const long applications = wilson_->applications();
+  const long applications = wilson().applications();
   const std::size_t before = memory::bytes_held();
   std::optional<SignFunction> made;
-  current.setup_seconds +=
-      shared.seconds + seconds_of([&] { made.emplace(*wilson_, sign, shared.spectrum); });
+  current.setup_seconds += shared.seconds + seconds_of([&] {
+                             made = current_quarks_->make_plan(demand, shared.spectrum);
+                           });
   Json& row = current.columns;
   note_range(settings, shared.spectrum.found);
-  row["setup_h_applications"] = row.value("setup_h_applications", 0L) + shared.applications +
-                                wilson_->applications() - applications;
+  row["setup_h_applications"] = shared.applications + wilson().applications() - applications;
   row["deflated"] = made->settings().deflate;
-  row["modes_reused"] = shared.modes_reused;
+  add_report(shared.report);
+  note_report();
   row["method"] = name_of(made->settings().method);
   if (!made->reason().empty()) row["method_reason"] = made->reason();
   row["poles"] = made->poles();
   row["precision"] = made->settings().precision == Precision::mixed ? "mixed" : "double";
   row["sign_work_vectors"] = in_vectors(memory::bytes_held() - before + own_mode_bytes_) + 1;
-  for (const auto& warnings : {shared.warnings, made->warnings()})
-    current.warnings.insert(current.warnings.end(), warnings.begin(), warnings.end());
   return *made;
 }
 
 void Bench::time(const std::function<void()>& work) {
   note_peak();
-  const Meter meter(*wilson_);
+  const Meter meter(wilson());
   work();
   Effort effort = meter.read();
-  effort.add(head_start_);
+  effort.add(other_effort_);
   current.seconds = ranks::max(effort.seconds);
 
   Json& row = current.columns;
   const std::size_t work_bytes =
       memory::peak_bytes() - set_ups_.bytes() + own_mode_bytes_ - baseline_;
-  const GaugeField& links = wilson_->gauge();
+  const GaugeField& links = wilson().gauge();
   const std::size_t working_set = work_bytes + links.links().bytes() / links.entries() *
-                                                   (links.entries() + wilson_->clover_entries());
+                                                   (links.entries() + wilson().clover_entries());
   row["h_applications"] = effort.applications;
   row["work_vectors"] = in_vectors(work_bytes);
   row["work_bytes"] = work_bytes;
@@ -158,23 +128,15 @@ void Bench::time(const std::function<void()>& work) {
   row["message_bytes"] = effort.traffic.message_bytes;
 }
 
-Store::Use Bench::with_store(const Settings& settings, const std::function<void(Store*)>& work) {
-  Store* const store = set_ups_.store(gauge_, settings);
-  if (store == nullptr) {
-    work(nullptr);
-    return {};
-  }
-  Store::Use use = store->run([&] { work(store); });
-  current.warnings.insert(current.warnings.end(), use.warnings.begin(), use.warnings.end());
-  return use;
+QuarkReport Bench::note_report() {
+  QuarkReport report = current_quarks_->take_report();
+  add_report(report);
+  return report;
 }
 
-OverlapHistory Bench::overlap_history(Store* store, const SignFunction& sign) const {
-  // With too few poles, the modes are those of another operator.
-  if (store == nullptr || !sign.has_enough_poles()) return {};
-  return {[store, as_at_first = repeats_timings()](int chirality, int count) {
-    return store->mode_history(overlap_kind(chirality), count, as_at_first);
-  }};
+void Bench::add_report(const QuarkReport& report) {
+  current.columns["modes_reused"] = current.columns.value("modes_reused", 0) + report.modes_reused;
+  current.warnings.insert(current.warnings.end(), report.warnings.begin(), report.warnings.end());
 }
 
 void Bench::note_range(const Settings& settings, Interval found) {

@@ -116,7 +116,7 @@ void time_against_roofline(Bench& bench, const WilsonOperator& h, const BasicFie
 int block_of(const Settings& settings) { return std::max(1, settings.sign.block); }
 
 void run_kernel(Bench& bench, const Settings& settings, const Outputs& /*outputs*/) {
-  const WilsonOperator& h = bench.wilson(settings, settings.sign.precision);
+  const WilsonOperator& h = bench.quarks(settings, settings.sign.precision).wilson();
   const int block = block_of(settings);
   const Field fields = h.spinors().make("overlap::kernel::fields", 2 * block);
   h.randomize(fields.slice(0, block), 0);

@@ -27,23 +27,6 @@ int OperatorSettings::clover_entries(const LinkShape& links) const {
   return clover != 0 ? detail::clover_entries(links.dimensions, links.colours) : 0;
 }
 
-Json OperatorSettings::identity(int dimensions) const {
-  const WilsonParameters wilson = parameters(dimensions);
-  Json all{{"kappa", wilson.kappa}};
-  for (int mu = 0; mu < dimensions; ++mu) {
-    all["boundary"].push_back(wilson.twist[mu] != 0     ? Json(wilson.twist[mu])
-                              : wilson.antiperiodic[mu] ? Json("antiperiodic")
-                                                        : Json("periodic"));
-  }
-  if (clover != 0) all["clover"] = clover;
-  if (smearing.steps == 0) return all;
-  const SmearingSettings used = completed(smearing);
-  all["smearing"] = {{"type", used.type}, {"steps", used.steps}};
-  if (used.rho) all["smearing"]["rho"] = *used.rho;
-  if (!used.alpha.empty()) all["smearing"]["alpha"] = used.alpha;
-  return all;
-}
-
 std::vector<std::string> OperatorSettings::smearing_warnings(int dimensions) const {
   if (smearing_lacks_steps) {
     return {fmt::format("the links are not smeared: {} smearing needs gauge.smearing.steps too",

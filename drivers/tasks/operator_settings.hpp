@@ -23,9 +23,6 @@ struct OperatorSettings {
   WilsonParameters parameters(int dimensions) const;
   /// The complex numbers a site; 0 without a clover term.
   int clover_entries(const LinkShape& links) const;
-  /// Equal for settings that make the same H. Stores are named after it, so what a released version
-  /// could express must keep its form.
-  Json identity(int dimensions) const;
 
   // About what is valid, but hardly meant.
 

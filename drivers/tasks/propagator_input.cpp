@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/tasks/propagator_input.hpp>
 
@@ -11,13 +10,17 @@ namespace {
 
 /// In the order of SourceType.
 const std::vector<std::string> source_type_names{"point", "wall", "gaussian", "z2"};
+const std::vector<std::string> solver_names(propagator_solver_names.begin(),
+                                            propagator_solver_names.end());
+
+template <class Enum>
+Enum named_among(const std::vector<std::string>& names, const std::string& name) {
+  return static_cast<Enum>(std::find(names.begin(), names.end(), name) - names.begin());
+}
 
 SourceSettings source_settings(const Json& values) {
   SourceSettings source;
-  const std::string type = values.at("propagator.source.type");
-  source.type =
-      static_cast<SourceType>(std::find(source_type_names.begin(), source_type_names.end(), type) -
-                              source_type_names.begin());
+  source.type = named_among<SourceType>(source_type_names, values.at("propagator.source.type"));
   const std::vector<int> site = values.value("propagator.source.site", std::vector<int>());
   std::copy_n(site.begin(), std::min(site.size(), source.site.size()), source.site.begin());
   source.steps = values.at("propagator.source.steps");
@@ -33,7 +36,7 @@ std::vector<Key> propagator_keys() {
   return {
       {"propagator.masses", list_of(number(0, 1), 1, 1000), usual.masses},
       {"propagator.tolerance", number(1e-300, 0.5), usual.tolerance},
-      {"propagator.solver", one_of({"fast", "plain"}), "fast"},
+      {"propagator.solver", one_of(solver_names), "fast"},
       {"propagator.slice_tolerance", word_or("none", number(1e-300, 0.5)), usual.slice_tolerance},
       {"propagator.deflate", word_or("auto", integer(0, 10000)), usual.deflate},
       {"propagator.memory", word_or("unlimited", byte_size()), "unlimited"},
@@ -48,8 +51,8 @@ std::vector<Key> propagator_keys() {
 }
 
 void complete_propagator(Json& values, const Json& scanned) {
-  // Nearly all products of the fast solver are rough ones.
-  if (values["task"] == "propagator" && values["propagator.solver"] == "fast")
+  // Nearly all products of the other solvers are sloppy ones.
+  if (values["task"] == "propagator" && values["propagator.solver"] != "plain")
     fill_default(values, "sign.precision", "mixed");
   if (scanned.contains("propagator.source.type")) return;
   const SourceSettings given = source_settings(values);
@@ -74,8 +77,7 @@ PropagatorSettings propagator_settings(const Settings& settings) {
   PropagatorSettings wanted;
   wanted.masses = values.at("propagator.masses").get<std::vector<double>>();
   wanted.tolerance = values.at("propagator.tolerance");
-  wanted.solver =
-      values.at("propagator.solver") == "plain" ? PropagatorSolver::plain : PropagatorSolver::fast;
+  wanted.solver = named_among<PropagatorSolver>(solver_names, values.at("propagator.solver"));
   wanted.source = source_settings(values);
   wanted.mesons = std::count(correlators.begin(), correlators.end(), "mesons") > 0;
   wanted.nucleon = std::count(correlators.begin(), correlators.end(), "nucleon") > 0;
@@ -84,13 +86,6 @@ PropagatorSettings propagator_settings(const Settings& settings) {
   wanted.chooses_deflation = values.at("propagator.deflate") == "auto";
   wanted.memory = number_or("propagator.memory", HUGE_VAL);
   return wanted;
-}
-
-double memory_within_the_machine(const PropagatorSettings& wanted, const SpinorSpace& spinors) {
-  constexpr double share = 0.8;  // the solver takes more only to be a little faster
-  const double least = least_propagator_vectors(wanted, spinors.entries()) *
-                       static_cast<double>(spinors.space().stored() * sizeof(Complex));
-  return std::min(wanted.memory, std::max(least, share * detail::available_bytes()));
 }
 
 void check_propagator_input(const Settings& settings, const FieldShape& shape) {

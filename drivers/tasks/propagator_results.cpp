@@ -2,6 +2,7 @@
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/propagator_results.hpp>
+#include <overlap/operators/quarks/detail/doubts.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -26,9 +27,18 @@ double error_at(const Json& row, const Channel& channel, std::size_t m, std::siz
   return row.contains(channel.error) ? row[channel.error].at(m).at(t).get<double>() : 0;
 }
 
-bool is_noise(double value, double error) { return !(error <= noise_level * std::abs(value)); }
+bool is_noise(double value, double error) {
+  return !(error <= detail::noise_level * std::abs(value));
+}
 
 Json no_estimate() { return {{"mean", nullptr}, {"error", nullptr}}; }
+
+/// A mean, unless the mean bound on its error makes it noise.
+Json unless_noise(const Json& mean, const Json& error) {
+  const bool is_data = mean["mean"].is_number() && error["mean"].is_number() &&
+                       !is_noise(mean["mean"], error["mean"]);
+  return is_data ? mean : no_estimate();
+}
 
 /// Exact for one state, except at the source and, for a baryon, where its partner takes over.
 Json effective_mass(const Rows& rows, const Channel& channel, const Json& means, std::size_t m,
@@ -58,9 +68,7 @@ void summarise_channel(Json& summary, const Rows& rows, const Channel& channel) 
           rows, [&](const Json& row) { return row.at(channel.name).at(m).at(t).get<double>(); });
       const Json error =
           mean_over(rows, [&](const Json& row) { return error_at(row, channel, m, t); });
-      const bool is_data = mean["mean"].is_number() && error["mean"].is_number() &&
-                           !is_noise(mean["mean"], error["mean"]);
-      means.push_back(is_data ? mean : no_estimate());
+      means.push_back(unless_noise(mean, error));
     }
     for (std::size_t t = 0; t < means.size(); ++t)
       summary[channel.effective_mass][m][t] = effective_mass(rows, channel, means, m, t);
@@ -124,9 +132,14 @@ void summarise_correlators(Json& summary, const Rows& rows) {
   for (const Channel& channel : channels) {
     if (all_have(rows, channel.name)) summarise_channel(summary, rows, channel);
   }
-  for (std::size_t m = 0; all_have(rows, "condensate") && m < summary["masses"].size(); ++m)
-    summary["condensate"][m] =
-        mean_over(rows, [&](const Json& row) { return row.at("condensate").at(m).get<double>(); });
+  for (std::size_t m = 0; all_have(rows, "condensate") && m < summary["masses"].size(); ++m) {
+    const auto mean_of = [&](const char* column) {
+      return mean_over(rows, [&](const Json& row) {
+        return row.contains(column) ? row[column].at(m).get<double>() : 0;
+      });
+    };
+    summary["condensate"][m] = unless_noise(mean_of("condensate"), mean_of("condensate_error"));
+  }
 }
 
 Table mean_correlator_table(const Json& result) {

@@ -5,9 +5,6 @@
 // What tables, summaries and reports make of the rows of task propagator. None of them shows noise.
 namespace overlap::drivers {
 
-/// A slice whose relative error may be above this is noise.
-constexpr double noise_level = 1e-2;
-
 Table correlator_table(const Json& result);
 void summarise_correlators(Json& summary, const Rows& rows);
 Table mean_correlator_table(const Json& result);

@@ -87,16 +87,13 @@ Field make_sources(const Source& source, const SpinorSpace& spinors) {
 
 void run_sign(Bench& bench, const Settings& settings, const Outputs& outputs) {
   const Source source(settings.of_tasks);
-  const SpinorSpace spinors = bench.wilson(settings).spinors();
+  const SpinorSpace spinors = bench.quarks(settings).spinors();
   const Field b = make_sources(source, spinors);
   bench.begin_work_space();
-  std::optional<SurveyingPass> pass;
-  const SignFunction sign = source.type == "random" && b.columns() == 1
-                                ? bench.plan_for_source(settings, b, pass)
-                                : bench.plan(settings, b.columns(), b.columns());
+  const SignFunction sign = bench.plan(settings, demand_of_sources(b.columns()));
   const Field y = spinors.make("overlap::result", b.columns());
   SignReport report;
-  bench.time([&] { report = pass ? sign.finish(y, b, *pass) : sign.apply(y, b); });
+  bench.time([&] { report = sign.apply(y, b); });
 
   bench.current.columns.erase("sign_work_vectors");  // work_vectors says the same here
   bench.current.columns["sources"] = b.columns();

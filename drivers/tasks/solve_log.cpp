@@ -56,7 +56,7 @@ void SolveLog::recall(int masses, const std::function<void(int, int, const Field
     const int mass = number / spinors_.entries();
     const int source = number % spinors_.entries();
     try {
-      const std::shared_ptr<ItemFile> item = ItemFile::open(path_of(mass, source), spinors_);
+      const auto item = detail::ItemFile::open(path_of(mass, source), spinors_);
       if (!item) continue;
       const Json& record = item->record();
       if (member(record, "identity") != identity_ ||
@@ -69,7 +69,7 @@ void SolveLog::recall(int masses, const std::function<void(int, int, const Field
       earlier_.seconds = std::max<double>(earlier_.seconds, record.at("seconds"));
       earlier_.applications = std::max<long>(earlier_.applications, record.at("h_applications"));
       if (keeps_vectors_) use(mass, source, vector);
-    } catch (const DamagedItem& damage) {
+    } catch (const detail::DamagedItem& damage) {
       warnings.push_back(fmt::format("{} is solved again, as {}", damage.path(), damage.what()));
     }
   }
@@ -85,7 +85,7 @@ std::optional<SolvedSource> SolveLog::known(int mass, int source) const {
 
 void SolveLog::fetch(int mass, int source, const Field& to) const {
   const std::string path = path_of(mass, source);
-  const std::shared_ptr<ItemFile> item = ItemFile::open(path, spinors_);
+  const auto item = detail::ItemFile::open(path, spinors_);
   if (!item || member(item->record(), "identity") != identity_)
     throw std::runtime_error(path + " has been removed or replaced during the run");
   item->read(0, to);
@@ -103,8 +103,8 @@ void SolveLog::keep(int mass, int source, const SolvedSource& solved, const Fiel
     try {
       std::error_code shown_by_writing;
       if (ranks::index() == 0) std::filesystem::create_directories(folder_, shown_by_writing);
-      write_item(path_of(mass, source), record, spinors_, keeps_vectors_ ? 1 : 0,
-                 [&](int, const Field& to) { copy(to, solution); });
+      detail::write_item(path_of(mass, source), record, spinors_, keeps_vectors_ ? 1 : 0,
+                         [&](int, const Field& to) { copy(to, solution); });
     } catch (const MemoryError&) {
       throw;
     } catch (const std::runtime_error& error) {

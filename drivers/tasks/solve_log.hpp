@@ -5,9 +5,9 @@
 #include <string>
 #include <utility>
 
-#include <overlap/drivers/store/item_file.hpp>
 #include <overlap/drivers/tasks/meter.hpp>
 #include <overlap/operators/observables/propagator.hpp>
+#include <overlap/operators/store/detail/item_file.hpp>
 
 namespace overlap::drivers {
 

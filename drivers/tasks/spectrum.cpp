@@ -2,12 +2,10 @@
 
 #include <overlap/core/io/density_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/tasks/flow.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>
 #include <overlap/drivers/tasks/task.hpp>
-#include <overlap/operators/overlap/overlap_spectrum.hpp>
-#include <overlap/solvers/detail/precision.hpp>
+#include <overlap/operators/observables/polyakov_loop.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -28,76 +26,35 @@ struct FoundModes {
   std::vector<Density> densities;
 };
 
-FoundModes kernel_modes(Bench& bench, const WilsonOperator& h, const Settings& settings) {
+FoundModes kernel_modes(Bench& bench, Quarks& quarks, const Settings& settings) {
   const WantedModes wanted(settings);
-  const detail::TwinLoan loan(h);
-  SpectralSurvey survey(h, true);
   double highest = 0;
-  bench.set_up([&] {
-    bench.with_store(settings, [&](Store* store) {
-      if (store != nullptr) store->adopt_range(survey);
-      highest = survey.run_until(fixes_upper_end).found().high;
-    });
-  });
-  SignSettings limited = settings.sign;
-  limited.memory = bench.memory_beside(settings, 0);
-  LowModeRequest request{
-      wanted.count, {wanted.tolerance}, vectors_in_memory(limited, h.rows()), {}};
+  bench.set_up([&] { highest = quarks.kernel_norm(); });
   FoundModes found;
-  Store::Use use;
-  bench.time([&] {
-    use = bench.with_store(settings, [&](Store* store) {
-      if (store != nullptr)
-        request.history =
-            store->mode_history(Store::kernel_kind, wanted.count, bench.repeats_timings());
-      found.modes = find_low_modes(h, request, survey);
-      if (store != nullptr) store->keep_range(survey.longest());
-    });
-  });
-  const Modes& modes = found.modes;
-  require_residuals_within(modes, wanted.tolerance);
+  bench.time([&] { found.modes = quarks.kernel_modes(wanted.count, wanted.tolerance); });
   for (int i = 0; i < wanted.count; ++i)
-    found.densities.emplace_back(h.spinors()).add(modes.vectors[i]);
-  bench.note_range(settings, {std::abs(modes.values.front()), highest});
-  bench.current.columns.update(Json{{"method", "none"},
-                                    {"poles", 0},
-                                    {"sign_work_vectors", 0},
-                                    {"deflated", 0},
-                                    {"modes_reused", use.modes[Store::kernel_kind]}});
+    found.densities.emplace_back(quarks.spinors()).add(found.modes.vectors[i]);
+  bench.note_range(settings, {std::abs(found.modes.values.front()), highest});
+  bench.current.columns.update(
+      Json{{"method", "none"}, {"poles", 0}, {"sign_work_vectors", 0}, {"deflated", 0}});
+  bench.note_report();
   return found;
 }
 
-/// A stored mode of positive chirality that is not zero brings its partner along.
-int overlap_modes_reused(Store::Use use, const OverlapSpectrum& spectrum) {
-  const int positive = use.modes[overlap_kind(1)];
-  const int paired = std::max(0, positive - (spectrum.zero_modes + spectrum.index) / 2);
-  return std::min(positive + paired + use.modes[overlap_kind(-1)],
-                  spectrum.modes.vectors.columns());
-}
-
-FoundModes overlap_modes(Bench& bench, const WilsonOperator& h, const Settings& settings) {
+FoundModes overlap_modes(Bench& bench, Quarks& quarks, const Settings& settings) {
   const WantedModes wanted(settings);
-  const SignFunction sign =
-      bench.plan(settings, overlap_spectrum_workload(wanted.count, wanted.tolerance));
-  const OverlapOperator d(sign, h.spinors());
+  const SignFunction sign = bench.plan(settings, demand_of_modes(wanted.count, wanted.tolerance));
   OverlapSpectrum spectrum;
-  Store::Use use;
-  bench.time([&] {
-    use = bench.with_store(settings, [&](Store* store) {
-      spectrum = find_overlap_spectrum(d, wanted.count, wanted.tolerance,
-                                       bench.overlap_history(store, sign));
-    });
-  });
-  Json& row = bench.current.columns;
-  row.update(
-      Json{{"sign_calls", d.sign_calls()},
-           {"chiralities", spectrum.chiralities},
-           {"index", spectrum.index},
-           {"zero_modes", spectrum.zero_modes},
-           {"modes_reused", row["modes_reused"].get<int>() + overlap_modes_reused(use, spectrum)}});
-  bench.note_error_bound(sign, d.error_bound());
-  for (const std::string& warning : zero_mode_warnings(spectrum))
-    bench.current.warnings.push_back(warning);
+  bench.time([&] { spectrum = quarks.low_modes(wanted.count, wanted.tolerance); });
+  const QuarkReport report = bench.note_report();
+  bench.current.columns.update(Json{{"sign_calls", report.sign_calls},
+                                    {"chiralities", spectrum.chiralities},
+                                    {"index", spectrum.index},
+                                    {"zero_modes", spectrum.zero_modes},
+                                    {"resolved_zero_modes", spectrum.resolved_zero_modes},
+                                    {"magnitudes", spectrum.magnitudes},
+                                    {"magnitude_errors", spectrum.magnitude_errors}});
+  bench.note_error_bound(sign, report.error_bound);
   return {spectrum.modes, spectrum.densities};
 }
 
@@ -107,20 +64,22 @@ bool wants_charge(const Settings& settings) {
 
 void run_spectrum(Bench& bench, const Settings& settings, const Outputs& outputs) {
   if (wants_charge(settings)) add_flowed_charge(bench, settings);
-  const WilsonOperator& h = bench.wilson(settings);
+  const Complex loop = polyakov_loop(bench.gauge());
+  Quarks& quarks = bench.quarks(settings);
   bench.begin_work_space();
   const auto [modes, densities] = WantedModes(settings).of_kernel
-                                      ? kernel_modes(bench, h, settings)
-                                      : overlap_modes(bench, h, settings);
+                                      ? kernel_modes(bench, quarks, settings)
+                                      : overlap_modes(bench, quarks, settings);
   Json& row = bench.current.columns;
   row["eigenvalues"] = modes.values;
   row["residuals"] = modes.residuals;
+  row["polyakov_loop"] = {loop.real(), loop.imag()};
   for (const Density& density : densities)
     row["ipr"].push_back(density.inverse_participation_ratio());
   if (!outputs.vectors.empty())
-    io::write_spinors(outputs.vectors, h.spinors(), modes.vectors, {modes.values.size()});
+    io::write_spinors(outputs.vectors, quarks.spinors(), modes.vectors, {modes.values.size()});
   if (!outputs.densities.empty())
-    io::write_densities(outputs.densities, h.spinors().layout(), densities);
+    io::write_densities(outputs.densities, quarks.spinors().layout(), densities);
 }
 
 }  // namespace
@@ -150,7 +109,8 @@ Task spectrum_task() {
     const WantedModes wanted(settings);
     return wanted.of_kernel ? std::min<double>(low_mode_work_vectors(wanted.count),
                                                vectors_in_memory(settings.sign, shape.rows()))
-                            : overlap_spectrum_vectors(wanted.count);
+                            : overlap_spectrum_vectors(wanted.count) +
+                                  vectors_of_a_tighter_sign(settings.sign.tolerance);
   };
   task.flows = wants_charge;
   task.run = run_spectrum;
@@ -160,8 +120,8 @@ Task spectrum_task() {
                   "index",          "flowed_charge"};
   task.table = eigenvalue_table;
   task.summarise = summarise_modes;
-  task.mean_columns = {"lowest_eigenvalue", "index_squared", "charge_squared", "susceptibility",
-                       "zero_mode_ipr"};
+  task.mean_columns = {"lowest_eigenvalue", "index_squared", "charge_squared",
+                       "susceptibility",    "zero_mode_ipr", "polyakov_loop_modulus"};
   task.mean_table = spectral_density_table;
   task.finding = spectrum_finding;
   task.figures = spectrum_figures;

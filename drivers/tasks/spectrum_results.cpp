@@ -2,9 +2,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
-#include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>
 
@@ -13,12 +11,15 @@ namespace {
 
 /// The magnitude of an eigenvalue of H, or of D, whose rows hold the squares.
 double magnitude_of(const Json& row, std::size_t mode) {
+  if (row.contains("magnitudes")) return row["magnitudes"].at(mode);
   const double value = std::abs(row.at("eigenvalues").at(mode).get<double>());
   return row.contains("index") ? std::sqrt(value) : value;
 }
 
 std::size_t zero_modes_listed(const Json& row) {
-  return std::min(row.value("zero_modes", std::size_t{0}), row.at("eigenvalues").size());
+  const std::size_t zeros =
+      row.value("resolved_zero_modes", row.value("zero_modes", std::size_t{0}));
+  return std::min(zeros, row.at("eigenvalues").size());
 }
 
 /// How many of the modes `first` to `end` - 1 have a magnitude in the bin, and the sum of their
@@ -33,7 +34,40 @@ Numbers tally(const Json& row, std::size_t first, std::size_t end, double low, d
   return sums;
 }
 
-double mean_ipr(const Numbers& sums) { return sums[1] / sums[0]; }
+double mean_of_tally(const Numbers& sums) { return sums[1] / sums[0]; }
+
+/// The distinct magnitudes above zero, ascending: a pair or a multiplet counts once. For H, only
+/// those of this sign.
+Numbers levels_of(const Json& row, double sign) {
+  Numbers levels;
+  double reach = -1;
+  for (std::size_t i = zero_modes_listed(row); i < row.at("eigenvalues").size(); ++i) {
+    if (sign * row["eigenvalues"][i].get<double>() <= 0) continue;
+    const double size = magnitude_of(row, i);
+    const char* const errors = row.contains("magnitudes") ? "magnitude_errors" : "residuals";
+    const double error = row.contains(errors) ? row[errors].at(i).get<double>() : 0;
+    if (size - error > reach) levels.push_back(size);
+    reach = size + error;
+  }
+  return levels;
+}
+
+/// How many levels in the bin have both neighbours, and the sum of their lesser spacing over the
+/// greater.
+Numbers tally_of_spacings(const Json& row, double low, double high) {
+  Numbers sums(2);
+  for (const double sign : {1, -1}) {
+    const Numbers levels = levels_of(row, sign);
+    for (std::size_t i = 1; i + 1 < levels.size(); ++i) {
+      if (!(levels[i] >= low && levels[i] < high)) continue;
+      const double below = levels[i] - levels[i - 1];
+      const double above = levels[i + 1] - levels[i];
+      sums[0] += 1;
+      sums[1] += std::min(below, above) / std::max(below, above);
+    }
+  }
+  return sums;
+}
 
 /// The bins end where the first configuration runs out of modes, so that none is short of any.
 void summarise_bins(Json& summary, const Rows& rows, double sites) {
@@ -61,7 +95,9 @@ void summarise_bins(Json& summary, const Rows& rows, double sites) {
     summary["spectral_density"].push_back(
         estimate_over(rows, in_bin(low, high),
                       [&](const Numbers& sums) { return sums[0] / (sites * (high - low)); }));
-    summary["ipr"].push_back(estimate_over(rows, in_bin(low, high), mean_ipr));
+    summary["ipr"].push_back(estimate_over(rows, in_bin(low, high), mean_of_tally));
+    summary["spacing_ratio"].push_back(estimate_over(
+        rows, [&](const Json& row) { return tally_of_spacings(row, low, high); }, mean_of_tally));
   }
 }
 
@@ -73,8 +109,7 @@ Plot eigenvalue_figure(const std::vector<Run>& runs) {
       for (std::size_t i = 0; i < eigenvalues.size(); ++i) {
         row["mode"] = i;
         // A zero mode's rounding would stretch a logarithmic axis over nothing.
-        spectrum.add(run, row,
-                     i < row.value("zero_modes", std::size_t{0}) ? Json(0.0) : eigenvalues.at(i));
+        spectrum.add(run, row, i < zero_modes_listed(row) ? Json(0.0) : eigenvalues.at(i));
       }
     }
   }
@@ -131,38 +166,28 @@ void summarise_modes(Json& summary, const Rows& rows) {
         mean_over(rows, [&](const Json& row) { return squared(row) / sites; });
   }
   if (!first.contains("eigenvalues")) return;
+  if (std::all_of(rows.begin(), rows.end(),
+                  [](const Json* row) { return row->contains("polyakov_loop"); })) {
+    summary["polyakov_loop_modulus"] = mean_over(rows, [](const Json& row) {
+      return std::hypot(row["polyakov_loop"].at(0).get<double>(),
+                        row["polyakov_loop"].at(1).get<double>());
+    });
+  }
   summary["lowest_eigenvalue"] = mean_over(
       rows, [](const Json& row) { return std::abs(row.at("eigenvalues").at(0).get<double>()); });
   if (first.contains("index")) {
     summary["zero_mode_ipr"] = estimate_over(
         rows, [](const Json& row) { return tally(row, 0, zero_modes_listed(row), 0, HUGE_VAL); },
-        mean_ipr);
+        mean_of_tally);
   }
   summarise_bins(summary, rows, sites);
 }
 
 Table spectral_density_table(const Json& result) {
-  const Names lists{"bin_from", "bin_to", "spectral_density", "ipr"};
+  const Names lists{"bin_from", "bin_to", "spectral_density", "ipr", "spacing_ratio"};
   const Names telling = scanned_keys(result);
   return Table::of("Modes that are not zero, by the magnitude of their eigenvalue",
                    unfolded(member(result, "summary"), telling, "bin", lists), telling + lists);
-}
-
-void require_residuals_within(const Modes& modes, double tolerance) {
-  const double worst = *std::max_element(modes.residuals.begin(), modes.residuals.end());
-  if (worst > tolerance) {
-    throw AccuracyError(fmt::format(
-        "spectrum.tolerance {:.1e} is below what rounding allows: the residuals stay at {:.1e}",
-        tolerance, worst));
-  }
-}
-
-std::vector<std::string> zero_mode_warnings(const OverlapSpectrum& spectrum) {
-  if (spectrum.doubtful.empty()) return {};
-  return {fmt::format(
-      "the eigenvalues {:.1e} cannot be told from zero at an accuracy of {:.1e}, so the number "
-      "of zero modes and the index are in doubt; tighten spectrum.tolerance",
-      fmt::join(spectrum.doubtful, ", "), spectrum.zero_threshold)};
 }
 
 std::string spectrum_finding(const Json& row) {
@@ -195,10 +220,14 @@ std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
   ipr.title = "Inverse participation ratio";
   ipr.y_label = "ipr";
   ipr.joins_points = false;
-  density.x_label = ipr.x_label = "magnitude of the eigenvalue";
+  Plot spacings;
+  spacings.title = "Ratio of level spacings";
+  spacings.y_label = "lesser over greater spacing";
+  density.x_label = ipr.x_label = spacings.x_label = "magnitude of the eigenvalue";
   for (const Run& run : runs) {
     add_bins(density, runs, run, "spectral_density");
     add_bins(ipr, runs, run, "ipr");
+    add_bins(spacings, runs, run, "spacing_ratio");
     if (run.result.contains("summary")) continue;
     for (const Json& row : run.result["results"]) {
       for (std::size_t i = 0; i < member(row, "ipr").size(); ++i) {
@@ -208,7 +237,7 @@ std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
       }
     }
   }
-  return {eigenvalue_figure(runs), density, ipr};
+  return {eigenvalue_figure(runs), density, ipr, spacings};
 }
 
 }  // namespace overlap::drivers

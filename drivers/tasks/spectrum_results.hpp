@@ -10,10 +10,6 @@ namespace overlap::drivers {
 Table eigenvalue_table(const Json& result);
 void summarise_modes(Json& summary, const Rows& rows);
 Table spectral_density_table(const Json& result);
-/// Throws AccuracyError if a residual is above spectrum.tolerance.
-void require_residuals_within(const Modes& modes, double tolerance);
-/// About eigenvalues that may or may not be zero.
-std::vector<std::string> zero_mode_warnings(const OverlapSpectrum& spectrum);
 std::string spectrum_finding(const Json& row);
 std::vector<Plot> spectrum_figures(const std::vector<Run>& runs);
 

@@ -2,6 +2,8 @@
 #include <climits>
 #include <cmath>
 
+#include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/fields/detail/finite_links.hpp>
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/kernel/detail/clover_term.hpp>
@@ -155,7 +157,9 @@ WilsonOperator::WilsonOperator(GaugeField gauge, const WilsonParameters& paramet
       parameters_(checked(parameters, gauge_)),
       clover_(parameters.clover != 0 ? detail::clover_term(gauge_, parameters.clover) : Field()),
       sweeper_(sweeper_for<double>(gauge_.colours(), {gauge_.layout(), gauge_.links(),
-                                                      gauge_.rows(), clover_, parameters})) {}
+                                                      gauge_.rows(), clover_, parameters})) {
+  if (parameters.clover != 0) detail::from_finite_links(largest_magnitude(clover_));
+}
 
 double WilsonOperator::flop_per_site() const {
   const double n = gauge_.colours();

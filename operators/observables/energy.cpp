@@ -1,3 +1,4 @@
+#include <overlap/core/fields/detail/finite_links.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/operators/gauge/detail/field_strength.hpp>
 #include <overlap/operators/observables/energy.hpp>
@@ -75,7 +76,7 @@ EnergyAndCharge energy_and_charge(const GaugeField& gauge) {
   double sums[]{detail::sum_every_second(values, 0), detail::sum_every_second(values, 1)};
   ranks::sum(sums, 2);
   const bool is_defined = has_charge(gauge.lattice().dimensions(), gauge.colours());
-  return {sums[0] / static_cast<double>(gauge.lattice().volume()),
+  return {detail::from_finite_links(sums[0]) / static_cast<double>(gauge.lattice().volume()),
           is_defined ? std::optional(sums[1]) : std::nullopt};
 }
 

@@ -19,8 +19,8 @@ inline bool has_charge(int dimensions, int colours) {
   return dimensions == 4 || (dimensions == 2 && colours == 1);
 }
 
-/// Collective. The work space is up to seven int a site and the links of neighbouring ranks; it
-/// throws only MemoryError.
+/// Collective. The work space is up to seven int a site and the links of neighbouring ranks. Throws
+/// InputError if the energy is not finite, and MemoryError.
 EnergyAndCharge energy_and_charge(const GaugeField& gauge);
 
 }  // namespace overlap

@@ -47,7 +47,6 @@ FlowHistory measure_flow(const GaugeField& gauge, double step, double until) {
   FlowHistory history{flow_times(step, until), {}, {}, {}};
   follow_flow(gauge, step, until, [&](const GaugeField& field) {
     const EnergyAndCharge now = energy_and_charge(field);
-    if (!std::isfinite(now.energy)) throw InputError("the links hold NaN or infinity");
     history.energy.push_back(now.energy);
     if (now.charge) history.charge.push_back(*now.charge);
   });

@@ -1,22 +1,26 @@
 #include <algorithm>
+#include <numeric>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/observables/detail/correlator_sums.hpp>
 #include <overlap/operators/observables/propagator.hpp>
-#include <overlap/operators/overlap/detail/solver/schedule.hpp>
+#include <overlap/operators/overlap/detail/solver/solver_job.hpp>
 
 namespace overlap {
 namespace {
 
 /// Above this mass, S - b cancels too much to give G.
 constexpr double heaviest_mass_for_a_difference = 0.9;
+/// Where no terms cancel, the bound on the nucleon is relatively about so much larger than the
+/// pion's.
+constexpr double nucleon_over_pion_error = 10;
 /// For a Gaussian source's tables, and for the sums at each site.
 constexpr double scratch_vectors = 1;
 
 double vectors_held(const PropagatorSettings& settings, int entries) {
-  const int tied = detail::CorrelatorSums::tied(settings, entries);
-  return scratch_vectors + (tied > 1 ? tied : 0);
+  const int together = detail::CorrelatorSums::contracted_together(settings, entries);
+  return scratch_vectors + (together > 1 ? together : 0);
 }
 
 const WilsonOperator* wilson_of(const OverlapOperator& d) {
@@ -38,7 +42,7 @@ void check_propagator(const OverlapOperator& d, const PropagatorSettings& settin
   if (history.known && !history.fetch &&
       (settings.mesons || settings.nucleon || settings.keep_solutions))
     throw InputError("this propagator needs the vectors of known solutions, so give history.fetch");
-  detail::check_solver_input(d, settings.masses, settings.of_solver(),
+  detail::check_solver_input(d.sign().kernel(), settings.masses, settings.of_solver(),
                              vectors_held(settings, spinors.entries()));
 }
 
@@ -53,7 +57,7 @@ class PropagatorRun {
         settings_(settings),
         history_(history),
         source_(spinors_, settings.source, wilson_of(d)),
-        tied_(detail::CorrelatorSums::tied(settings, spinors_.entries())),
+        together_(detail::CorrelatorSums::contracted_together(settings, spinors_.entries())),
         sums_(spinors_, settings,
               settings.nucleon ? wilson_of(d)->parameters().boundary_phase(3) : 1),
         iterations_(spinors_.entries()) {
@@ -76,17 +80,17 @@ class PropagatorRun {
       job.chiralities.push_back(2 * (source % spins_) < spins_ ? 1 : -1);
     job.fill = [this](int source, const Field& b) { fill(source, b); };
     job.take = [this](const detail::Solution& solution) { take(solution); };
-    job.tied = tied_;
+    job.contracted_together = together_;
     job.is_known = [this](int mass, int source) { return known_.count({mass, source}) > 0; };
     if (settings_.slice_tolerance > 0) {
       job.wanted_error = [this](const Field& s) {
-        return detail::error_for_slices(spinors_.slice_norms(s), settings_.slice_tolerance);
+        return detail::error_for_slices(spinors_.slice_norms(s), settings_.slice_tolerance) /
+               (settings_.nucleon ? nucleon_over_pion_error : 1);
       };
     }
-    job.judge = exact;
+    job.exact = exact;
     SolverSettings solver = settings_.of_solver();
-    solver.memory -=
-        scratch_vectors * static_cast<double>(spinors_.space().stored()) * sizeof(Complex);
+    solver.memory -= scratch_vectors * vector_bytes(spinors_.space());
     solver.history = history_.modes;
 
     PropagatorReport& report = result_.report = detail::run_solver(d_, job, solver);
@@ -108,7 +112,7 @@ class PropagatorRun {
 
   /// Leaves G b = (1 - D(0)) S in work[1] and b in work[0], which S may be. Returns its error.
   double improve(int mass, int source, const Field& s, double error, const Field& work,
-                 detail::AccurateSign& sign) const {
+                 const MassiveOverlap<double>& massless) const {
     const double m = settings_.masses[mass];
     if (m <= heaviest_mass_for_a_difference) {
       copy(work[1], s);
@@ -116,14 +120,26 @@ class PropagatorRun {
       axpby(work[1], -1 / (1 - m), work[0], 1 / (1 - m));
       return error / (1 - m);
     }
-    const double of_sign = sign.apply(work[1], s, 0) * norm(s) / 2;
-    spinors_.chiral_axpby(work[1], {0.5, 0.5}, s, {-0.5, 0.5});
+    const double of_sign = massless.apply(work[1], s) * norm(s);
+    axpby(work[1], 1, s, -1);
     fill(source, work[0]);
     return error + of_sign;
   }
 
+  /// As improve() gives it or more, from what a log has of a solution, and with its rounding.
+  double error_of_g(int mass, const SolvedSource& solved) const {
+    const double m = settings_.masses[mass];
+    const double length =
+        std::sqrt(std::accumulate(solved.slices.begin(), solved.slices.end(), 0.0));
+    const double error = solved.error + 0x1p-48 * (length + std::sqrt(solved.source_norm2));
+    if (m <= heaviest_mass_for_a_difference) return error / (1 - m);
+    const SignFunction& sign = d_.sign();
+    return error + length * std::max(d_.error_bound(),
+                                     sign.settings().tolerance + sign.approximation_error());
+  }
+
   void add(int mass, int source, const SolvedSource& solved) {
-    sums_.add(mass, solved);
+    sums_.add(mass, solved, error_of_g(mass, solved));
     result_.residual = std::max(result_.residual, solved.residual);
     result_.iterations = std::max(result_.iterations, iterations_[source] += solved.iterations);
     result_.fallbacks += solved.fell_back ? 1 : 0;
@@ -131,10 +147,11 @@ class PropagatorRun {
 
   void take(const detail::Solution& found) {
     const auto [mass, source] = std::pair(found.mass, found.source);
-    const double error = improve(mass, source, found.vector, found.error, found.work, *found.sign);
+    const Field work = spinors_.make("overlap::propagator::work", 2);
+    const double error = improve(mass, source, found.vector, found.error, work, found.massless);
     const SolvedSource solved{spinors_.slice_norms(found.vector),
-                              norm2(found.work[0]),
-                              real_dot(found.work[0], found.work[1]),
+                              norm2(work[0]),
+                              real_dot(work[0], work[1]),
                               found.residual,
                               found.error,
                               found.iterations,
@@ -142,34 +159,34 @@ class PropagatorRun {
     add(mass, source, solved);
     if (settings_.keep_solutions) copy(kept_solution(mass, source), found.vector);
     if (history_.keep) history_.keep(mass, public_number(source), solved, found.vector);
-    if (tied_ == 1) return;
-    sums_.add_column(mass, source % spins_, source / spins_, found.work[1], error);
-    note_column(mass, source, found.work, *found.sign);
+    if (together_ == 1) return;
+    sums_.add_column(mass, source % spins_, source / spins_, work[1], error);
+    note_column(mass, source, work, found.massless);
   }
 
-  /// Known columns are fetched only when the last new one that they are tied to has come.
-  void note_column(int mass, int source, const Field& work, detail::AccurateSign& sign) {
-    const int first = source / tied_ * tied_;
-    if (++columns_so_far_[{mass, first}] < tied_) return;
-    for (int other = first; other < first + tied_; ++other) {
+  /// Known columns are fetched only when the last new one of their contraction has come.
+  void note_column(int mass, int source, const Field& work,
+                   const MassiveOverlap<double>& massless) {
+    const int first = source / together_ * together_;
+    if (++columns_so_far_[{mass, first}] < together_) return;
+    for (int other = first; other < first + together_; ++other) {
       const auto known = known_.find({mass, other});
       if (known == known_.end()) continue;
       history_.fetch(mass, public_number(other), work[0]);
-      const double error = improve(mass, other, work[0], known->second.error, work, sign);
+      const double error = improve(mass, other, work[0], known->second.error, work, massless);
       sums_.add_column(mass, other % spins_, other / spins_, work[1], error);
     }
   }
 
   void take_known() {
     const Field work =
-        spinors_.make("overlap::propagator::work", tied_ > 1 && !known_.empty() ? 2 : 0);
-    detail::AccurateSign sign(d_);
+        spinors_.make("overlap::propagator::work", together_ > 1 && !known_.empty() ? 2 : 0);
     for (const auto& [place, solved] : known_) {
       const auto [mass, source] = place;
       add(mass, source, solved);
       if (settings_.keep_solutions)
         history_.fetch(mass, public_number(source), kept_solution(mass, source));
-      if (tied_ > 1) note_column(mass, source, work, sign);
+      if (together_ > 1) note_column(mass, source, work, accurate(d_, 0));
     }
   }
 
@@ -179,9 +196,9 @@ class PropagatorRun {
   const PropagatorSettings& settings_;
   const PropagatorHistory& history_;
   QuarkSource source_;
-  int tied_;
+  int together_;
   detail::CorrelatorSums sums_;
-  /// Both by mass and source; the second by the first of the tied ones.
+  /// Both by mass and source; the second by the first source of a contraction.
   std::map<std::pair<int, int>, SolvedSource> known_;
   std::map<std::pair<int, int>, int> columns_so_far_;
   std::vector<int> iterations_;

@@ -25,9 +25,10 @@ struct PropagatorSettings {
   int deflate = 0;
   bool chooses_deflation = false;
   double memory = HUGE_VAL;
+  InnerSolverFactory inner{};
 
   SolverSettings of_solver() const {
-    return {tolerance, solver, deflate, chooses_deflation, memory};
+    return {tolerance, solver, deflate, chooses_deflation, memory, {}, inner};
   }
 };
 
@@ -46,9 +47,10 @@ struct Propagator {
   std::vector<double> condensate{};  ///< for each mass
   /// In the order of Meson. These and their errors are empty unless they were asked for.
   std::array<Correlator, meson_count> mesons{};
-  /// Its error is an estimate, from the relative error of the quarks on that slice.
+  /// Its error is a bound too, which holds where its terms cancel.
   Correlator nucleon{}, nucleon_error{};
   PropagatorReport report{};
+  std::vector<double> condensate_error{};  ///< a bound, for each mass
 };
 
 /// What one solution adds to the pion and the condensate.

@@ -5,8 +5,8 @@
 
 namespace overlap {
 
-/// D(m) = [(1 + m) + (1 - m) gamma5 sign(H)] / 2, over any sign method. It refers to the plan,
-/// which must outlive it; a temporary plan is moved into it instead.
+/// The overlap operator at every mass, on a plan for sign(H). massive_overlap.hpp defines D(m). It
+/// refers to the plan, which must outlive it; a temporary plan is moved into it instead.
 ///
 /// Each product acts on every column and, unless it says otherwise, allocates no vector. It throws
 /// InputError unless `out` and `in` are equally many spinors that share no memory, and whatever
@@ -35,7 +35,7 @@ class OverlapOperator {
   /// SignFunction::apply(), with the calls counted. Returns its error bound.
   double apply_sign(const Field& out, const Field& in, double tolerance = 0) const;
 
-  /// Adds to sign_calls() those that a solver has made past this operator, and reports progress.
+  /// Adds to sign_calls() those that a solver has made without apply_sign(), and reports progress.
   void count_sign_calls(int calls) const;
 
   /// Throws InputError if the plan is gone.
@@ -50,8 +50,9 @@ class OverlapOperator {
   static constexpr const char* sign_name = "the SignFunction of this OverlapOperator";
 
   OverlapOperator(SpinorSpace spinors, HeldSign sign);
-  void check_product(const Field& out, const Field& in) const;
 
+  friend class detail::Held<OverlapOperator>;
+  detail::Lifetime lifetime_;
   HeldSign sign_;
   SpinorSpace spinors_;
   mutable Field between_;

@@ -1,11 +1,14 @@
 #include <algorithm>
 #include <optional>
 
+#include <fmt/format.h>
+
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
-#include <overlap/operators/overlap/detail/solver/schedule.hpp>
-#include <overlap/operators/overlap/detail/solver/solver_memory.hpp>
-#include <overlap/operators/overlap/solve.hpp>
+#include <overlap/core/runtime/text.hpp>
+#include <overlap/operators/overlap/detail/solver/inner_solvers.hpp>
+#include <overlap/operators/overlap/detail/solver/solver_job.hpp>
+#include <overlap/solvers/detail/tuning.hpp>
 
 namespace overlap {
 namespace {
@@ -36,10 +39,51 @@ std::vector<int> chiralities_of(const SpinorSpace& spinors, const Field& sources
 
 }  // namespace
 
+void detail::check_solver_input(const HermitianOperator& h, const std::vector<double>& masses,
+                                const SolverSettings& settings, double held) {
+  if (masses.empty()) throw InputError("a propagator needs at least one mass");
+  for (const double mass : masses) {
+    if (!(mass >= 0 && mass <= 1))
+      throw InputError(fmt::format("a mass must be from 0 to 1; it is {}", mass));
+  }
+  if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
+    throw InputError(fmt::format("a propagator's tolerance must lie between 0 and 1; it is {}",
+                                 settings.tolerance));
+  }
+  if (static_cast<std::size_t>(settings.solver) >= propagator_solver_names.size())
+    throw InputError(
+        fmt::format("there is no solver number {}", static_cast<int>(settings.solver)));
+  if (settings.solver == PropagatorSolver::wilson_gcr &&
+      dynamic_cast<const WilsonOperator*>(&h) == nullptr)
+    throw InputError("the solver wilson-gcr needs a Wilson operator as H; take another solver");
+  const double rows = h.rows();
+  if (!settings.chooses_deflation && (settings.deflate < 0 || settings.deflate > rows)) {
+    throw InputError(fmt::format("cannot deflate {} modes of an overlap operator with {} rows",
+                                 settings.deflate, rows));
+  }
+  const double least = (least_solver_vectors(settings, masses) + held) * vector_bytes(h.space());
+  if (!(settings.memory >= least * (1 - 1e-9))) {
+    throw InputError(fmt::format("the solver needs at least {}, but the memory allowed is {}",
+                                 format_bytes(least), format_bytes(settings.memory)));
+  }
+}
+
+std::optional<OverlapOperator> detail::with_enough_poles(const OverlapOperator& d) {
+  const SignFunction& plan = d.sign();
+  if (plan.has_enough_poles()) return std::nullopt;
+  SignSettings enough;
+  enough.tolerance = plan.settings().tolerance;
+  return OverlapOperator(SignFunction(plan.kernel(), enough, plan.spectrum()), d.spinors());
+}
+
 double least_solver_vectors(const SolverSettings& settings, const std::vector<double>& masses) {
   const bool is_massless = std::find(masses.begin(), masses.end(), 0.0) != masses.end();
   const int deflate = settings.chooses_deflation ? 0 : settings.deflate;
-  return detail::least_vectors_with(std::max(deflate, is_massless ? 1 : 0));
+  const int modes = std::max(deflate, is_massless ? 1 : 0);
+  // The search takes more than the modes and a solve do afterwards.
+  return detail::InnerSolvers::reserved_vectors + detail::AccurateSign::least_vectors +
+         (modes > 0 ? detail::vectors_of_mode_search(modes)
+                    : detail::least_vectors_of(settings.solver));
 }
 
 double solver_workload(const SolverSettings& settings, const std::vector<double>& masses) {
@@ -47,13 +91,14 @@ double solver_workload(const SolverSettings& settings, const std::vector<double>
   double sum = 0;
   double most = 0;
   for (const double mass : masses) {
-    const double solve = 2 + 1 / std::hypot(mass, 0.06);
+    const double solve = 2 + 1 / std::hypot(mass, tuning::typical_gap);
     sum += solve;
     most = std::max(most, solve);
   }
-  const double of_source = settings.solver == PropagatorSolver::plain
-                               ? 6 * sum
-                               : std::min(0.6 * sum, 2 * most + static_cast<double>(masses.size()));
+  const double of_source =
+      settings.solver == PropagatorSolver::plain
+          ? tuning::workload_of_plain * sum
+          : std::min(tuning::workload_of_fast * sum, 2 * most + static_cast<double>(masses.size()));
   return of_source * std::log(settings.tolerance) / std::log(1e-8);
 }
 
@@ -61,7 +106,7 @@ Solutions solve(const OverlapOperator& d, const Field& sources, const std::vecto
                 const SolverSettings& settings) {
   const detail::ShapeCheck check("solve");
   check.in_space({"sources", sources}, d.spinors().space());
-  detail::check_solver_input(d, masses, settings);
+  detail::check_solver_input(d.sign().kernel(), masses, settings);
   const std::vector<double> units = units_of(sources, check);
   const int count = sources.columns() * static_cast<int>(masses.size());
   Solutions solutions{d.spinors().make("overlap::solutions", count),
@@ -79,7 +124,8 @@ Solutions solve(const OverlapOperator& d, const Field& sources, const std::vecto
     solutions.residuals[place] = found.residual;
     solutions.errors[place] = units[found.source] * found.error;
   };
-  job.is_judged_exactly = true;
+  const std::optional<OverlapOperator> exact = detail::with_enough_poles(d);
+  job.exact = exact ? &*exact : nullptr;
   solutions.report = detail::run_solver(d, job, settings);
   return solutions;
 }

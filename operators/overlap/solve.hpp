@@ -1,15 +1,25 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <string>
 #include <vector>
 
+#include <overlap/operators/overlap/inner/inner_solver.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
 
 namespace overlap {
 
-/// `plain` is conjugate gradient on D D^dagger with two sign functions of fixed accuracy a step.
-enum class PropagatorSolver : std::uint8_t { fast, plain };
+/// The inner solver. `fast` chooses among the last three by their cost, and docs/propagators.md
+/// describes them all. The numbers are released, so a new one goes at the end.
+enum class PropagatorSolver : std::uint8_t { fast, plain, block_cg, wilson_gcr, multi_shift };
+/// The names that an input uses, in that order.
+inline constexpr std::array propagator_solver_names{"fast", "plain", "block-cg", "wilson-gcr",
+                                                    "multi-shift"};
+
+/// Makes an inner solver for D(mass).
+using InnerSolverFactory = std::function<InnerSolver(const OverlapOperator& d, double mass)>;
 
 /// The sign function's error enters the residual times |S|, which is up to 100 at usual masses. A
 /// solver that needs more makes a tighter plan of its own.
@@ -25,6 +35,9 @@ struct SolverSettings {
   double memory = HUGE_VAL;
   /// For the search for those modes.
   OverlapHistory history{};
+  /// If set, your own inner solver takes the place of `solver`. It is deflated for you, and gets
+  /// several sources at a time. Its memory comes on top. If it stalls, plain CG finishes.
+  InnerSolverFactory inner{};
 };
 
 struct PropagatorReport {
@@ -36,6 +49,8 @@ struct PropagatorReport {
   int deflated = 0;           ///< modes of D D^dagger
   double critical_kappa = 0;  ///< as the Wilson preconditioner has measured it; else 0
   double sign_tolerance = 0;  ///< that of the tightest plan that it used
+  /// Why it went on without the modes that it had sought; else empty.
+  std::string deflation_failure{};
 };
 
 /// Each list is in the order [mass][source].
@@ -46,8 +61,9 @@ struct Solutions {
   PropagatorReport report;
 };
 
-/// Solves D(m) S = b for every mass and every column b of `sources`. It chooses among its methods
-/// by their cost, and takes as much memory as makes it faster, from least_solver_vectors() up.
+/// Solves D(m) S = b for every mass and every column b of `sources`, by defect correction
+/// around an inner solver. It takes as much memory as makes it faster, from least_solver_vectors()
+/// up.
 ///
 /// Throws InputError for sources that are not finite spinors of D, a mass outside 0 to 1, or
 /// settings that cannot work or do not fit. Throws AccuracyError if a residual cannot be brought to

@@ -8,32 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from scikit_build_core import build
-from scikit_build_core.build import (
-    build_sdist,
-    get_requires_for_build_editable,
-    get_requires_for_build_sdist,
-    get_requires_for_build_wheel,
-    prepare_metadata_for_build_wheel,
-)
-
-__all__ = [
-    "build_editable",
-    "build_sdist",
-    "build_wheel",
-    "get_requires_for_build_editable",
-    "get_requires_for_build_sdist",
-    "get_requires_for_build_wheel",
-    "prepare_metadata_for_build_wheel",
-]
 
 Settings = dict[str, Any]
 SCRIPT = Path(__file__).resolve().parents[2] / "scripts" / "for_pip.sh"
 
 
+def _for_scikit(given: Settings | None) -> Settings:
+    """pip hands the same settings to every hook, and scikit-build-core refuses ours."""
+    return {key: value for key, value in (given or {}).items() if key not in ("preset", "arch")}
+
+
 def _build_with(hook: Any, folder: str, given: Settings | None, metadata: str | None) -> str:
-    settings = dict(given or {})
-    options = ["--preset", settings.pop("preset", os.environ.get("OVERLAP_PRESET", "openmp"))]
-    if architecture := settings.pop("arch", os.environ.get("OVERLAP_ARCH")):
+    settings = _for_scikit(given)
+    options = ["--preset", (given or {}).get("preset", os.environ.get("OVERLAP_PRESET", "openmp"))]
+    if architecture := (given or {}).get("arch", os.environ.get("OVERLAP_ARCH")):
         options += ["--arch", architecture]
     own = "cmake.define."
     options += [
@@ -72,3 +60,33 @@ def build_editable(
     metadata_directory: str | None = None,
 ) -> str:
     return _build_with(build.build_editable, wheel_directory, config_settings, metadata_directory)
+
+
+def build_sdist(sdist_directory: str, config_settings: Settings | None = None) -> str:
+    return build.build_sdist(sdist_directory, _for_scikit(config_settings))
+
+
+def get_requires_for_build_wheel(config_settings: Settings | None = None) -> list[str]:
+    return build.get_requires_for_build_wheel(_for_scikit(config_settings))
+
+
+def get_requires_for_build_editable(config_settings: Settings | None = None) -> list[str]:
+    return build.get_requires_for_build_editable(_for_scikit(config_settings))
+
+
+def get_requires_for_build_sdist(config_settings: Settings | None = None) -> list[str]:
+    return build.get_requires_for_build_sdist(_for_scikit(config_settings))
+
+
+def prepare_metadata_for_build_wheel(
+    metadata_directory: str, config_settings: Settings | None = None
+) -> str:
+    return build.prepare_metadata_for_build_wheel(metadata_directory, _for_scikit(config_settings))
+
+
+def prepare_metadata_for_build_editable(
+    metadata_directory: str, config_settings: Settings | None = None
+) -> str:
+    return build.prepare_metadata_for_build_editable(
+        metadata_directory, _for_scikit(config_settings)
+    )

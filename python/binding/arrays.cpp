@@ -54,13 +54,13 @@ void Arrays::store(const OutArray& to, const Field& from) const {
   store(to.data(), from);
 }
 
-FoundModes found_modes(const Kernel& kernel, const Modes& modes, std::vector<Density> densities,
+FoundModes found_modes(const Arrays& arrays, const Modes& modes, std::vector<Density> densities,
                        Json columns) {
   columns["eigenvalues"] = modes.values;
   columns["residuals"] = modes.residuals;
   for (const Density& density : densities)
     columns["ipr"].push_back(density.inverse_participation_ratio());
-  return {{kernel.arrays, modes.vectors}, std::move(densities), json_text(columns)};
+  return {{arrays, modes.vectors}, std::move(densities), json_text(columns)};
 }
 
 void apply_in_blocks(const Arrays& arrays, const OutArray& out, const InArray& in, int block,

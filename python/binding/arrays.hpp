@@ -3,8 +3,7 @@
 #include <optional>
 
 #include <overlap/core/fields/density.hpp>
-#include <overlap/solvers/hermiticity.hpp>
-#include <overlap/solvers/sign/sign_function.hpp>
+#include <overlap/operators/quarks/quarks.hpp>
 
 #include "binding.hpp"
 
@@ -47,18 +46,8 @@ struct Kernel {
   std::shared_ptr<const HermitianOperator> h;
   Arrays arrays;
   std::optional<SpinorSpace> spinors;
-  bool is_users_own = false;
-
-  /// Throws InputError if a user's H is not Hermitian to the tolerance.
-  void check(double tolerance) const {
-    if (is_users_own) require_hermitian(*h, tolerance);
-  }
-};
-
-/// A plan for sign(H), which keeps H alive.
-struct Plan {
-  Kernel kernel;
-  std::shared_ptr<const SignFunction> sign;
+  /// For the modes of H.
+  std::shared_ptr<Quarks> quarks = std::make_shared<Quarks>(h, spinors);
 };
 
 /// A search's modes, and its columns as JSON.
@@ -67,7 +56,7 @@ struct FoundModes {
   std::vector<Density> densities;
   std::string columns;
 };
-FoundModes found_modes(const Kernel& kernel, const Modes& modes, std::vector<Density> densities,
+FoundModes found_modes(const Arrays& arrays, const Modes& modes, std::vector<Density> densities,
                        Json columns);
 
 /// Calls `product(out, in)` on blocks of at most so many columns, so that a stack takes no more

@@ -5,6 +5,7 @@
 #include <overlap/drivers/tasks/flow.hpp>
 #include <overlap/operators/gauge/heat_bath.hpp>
 #include <overlap/operators/observables/flow_history.hpp>
+#include <overlap/operators/observables/polyakov_loop.hpp>
 
 #include "arrays.hpp"
 
@@ -93,6 +94,7 @@ void bind_gauge(nb::module_& module) {
              io::write_gauge(name, gauge);
            })
       .def("plaquette", plaquette, WithoutGil())
+      .def("polyakov_loop", polyakov_loop, WithoutGil())
       .def("updated", updated_links, WithoutGil())
       .def("smeared", smeared_links, WithoutGil())
       .def("flow", flow_of, WithoutGil());

@@ -1,7 +1,6 @@
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/preflight.hpp>
-#include <overlap/drivers/tasks/spectrum_results.hpp>
-#include <overlap/solvers/detail/precision.hpp>
+#include <overlap/operators/store/detail/identity.hpp>
 
 #include "arrays.hpp"
 
@@ -40,7 +39,7 @@ std::pair<Kernel, std::string> wilson_kernel(const GaugeField& gauge, const std:
   const drivers::OperatorSettings wilson = settings_of("Wilson", "kernel", keys).wilson;
   const int dimensions = gauge.lattice().dimensions();
   drivers::check_operator(wilson, {gauge.lattice().extents(), gauge.colours()});
-  Json facts = wilson.identity(dimensions);
+  Json facts = detail::kernel_identity(wilson.parameters(dimensions), {}, dimensions);
   facts["warnings"] = wilson.warnings(dimensions);
   const SpinorSpace spinors = gauge.spinors();
   return {{std::make_shared<WilsonOperator>(gauge, wilson.parameters(dimensions)),
@@ -59,7 +58,7 @@ Kernel function_kernel(const nb::callable& function, const OutArray& in, const O
                     colours);
   }
   const Arrays arrays = spinors ? Arrays(spinors->layout(), spinors->entries()) : Arrays(in.size());
-  return {std::make_shared<FunctionOperator>(arrays, function, in, out), arrays, spinors, true};
+  return {std::make_shared<FunctionOperator>(arrays, function, in, out), arrays, spinors};
 }
 
 void apply_kernel(const Kernel& kernel, const OutArray& out, const InArray& in) {
@@ -69,18 +68,12 @@ void apply_kernel(const Kernel& kernel, const OutArray& out, const InArray& in) 
 
 FoundModes kernel_spectrum(const Kernel& kernel, const std::string& keys) {
   const drivers::Settings settings = settings_of("spectrum", "spectrum", keys);
-  const double tolerance = settings.of_tasks.at("spectrum.tolerance");
-  kernel.check(tolerance);
-  const detail::TwinLoan loan(*kernel.h);
-  SpectralSurvey survey(*kernel.h, true);
-  survey.run_until(fixes_upper_end);
-  const Modes modes = find_low_modes(
-      *kernel.h, {settings.of_tasks.at("spectrum.count"), {tolerance}, HUGE_VAL, {}}, survey);
-  drivers::require_residuals_within(modes, tolerance);
+  const Modes modes = kernel.quarks->kernel_modes(settings.of_tasks.at("spectrum.count"),
+                                                  settings.of_tasks.at("spectrum.tolerance"));
   std::vector<Density> densities;
   for (int i = 0; i < modes.vectors.columns() && kernel.spinors; ++i)
     densities.emplace_back(*kernel.spinors).add(modes.vectors[i]);
-  return found_modes(kernel, modes, densities, Json::object());
+  return found_modes(kernel.arrays, modes, densities, Json::object());
 }
 
 void store_densities(const FoundModes& found, const Kernel& kernel,

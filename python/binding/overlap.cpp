@@ -1,27 +1,33 @@
-#include <overlap/core/runtime/errors.hpp>
-#include <overlap/core/runtime/machine.hpp>
+#include <optional>
+
+#include <nanobind/stl/optional.h>
+
 #include <overlap/drivers/tasks/propagator_columns.hpp>
 #include <overlap/drivers/tasks/propagator_input.hpp>
-#include <overlap/drivers/tasks/spectrum_results.hpp>
+#include <overlap/operators/overlap/inner/low_space.hpp>
 
 #include "arrays.hpp"
 
 namespace overlap::python {
 namespace {
 
-Plan plan_with(const Kernel& kernel, const SignSettings& settings) {
-  kernel.check(settings.tolerance);
-  return {kernel, std::make_shared<SignFunction>(*kernel.h, settings)};
-}
+/// A plan for sign(H), which keeps H alive.
+struct Plan {
+  Kernel kernel;
+  SignFunction sign;
+};
 
-Plan sign_plan(const Kernel& kernel, const std::string& keys, double workload) {
-  SignSettings settings = settings_of("Sign", "sign", keys).sign;
-  settings.workload = workload;
-  return plan_with(kernel, settings);
+Plan sign_plan(const Kernel& kernel, const std::string& keys, double workload,
+               const std::optional<InArray>& modes) {
+  QuarkSettings settings;
+  settings.sign = settings_of("Sign", "sign", keys).sign;
+  Quarks quarks(kernel.h, kernel.spinors, settings);
+  if (modes) quarks.adopt_kernel_modes(kernel.arrays.loaded(*modes));
+  return {kernel, quarks.sign({1, workload, 0})};
 }
 
 std::string facts_of(const Plan& plan) {
-  const SignFunction& sign = *plan.sign;
+  const SignFunction& sign = plan.sign;
   return json_text(
       Json{{"method", name_of(sign.settings().method)},
            {"poles", sign.poles()},
@@ -34,7 +40,7 @@ std::string facts_of(const Plan& plan) {
 }
 
 std::string apply_sign(const Plan& plan, const OutArray& out, const InArray& in) {
-  const SignFunction& sign = *plan.sign;
+  const SignFunction& sign = plan.sign;
   const long before = plan.kernel.h->applications();
   SignReport worst;
   apply_in_blocks(
@@ -46,45 +52,59 @@ std::string apply_sign(const Plan& plan, const OutArray& out, const InArray& in)
                         {"h_applications", plan.kernel.h->applications() - before}});
 }
 
-/// D, on the plan that it was given while that is accurate enough, and else on one of its own.
+QuarkSettings quark_settings(const std::string& keys, const std::string& store) {
+  QuarkSettings settings;
+  settings.memory = settings_of("Overlap", "sign", keys).sign.memory;
+  settings.store = store;
+  return settings;
+}
+
+/// Quarks on arrays.
 class Dirac {
  public:
-  Dirac(Kernel kernel, const Plan* given) : kernel_(std::move(kernel)) {
-    if (given != nullptr) given_ = given->sign;
+  Dirac(const Kernel& kernel, const Plan* given, const std::string& keys, const nb::bytes& store)
+      : arrays_(kernel.arrays),
+        quarks_(kernel.h, kernel.spinors, quark_settings(keys, {store.c_str(), store.size()})) {
+    if (given != nullptr) quarks_.prefer(given->sign);
+  }
+
+  void adopt(const InArray& modes) { quarks_.adopt_low_modes(arrays_.loaded(modes)); }
+  std::vector<nb::bytes> take_warnings() {
+    std::vector<nb::bytes> texts;
+    // The name of a file in the store need not be UTF-8.
+    for (const std::string& text : quarks_.take_report().warnings)
+      texts.emplace_back(text.data(), text.size());
+    return texts;
   }
 
   void apply(const OutArray& out, const InArray& in, double mass, bool adjoint) {
-    const SignFunction& sign =
-        given_ ? *given_ : plan_for(SignSettings().tolerance, SignSettings().workload);
-    const OverlapOperator d = operator_on(sign);
-    apply_in_blocks(kernel_.arrays, out, in, sign.settings().block, false,
+    const OverlapOperator d = quarks_.overlap();
+    apply_in_blocks(arrays_, out, in, d.sign().settings().block, false,
                     [&](const Field& y, const Field& x) {
                       adjoint ? d.apply_adjoint(y, x, mass) : d.apply(y, x, mass);
                     });
   }
 
   FoundModes spectrum(const std::string& keys) {
-    const drivers::Settings settings = settings_of("spectrum", "spectrum", keys);
-    const int count = settings.of_tasks.at("spectrum.count");
-    const double tolerance = settings.of_tasks.at("spectrum.tolerance");
-    const OverlapSpectrum found = find_overlap_spectrum(
-        operator_on(plan_for(settings.sign.tolerance, overlap_spectrum_workload(count, tolerance),
-                             tolerance / spectrum_over_sign_tolerance)),
-        count, tolerance);
-    return found_modes(kernel_, found.modes, found.densities,
+    const Json values = settings_of("spectrum", "spectrum", keys).of_tasks;
+    const OverlapSpectrum found =
+        quarks_.low_modes(values.at("spectrum.count"), values.at("spectrum.tolerance"));
+    return found_modes(arrays_, found.modes, found.densities,
                        {{"chiralities", found.chiralities},
                         {"index", found.index},
                         {"zero_modes", found.zero_modes},
-                        {"warnings", drivers::zero_mode_warnings(found)}});
+                        {"resolved_zero_modes", found.resolved_zero_modes},
+                        {"magnitudes", found.magnitudes},
+                        {"magnitude_errors", found.magnitude_errors}});
   }
 
   std::pair<Vectors, std::string> solve(const InArray& sources, const std::string& keys) {
-    const drivers::Settings settings = settings_of("solve", "propagator", keys);
-    const PropagatorSettings wanted = solver_settings(settings);
-    const Field b = kernel_.arrays.loaded(sources);
-    const Solutions found = overlap::solve(solver_operator(settings, wanted, b.columns()), b,
-                                           wanted.masses, wanted.of_solver());
-    return {{kernel_.arrays, found.vectors},
+    const PropagatorSettings wanted =
+        drivers::propagator_settings(settings_of("solve", "propagator", keys));
+    SolverSettings settings = wanted.of_solver();
+    settings.history = history_for(keys);
+    const Solutions found = quarks_.solve(arrays_.loaded(sources), wanted.masses, settings);
+    return {{arrays_, found.vectors},
             json_text(Json{{"residuals", found.residuals},
                            {"errors", found.errors},
                            {"iterations", found.report.iterations}})};
@@ -92,55 +112,25 @@ class Dirac {
 
   std::pair<Vectors, std::string> propagator(const std::string& keys, bool keeps_solutions) {
     const drivers::Settings settings = settings_of("propagator", "propagator", keys);
-    drivers::check_propagator_input(settings, {spinors().lattice().extents(), spinors().colours()});
-    PropagatorSettings wanted = solver_settings(settings);
+    const SpinorSpace& spinors = quarks_.spinors();
+    drivers::check_propagator_input(settings, {spinors.lattice().extents(), spinors.colours()});
+    PropagatorSettings wanted = drivers::propagator_settings(settings);
     wanted.keep_solutions = keeps_solutions;
-    const Propagator found =
-        compute_propagator(solver_operator(settings, wanted, spinors().entries()), wanted);
-    Json columns = drivers::propagator_columns(wanted, found);
-    columns["warnings"] = drivers::slice_warnings(wanted, found, true);
-    return {{kernel_.arrays, found.solutions}, json_text(columns)};
+    const Propagator found = quarks_.propagator(wanted, {{}, {}, {}, history_for(keys)});
+    return {{arrays_, found.solutions}, json_text(drivers::propagator_columns(wanted, found))};
   }
 
  private:
-  const SpinorSpace& spinors() const {
-    if (!kernel_.spinors) throw InputError("the overlap operator needs an H on spinors");
-    return *kernel_.spinors;
-  }
-  OverlapOperator operator_on(const SignFunction& sign) const { return {sign, spinors()}; }
-
-  PropagatorSettings solver_settings(const drivers::Settings& settings) const {
-    PropagatorSettings wanted = drivers::propagator_settings(settings);
-    wanted.memory = drivers::memory_within_the_machine(wanted, spinors());
-    return wanted;
+  /// A call that says `deflate=0` does without the kept modes.
+  OverlapHistory history_for(const std::string& keys) {
+    no_modes_ = {};
+    return {{},
+            drivers::member(Json::parse(keys), "propagator.deflate") == 0 ? &no_modes_ : nullptr};
   }
 
-  OverlapOperator solver_operator(const drivers::Settings& settings,
-                                  const PropagatorSettings& wanted, int sources) {
-    return operator_on(plan_for(settings.sign.tolerance,
-                                sources * solver_workload(wanted.of_solver(), wanted.masses),
-                                wanted.tolerance / propagator_over_sign_tolerance));
-  }
-
-  /// A plan that was given serves if it reaches what is `needed`. One of its own is chosen as a
-  /// task would choose it, and made anew for much more work than it was meant for.
-  const SignFunction& plan_for(double tolerance, double workload, double needed = 0) {
-    if (given_ && given_->has_enough_poles() && given_->settings().tolerance <= needed)
-      return *given_;
-    if (own_ && own_->settings().tolerance <= tolerance &&
-        workload <= 4 * own_->settings().workload)
-      return *own_;
-    SignSettings settings = settings_of("Overlap", "spectrum", "{}").sign;
-    settings.tolerance = tolerance;
-    settings.workload = workload;
-    settings.memory = given_ ? given_->settings().memory : detail::available_bytes() / 2;
-    own_.reset();
-    own_ = plan_with(kernel_, settings).sign;
-    return *own_;
-  }
-
-  Kernel kernel_;
-  std::shared_ptr<const SignFunction> given_, own_;
+  Arrays arrays_;
+  Quarks quarks_;
+  LowSpace no_modes_;
 };
 
 }  // namespace
@@ -149,9 +139,13 @@ void bind_overlap(nb::module_& module) {
   nb::class_<Plan>(module, "Plan")
       .def("facts", facts_of)
       .def("apply", apply_sign, nb::arg("out").noconvert(), nb::arg("source"), WithoutGil());
-  module.def("sign_plan", sign_plan, WithoutGil());
+  module.def("sign_plan", sign_plan, nb::arg("kernel"), nb::arg("keys"), nb::arg("workload"),
+             nb::arg("modes").none(), WithoutGil());
   nb::class_<Dirac>(module, "Dirac")
-      .def(nb::init<Kernel, const Plan*>(), nb::arg("kernel"), nb::arg("plan").none())
+      .def(nb::init<const Kernel&, const Plan*, const std::string&, const nb::bytes&>(),
+           nb::arg("kernel"), nb::arg("plan").none(), nb::arg("keys"), nb::arg("store"))
+      .def("adopt", &Dirac::adopt, WithoutGil())
+      .def("take_warnings", &Dirac::take_warnings)
       .def("apply", &Dirac::apply, nb::arg("out").noconvert(), nb::arg("source"), nb::arg("mass"),
            nb::arg("adjoint"), WithoutGil())
       .def("spectrum", &Dirac::spectrum, WithoutGil())

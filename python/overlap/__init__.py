@@ -10,7 +10,7 @@ that is None has the default of the same key in an input file.
 
 from . import _core
 from ._errors import AccuracyError, InputError, OverlapWarning
-from ._gauge import flow, generate, plaquette, read_gauge, smear, update, write_gauge
+from ._gauge import flow, generate, plaquette, polyakov_loop, read_gauge, smear, update, write_gauge
 from ._kernel import Operator, Wilson
 from ._overlap import Overlap
 from ._progress import progress
@@ -18,6 +18,7 @@ from ._results import Flow, Propagator, SignReport, SolveReport, Spectrum
 from ._run import run
 from ._runtime import block, machine, start
 from ._sign import Sign
+from ._statistics import Statistics, statistics
 
 __version__: str = _core.version
 
@@ -33,17 +34,20 @@ __all__ = [
     "SignReport",
     "SolveReport",
     "Spectrum",
+    "Statistics",
     "Wilson",
     "block",
     "flow",
     "generate",
     "machine",
     "plaquette",
+    "polyakov_loop",
     "progress",
     "read_gauge",
     "run",
     "smear",
     "start",
+    "statistics",
     "update",
     "write_gauge",
 ]

@@ -126,6 +126,12 @@ class Shape:
         return whole
 
 
+def require_finite(name: str, own: ArrayLike) -> None:
+    """For what was made of finite numbers."""
+    overflow = f"{name} overflows; are the links or the vectors far too large?"
+    _refuse_together(name, "" if np.isfinite(own).all() else overflow)
+
+
 def _refuse_together(name: str, problem: str) -> None:
     """A rank that went on alone would wait for the others for ever."""
     failures = np.array([1.0 if problem else 0.0])

@@ -159,3 +159,8 @@ def flow(
 def plaquette(links: ArrayLike, *, lattice: Sequence[int] | None = None) -> float:
     """The mean of Re tr / N over all plaquettes."""
     return call(lambda: load_links(links, lattice).plaquette())
+
+
+def polyakov_loop(links: ArrayLike, *, lattice: Sequence[int] | None = None) -> complex:
+    """The mean over space of tr / N of the product of the links around time."""
+    return call(lambda: load_links(links, lattice).polyakov_loop())

@@ -1,6 +1,7 @@
 """The Hermitian operator H whose sign is taken."""
 
 import json
+import weakref
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import ComplexArray, Shape, axis_names, whole_numbers
+from ._arrays import ComplexArray, Shape, axis_names, require_finite, whole_numbers
 from ._errors import InputError, warn
 from ._gauge import load_links
 from ._keys import keys
@@ -58,8 +59,11 @@ class Operator:
                 result = function(vectors.join(source.copy()))
                 image[...] = vectors.cut("the function's result", result, may_stack=False)
 
+            # The library's objects are out of the garbage collector's sight. So they must not own
+            # the function, which may own this operator.
+            self._multiply = multiply
             kernel = _core.function_kernel(
-                multiply, source, image, extents if is_spinor else (), whole[-1]
+                weakref.proxy(multiply), source, image, extents if is_spinor else (), whole[-1]
             )
             return Handle(kernel), vectors
 
@@ -93,9 +97,15 @@ class Operator:
             source = self._vectors.cut(name, values)
             image = np.empty_like(source)
             report = apply(image, source)
+            require_finite("the result", image)
             return self._vectors.join(image), report
 
         return self._call(work)
+
+    def _modes(self, name: str, modes: Spectrum | ArrayLike) -> ComplexArray:
+        """This rank's part, as a stack."""
+        own = self._vectors.cut(name, modes.vectors if isinstance(modes, Spectrum) else modes)
+        return own.reshape(-1, *self._vectors.own)
 
     def _fetch(self, vectors: _core.Vectors, *leading: int) -> ComplexArray:
         own = self._vectors.empty(*leading)
@@ -118,9 +128,7 @@ class Operator:
                 columns["densities"] = sites.join(densities)
             return columns
 
-        columns = self._call(work)
-        warn(columns.get("warnings", []))
-        return Spectrum(**arguments_for(Spectrum, columns))
+        return Spectrum(**arguments_for(Spectrum, self._call(work)))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -137,7 +145,7 @@ class Operator:
         return self._product("x", x, lambda out, source: self._kernel.get().apply(out, source))[0]
 
     def spectrum(self, count: int = 4, *, tolerance: float | None = None) -> Spectrum:
-        """The modes of H nearest zero, with residuals of at most `tolerance` (1e-8)."""
+        """The modes of H nearest zero, with residuals within `tolerance` (1e-8). They are kept."""
         return self._spectrum(lambda given: self._kernel.get().spectrum(given), count, tolerance)
 
     def as_linear_operator(self) -> "LinearOperator":

@@ -12,7 +12,7 @@ from . import _core
 from ._arrays import ComplexArray
 from ._errors import InputError, warn
 from ._kernel import Operator
-from ._keys import keys, real_number
+from ._keys import Path, keys, path_bytes, real_number
 from ._linear import linear_operator
 from ._results import Propagator, SolveReport, Spectrum, arguments_for
 from ._sign import Sign
@@ -27,9 +27,20 @@ class Overlap:
 
     Given H alone, it chooses the fastest sign function for each piece of work, as the program does.
     Given a `Sign`, it uses that, unless a spectrum or a solve needs a more accurate one.
+
+    Low modes that it finds are kept, and later spectra and solves use them. `modes` gives it some
+    to start from, as a `Spectrum` or a stack of spinors, which it checks. `store` is a folder that
+    keeps them for later jobs. `memory` limits all that it holds on each rank, as in "8 GB".
     """
 
-    def __init__(self, sign: Sign | Operator) -> None:
+    def __init__(
+        self,
+        sign: Sign | Operator,
+        *,
+        modes: Spectrum | ArrayLike | None = None,
+        store: Path | None = None,
+        memory: int | str | None = None,
+    ) -> None:
         if not isinstance(sign, Sign | Operator):
             raise InputError(f"sign must be a Sign or an Operator, but is a {type(sign).__name__}")
         self._sign = sign
@@ -38,14 +49,22 @@ class Overlap:
             raise InputError(
                 f"the overlap operator needs an H on spinors, not on the shape {self._h.shape}"
             )
-        self._dirac = call(
-            lambda: Handle(
-                _core.Dirac(
-                    self._h._kernel.get(), sign._plan.get() if isinstance(sign, Sign) else None
-                )
-            )
-        )
+        given = keys("sign", {"memory": memory})
+        folder = b"" if store is None else path_bytes("store", store)
+
+        def make() -> Handle[_core.Dirac]:
+            plan = sign._plan.get() if isinstance(sign, Sign) else None
+            return Handle(_core.Dirac(self._h._kernel.get(), plan, given, folder))
+
+        self._dirac = call(make)
         self._of_thread = threading.local()
+        if modes is not None:
+            self._h._call(lambda: self._dirac.get().adopt(self._h._modes("modes", modes)))
+            self._warn()
+
+    def _warn(self) -> None:
+        texts = call(lambda: self._dirac.get().take_warnings())
+        warn(text.decode(errors="replace") for text in texts)
 
     @property
     def h(self) -> Operator:
@@ -59,11 +78,13 @@ class Overlap:
     def __call__(self, x: ArrayLike, mass: float = 0, *, adjoint: bool = False) -> ComplexArray:
         """D(mass) x or its adjoint's, for a spinor or a stack of them."""
         mass = real_number("mass", mass)
-        return self._h._product(
+        image, _ = self._h._product(
             "x",
             x,
             lambda out, source: self._dirac.get().apply(out, source, mass, bool(adjoint)),
-        )[0]
+        )
+        self._warn()
+        return image
 
     def as_linear_operator(self, mass: float = 0) -> "LinearOperator":
         """D(mass) for SciPy, on flattened spinors. It is not Hermitian; `d.H @ d` is."""
@@ -73,7 +94,9 @@ class Overlap:
 
     def spectrum(self, count: int = 4, *, tolerance: float | None = None) -> Spectrum:
         """The lowest modes of D(0) D(0)^dagger to `tolerance` (1e-8), and the index."""
-        return self._h._spectrum(lambda given: self._dirac.get().spectrum(given), count, tolerance)
+        found = self._h._spectrum(lambda given: self._dirac.get().spectrum(given), count, tolerance)
+        self._warn()
+        return found
 
     def solve(
         self,
@@ -88,6 +111,7 @@ class Overlap:
         """D(mass)^-1 b, for a spinor or a stack of them, with a residual within `tolerance` (1e-8).
 
         A list of masses adds an axis in front. One call for all sources and masses is the fastest.
+        It deflates the modes that are kept, unless `deflate` gives a number.
         """
         values = {
             "masses": mass,
@@ -112,6 +136,7 @@ class Overlap:
 
         self._of_thread.report = None
         found, self._of_thread.report = self._h._call(work)
+        self._warn()
         return found
 
     def propagator(
@@ -157,7 +182,7 @@ class Overlap:
             return columns
 
         columns = self._h._call(work)
-        warn(columns["warnings"])
+        self._warn()
         return Propagator(**arguments_for(Propagator, columns))
 
     def __repr__(self) -> str:

@@ -44,7 +44,7 @@ class SolveReport:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Low modes, ascending in magnitude. The last three are for the overlap operator alone."""
+    """Low modes, ascending in magnitude. From `chiralities` on, all is for D alone."""
 
     eigenvalues: RealArray
     """Of H, or of D D^dagger."""
@@ -57,6 +57,12 @@ class Spectrum:
     chiralities: NDArray[np.int64] | None = None
     index: int | None = None
     zero_modes: int | None = None
+    """The eigenvalues below the tolerance."""
+    magnitudes: RealArray | None = field(default=None, repr=False)
+    """The sizes of the eigenvalues of D."""
+    magnitude_errors: RealArray | None = field(default=None, repr=False)
+    resolved_zero_modes: int | None = None
+    """The magnitudes that are zero within their errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +86,7 @@ class Propagator:
     nucleon_error: RealArray | None = field(default=None, repr=False)
     solutions: ComplexArray | None = field(default=None, repr=False)
     """[mass, source spin, source colour, t, z, y, x, spin, colour]"""
+    condensate_error: RealArray | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,16 +5,17 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import ComplexArray
+from ._arrays import ComplexArray, numbers
 from ._errors import InputError, warn
 from ._kernel import Operator
 from ._keys import keys, real_number
 from ._linear import linear_operator
-from ._results import SignReport
-from ._worker import Handle
+from ._results import SignReport, Spectrum
+from ._worker import Handle, call
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -23,10 +24,12 @@ if TYPE_CHECKING:
 def _as_operator(h: Any, shape: int | Sequence[int] | None) -> Operator:
     if isinstance(h, Operator):
         return h
+    if isinstance(h, list | tuple | np.matrix):
+        h = numbers("h", h)
     own: Sequence[int] = getattr(h, "shape", ())
     if len(own) == 2 and own[0] == own[1]:
         return Operator(
-            lambda x: (h @ x.ravel()).reshape(x.shape), own[0] if shape is None else shape
+            lambda x: np.asarray(h @ x.ravel()).reshape(x.shape), own[0] if shape is None else shape
         )
     if not callable(h) or shape is None:
         raise InputError(
@@ -43,6 +46,9 @@ class Sign:
     `deflate="auto"` weighs against the cost of the modes. The other arguments are the keys under
     `sign` in an input file. By default it is two-pass in double precision, to 1e-10;
     `method="auto"` with `precision="mixed"` is the fastest.
+
+    `deflate` may also be low modes of H, as a `Spectrum` or a stack of vectors. They are checked
+    and refined, and so many of the lowest modes are then deflated.
     """
 
     def __init__(
@@ -52,7 +58,7 @@ class Sign:
         *,
         tolerance: float | None = None,
         precision: str | None = None,
-        deflate: int | str | None = None,
+        deflate: int | str | Spectrum | ArrayLike | None = None,
         approximation: str | None = None,
         poles: int | str | None = None,
         scale: float | str | None = None,
@@ -65,6 +71,12 @@ class Sign:
         workload: float = 10,
         shape: int | Sequence[int] | None = None,
     ) -> None:
+        self._h = _as_operator(h, shape)
+        modes = None
+        if isinstance(deflate, Spectrum | list | tuple) or getattr(deflate, "ndim", 0) > 0:
+            given_modes: Any = deflate
+            modes = call(lambda: self._h._modes("deflate", given_modes))
+            deflate = len(modes)
         given = keys(
             "sign",
             {
@@ -85,10 +97,9 @@ class Sign:
         )
         if not 0 < real_number("workload", workload) < 1e15:
             raise InputError(f"workload must be above 0 and below 1e15, but is {workload!r}")
-        self._h = _as_operator(h, shape)
 
         def make() -> tuple[Handle[_core.Plan], str]:
-            plan = _core.sign_plan(self._h._kernel.get(), given, float(workload))
+            plan = _core.sign_plan(self._h._kernel.get(), given, float(workload), modes)
             return Handle(plan), plan.facts()
 
         self._plan, facts = self._h._call(make)

@@ -8,15 +8,16 @@
 // For solvers that are written once for both precisions.
 namespace overlap::detail {
 
-/// Frees H's twin in single precision at its end, unless H held it before.
-class TwinLoan {
+/// Frees the single-precision copy of H at its end, unless H held it before.
+class SinglePrecisionLoan {
  public:
-  explicit TwinLoan(const HermitianOperator& h) : h_(h), held_before_(h.holds_single_precision()) {}
-  ~TwinLoan() {
+  explicit SinglePrecisionLoan(const HermitianOperator& h)
+      : h_(h), held_before_(h.holds_single_precision()) {}
+  ~SinglePrecisionLoan() {
     if (!held_before_) h_.drop_single_precision();
   }
-  TwinLoan(const TwinLoan&) = delete;
-  TwinLoan& operator=(const TwinLoan&) = delete;
+  SinglePrecisionLoan(const SinglePrecisionLoan&) = delete;
+  SinglePrecisionLoan& operator=(const SinglePrecisionLoan&) = delete;
 
  private:
   const HermitianOperator& h_;

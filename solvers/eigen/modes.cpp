@@ -1,7 +1,10 @@
 #include <numeric>
 
+#include <fmt/format.h>
+
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/eigen/modes.hpp>
 
 namespace overlap {
@@ -37,6 +40,14 @@ double departure_from_orthonormal(const Field& vectors) {
   Matrix gram = inner_products(vectors, vectors);
   for (int i = 0; i < gram.rows(); ++i) gram(i, i) -= 1;
   return frobenius_norm(gram);
+}
+
+void detail::refuse_cluster(const char* of_operator, int modes) {
+  throw ArgumentError(
+      "SignSettings::memory",
+      fmt::format("the wanted modes of {} end in a cluster, so the search must hold "
+                  "{} or more, and those do not fit in the memory allowed",
+                  of_operator, modes));
 }
 
 }  // namespace overlap

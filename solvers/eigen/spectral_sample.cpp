@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <overlap/solvers/detail/tuning.hpp>
 #include <overlap/solvers/eigen/spectral_sample.hpp>
 
 namespace overlap {
@@ -93,23 +94,23 @@ bool settles_range(const SpectralSample& sample, double polynomials) {
   // Half of the lowest value costs a rational function one more pole.
   if (!(certain.low > 0.5 * found.low && certain.high <= 1.01 * found.high)) return false;
 
-  // A polynomial takes as long as 16 steps for each unit of its condition number. The margin falls
-  // at least as the square of the steps, so each step saves twice its share of the waste.
-  const double waste = 16 * polynomials * (certain.condition() - found.condition());
+  // The margin falls at least as the square of the steps, so each step saves twice its share of
+  // what the margin wastes.
+  const double waste =
+      tuning::survey_steps_per_condition * polynomials * (certain.condition() - found.condition());
   if (2 * waste > sample.steps() && certain.low < 0.999 * found.low) return false;
 
-  // While rows x steps is below this, which takes about a second, both ends are shown to lie
-  // within a thousandth of themselves.
-  constexpr double cheap_work = 1e8;
+  // On a small lattice, both ends are shown to lie within a thousandth of themselves.
   const Interval likely = sample.certain(1e-3);
   if (likely.low >= 0.999 * found.low && likely.high <= 1.001 * found.high) return true;
-  if (sample.rows * sample.steps() < cheap_work) return false;
+  if (sample.rows * sample.steps() < tuning::cheap_survey_work) return false;
 
-  // At the edge of a dense spectrum that would take several solves. There, the error of a Ritz
-  // value is up to three times its change over the last seventh of the steps.
+  // At the edge of a dense spectrum that would take as long as several solves, so the error of each
+  // end is estimated from its recent change. The lower end gets more if it is far below the upper.
   const Interval before = sample.after(sample.steps() * 6 / 7).found();
-  return 3 * (before.low - found.low) <= std::clamp(1e-3, 1e-3 * found.low, 4e-3 * found.low) &&
-         3 * (found.high - before.high) <= 4e-4 * found.high;
+  const double allowed = std::clamp(4e-4 * found.high, 1e-3 * found.low, 4e-3 * found.low);
+  return tuning::ritz_error_per_change * (before.low - found.low) <= allowed &&
+         tuning::ritz_error_per_change * (found.high - before.high) <= 4e-4 * found.high;
 }
 
 }  // namespace overlap

@@ -33,7 +33,8 @@ class LanczosRecurrence {
     const double entry =
         std::sqrt(++sweeps_ % sweeps_between_tests == 0 ? tested_sweep() : sweep(1, of_previous_));
     if (!std::isfinite(entry))
-      throw InputError("H gives NaN or infinity; check the links and kappa");
+      throw InputError(
+          "H gives NaN or infinity, or its square overflows; check the links and kappa");
     of_previous_ = -entry / length_;
     length_ = entry;
     largest_ = std::max(largest_, entry);

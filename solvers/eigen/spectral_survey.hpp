@@ -7,7 +7,8 @@
 
 namespace overlap {
 
-/// Lanczos on H^2, which goes on for as long as it is asked to. It refers to H, and holds two
+/// Lanczos on H^2, as the bidiagonalisation of G. Golub and W. Kahan (SIAM J. Numer. Anal. 2, 205).
+/// It goes on for as long as it is asked to. It refers to H, and holds two
 /// vectors of its precision.
 class SpectralSurvey {
  public:

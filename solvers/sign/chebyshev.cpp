@@ -1,4 +1,6 @@
-// The second pass of two-pass alone, with scalars that are known beforehand.
+// The second pass of two-pass alone, with scalars that are known beforehand: those of
+// Chebyshev iteration on H^2 (G. Golub and R. Varga, Numer. Math. 3, 147). It fails if the range is
+// wrong.
 #include <cmath>
 
 #include <fmt/format.h>

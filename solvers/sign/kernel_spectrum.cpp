@@ -6,9 +6,10 @@
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/detail/precision.hpp>
-#include <overlap/solvers/eigen/spectral_range.hpp>
+#include <overlap/solvers/detail/tuning.hpp>
 #include <overlap/solvers/sign/detail/deflation_choice.hpp>
 #include <overlap/solvers/sign/detail/deflation_error.hpp>
+#include <overlap/solvers/sign/detail/stopping_rule.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
 
 namespace overlap {
@@ -51,35 +52,64 @@ class KernelAnalysis {
   }
 
   /// The first mode that is left is found too, as the lower end of the range.
-  KernelSpectrum with_modes(int count) {
-    const double vectors =
-        std::min<double>(vectors_in_memory(settings_, h_.rows()), low_mode_work_vectors(count + 1));
-    const Modes modes =
-        find_low_modes(h_,
-                       {count + 1, detail::deflation_goal(count, settings_.tolerance), vectors,
-                        history_for(count + 1)},
-                       survey_);
+  KernelSpectrum with_modes(int count, double most_vectors = HUGE_VAL) {
+    const double vectors = std::min(vectors_in_memory(settings_, h_.rows()), most_vectors);
+    ModeHistory history = history_for(count + 1);
+    // What version 1.1.0 could overlook lies next to the last mode, and so within the range.
+    history.known.needs_check = false;
+    const Modes modes = find_low_modes(
+        h_, {count + 1, detail::deflation_goal(count, settings_.tolerance), vectors, history},
+        survey_);
     const SpectralSample& sample = survey_.run_until(fixes_upper_end);
     KernelSpectrum spectrum;
     spectrum.found = {std::abs(modes.values.front()), sample.found().high};
     spectrum.remaining = {detail::below_a_mode * std::abs(modes.values.back()),
                           sample.certain().high};
-    spectrum.deflated = first_modes(modes, count, vectors - 2);
+    spectrum.deflated =
+        first_modes(modes, count, std::min<double>(vectors, low_mode_work_vectors(count + 1)) - 2);
     spectrum.deflation_error = detail::deflation_error(h_, spectrum.deflated, spectrum.remaining);
     return spectrum;
   }
 
-  /// Nothing if no modes are best, or if those that seemed best cannot serve.
+  /// Nothing if no modes are best, or if none that it tries can serve.
   std::optional<KernelSpectrum> with_chosen_modes() {
     const ModeList most = history_for(INT_MAX).known;
-    const int count =
+    int count =
         detail::choose_deflation(survey_, settings_, h_.rows(), most.is_complete ? most.size() : 0);
-    if (count == 0) return std::nullopt;
+    if (std::optional<KernelSpectrum> spectrum = try_modes(count)) return spectrum;
+    // A tiny mode would put the tolerance out of reach, whatever the costs.
+    for (count = std::max(1, 2 * count); has_tiny_mode() && count <= tuning::most_tiny_modes;
+         count *= 2) {
+      if (std::optional<KernelSpectrum> spectrum = try_modes(count)) return spectrum;
+    }
+    return std::nullopt;
+  }
+
+  bool has_tiny_mode() {
+    if (detail::relies_on_range(settings_) || detail::traits_of(settings_.method).dense != nullptr)
+      return false;
+    const auto is_tiny = [](const SpectralSample& now) {
+      return !resolves_lower_end(now.found(), 0x1p-24);
+    };
+    return is_tiny(survey_.run_until([&](const SpectralSample& now) {
+      return is_tiny(now) || detail::settles_range_for(now, settings_);
+    }));
+  }
+
+  std::optional<KernelSpectrum> try_modes(int count) {
+    if (count == 0 || count >= h_.rows() ||
+        least_low_mode_work_vectors(count + 1) > vectors_in_memory(settings_, h_.rows()))
+      return std::nullopt;
     try {
-      const KernelSpectrum spectrum = with_modes(count);
-      if (spectrum.deflation_error <= 0.4 * settings_.tolerance) return spectrum;
+      // Modes that nobody has asked for are not worth a large cluster.
+      const KernelSpectrum spectrum = with_modes(count, 4 * low_mode_work_vectors(count + 1));
+      if (spectrum.deflation_error + detail::double_rounding(spectrum.remaining) <=
+          0.4 * settings_.tolerance)
+        return spectrum;
     } catch (const AccuracyError&) {
       // If H itself is at fault, the survey will say so.
+    } catch (const ArgumentError&) {
+      // The cluster does not fit.
     }
     return std::nullopt;
   }
@@ -87,7 +117,7 @@ class KernelAnalysis {
   const HermitianOperator& h_;
   const SignSettings& settings_;
   const SetUpHistory& history_;
-  detail::TwinLoan loan_;
+  detail::SinglePrecisionLoan loan_;
   SpectralSurvey survey_;
 };
 
@@ -100,7 +130,8 @@ bool detail::settles_range_for(const SpectralSample& sample, const SignSettings&
   if (method.poles == Poles::chosen && settings.poles > 0) return settles_range(sample, 100);
   const bool is_polynomial =
       method.method == Method::chebyshev || method.method == Method::automatic;
-  return settles_range(sample, (is_polynomial ? 1 : 0.02) * settings.workload);
+  return settles_range(sample,
+                       (is_polynomial ? 1 : tuning::range_penalty_of_cg) * settings.workload);
 }
 
 KernelSpectrum detail::spectrum_from(const SpectralSample& sample) {
@@ -108,8 +139,8 @@ KernelSpectrum detail::spectrum_from(const SpectralSample& sample) {
 }
 
 int analyse_kernel_vectors(int deflate) {
-  // The survey's start vector, its two in single precision, and H's twin.
-  return deflate > 0 ? low_mode_work_vectors(deflate + 1) : spectral_range_vectors + 1;
+  // The survey's start vector, its two in single precision, and the single-precision links.
+  return deflate > 0 ? low_mode_work_vectors(deflate + 1) : 3;
 }
 
 KernelSpectrum analyse_kernel(const HermitianOperator& h, const SignSettings& settings,
@@ -125,16 +156,6 @@ KernelSpectrum analyse_kernel(const HermitianOperator& h, const SignSettings& se
   if (detail::relies_on_range(settings) && !detail::may_deflate(settings, h.rows()))
     return claimed_spectrum(settings.range);
   return KernelAnalysis(h, settings, history).run();
-}
-
-KernelSpectrum analyse_kernel(const HermitianOperator& h, int deflate, double tolerance) {
-  SignSettings settings;
-  settings.method = Method::automatic;
-  settings.deflate = deflate;
-  // Without modes any tolerance will do, and with them none is looser than this.
-  settings.tolerance = deflate > 0 ? std::clamp(tolerance, 1e-300, 1e-6) : 1e-6;
-  settings.workload = 100;
-  return analyse_kernel(h, settings);
 }
 
 }  // namespace overlap

@@ -1,4 +1,5 @@
-// Newton's iteration X <- (X + X^-1) / 2 from X = H, rescaled before each step.
+// Newton's iteration X <- (X + X^-1) / 2 from X = H, rescaled before each step (N. Higham,
+// Functions of Matrices, chapter 5). It holds three matrices, and converges unless H is singular.
 #include <cmath>
 
 #include <overlap/core/runtime/progress.hpp>

@@ -17,7 +17,7 @@ namespace {
 KernelSpectrum checked_spectrum(const HermitianOperator& h, const SignSettings& settings,
                                 std::optional<KernelSpectrum> shared) {
   if (!shared) {
-    // The set-up's twin of H is kept if the plan needs it too.
+    // The single-precision copy of H that the set-up makes is kept if the plan needs it too.
     if (settings.precision == Precision::mixed) h.single_precision();
     return analyse_kernel(h, settings);
   }
@@ -117,25 +117,15 @@ SignReport SignFunction::apply(const Field& y, const Field& b, double tolerance)
   for (int first = 0; first < b.columns(); first += settings().block) {
     const int count = std::min(settings().block, b.columns() - first);
     const SignReport report = apply_to_block(y.slice(first, count), b.slice(first, count),
-                                             std::clamp(tolerance, settings().tolerance, 1.0));
+                                             std::clamp(tolerance, settings().tolerance, 1.0),
+                                             choice_.recipe.method().iterative);
     worst = worst_of(worst, report);
   }
   return worst;
 }
 
-SignReport SignFunction::finish(const Field& y, const Field& b, const SurveyingPass& pass) const {
-  detail::ShapeCheck("SignFunction::finish")
-      .is_vector({"b", b}, h_.get().space())
-      .alike({"y", y}, {"b", b})
-      .same_or_apart({"y", y}, {"b", b});
-  detail::StoppingRule stop = choice_.recipe.stopping_rule(settings().tolerance);
-  const bool serves = suits_surveying_pass(settings()) && norm(b) == pass.cg.norm_b &&
-                      detail::replay_first_pass(pass.cg, choice_.recipe.shifts(), stop);
-  return apply_to_block(y, b, settings().tolerance, serves ? &pass.cg : nullptr);
-}
-
 SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double tolerance,
-                                        const detail::CgState* earlier_pass) const {
+                                        const Iteration& iteration) const {
   const detail::WorkSpace work = work_.for_shorter(detail::StackedOperator(h_.get(), b.columns()));
   const Sources sources(b, work.doubles[0]);
   if (sources.norm() == 0) {
@@ -147,7 +137,7 @@ SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double t
   if (recipe.method().dense != nullptr) {
     detail::multiply_dense(y, matrix_, sources.loaded());
   } else {
-    report = iterate(y, sources, work, tolerance, earlier_pass);
+    report = iterate(y, sources, work, tolerance, iteration);
   }
 
   for (int i = 0; i < y.columns(); ++i) {
@@ -167,7 +157,7 @@ SignReport SignFunction::apply_to_block(const Field& y, const Field& b, double t
 
 SignReport SignFunction::iterate(const Field& y, const Sources& sources,
                                  const detail::WorkSpace& work, double tolerance,
-                                 const detail::CgState* earlier_pass) const {
+                                 const Iteration& iteration) const {
   const detail::SignRecipe& recipe = choice_.recipe;
   const Modes& modes = spectrum_.deflated;
   const Field& r = sources.loaded();
@@ -186,8 +176,7 @@ SignReport SignFunction::iterate(const Field& y, const Sources& sources,
     const detail::StackedOperator h(h_.get(), r.columns());
     const double spread = r.columns() > 1 ? std::max(1.0, rest) : 1;
     detail::StoppingRule stop = recipe.stopping_rule(tolerance, spread);
-    recipe.method().iterative(Field::inside(y, h.space()),
-                              {h, recipe, work, norm_rest, load_source, earlier_pass}, stop);
+    iteration(Field::inside(y, h.space()), {h, recipe, work, norm_rest, load_source}, stop);
     report = {stop.iterations(), stop.single_iterations(),
               recipe.floor + recipe.rational.error + stop.error_left() * rest / spread};
   } else {

@@ -4,17 +4,17 @@
 #include <string>
 #include <vector>
 
+#include <overlap/compat/surveying_pass.hpp>  // programs for version 1.1.0 rely on this
 #include <overlap/solvers/sign/detail/method_choice.hpp>
 #include <overlap/solvers/sign/detail/work_space.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
-#include <overlap/solvers/sign/surveying_pass.hpp>
 
 namespace overlap {
 
 namespace detail {
 template <class Real>
-class RoughSign;
+class SloppySign;
 }
 
 /// What happened in a call; with several sources, the largest of each.
@@ -54,8 +54,8 @@ class SignFunction {
   /// if b is not finite or if H is gone, and AccuracyError if the tolerance is not reached.
   SignReport apply(const Field& y, const Field& b, double tolerance = 0) const;
 
-  /// The same for the source of a pass that gave this plan its spectrum, with that as pass 1. Also
-  /// throws InputError if b is not one vector.
+  /// The same for the source of a SurveyingPass that gave this plan its spectrum, which then serves
+  /// as pass 1. Also throws InputError if b is not one vector.
   SignReport finish(const Field& y, const Field& b, const SurveyingPass& pass) const;
 
   /// H. Throws InputError if it is gone.
@@ -81,18 +81,19 @@ class SignFunction {
 
  private:
   using HeldOperator = detail::Held<HermitianOperator>;
+  using Iteration = std::function<detail::IterativeSign>;
   class Sources;
   static constexpr const char* h_name = "the operator of this SignFunction";
 
   SignFunction(const SignSettings& settings, HeldOperator h, std::optional<KernelSpectrum> shared);
   SignReport apply_to_block(const Field& y, const Field& b, double tolerance,
-                            const detail::CgState* earlier_pass = nullptr) const;
+                            const Iteration& iteration) const;
   SignReport iterate(const Field& y, const Sources& sources, const detail::WorkSpace& work,
-                     double tolerance, const detail::CgState* earlier_pass) const;
+                     double tolerance, const Iteration& iteration) const;
 
   friend class detail::Held<SignFunction>;
   template <class Real>
-  friend class detail::RoughSign;
+  friend class detail::SloppySign;
   detail::Lifetime lifetime_;
   HeldOperator h_;
   VectorSpace space_;

@@ -5,7 +5,8 @@
 //   our p[s] is p^s / zeta^s, which cannot underflow;
 //   our x[s] is w^s x^s, with the weight of eq. (3) already in it.
 //
-// The lean form has one x, to which all shifts add.
+// The lean form has one x, to which all shifts add. For n poles that is n + 3 vectors in place of
+// 2n + 2. Both fail as two-pass does.
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/solvers/linear/detail/shift_update.hpp>

@@ -1,6 +1,7 @@
 // The two-pass algorithm of H. Neuberger, RU-98-49, in its three numbered steps.
 // The names are the paper's, but our w_i is H p_i where the paper's is H^2 p_i. So p itself is
 // never stored, and r, w and y are all the vectors there are. docs/physics.md has the derivations.
+// It fails, through StoppingRule, if max_iterations or rounding keeps it from its tolerance.
 #include <algorithm>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
@@ -11,9 +12,7 @@ namespace overlap::detail {
 
 void two_pass(const Field& y, const SignProblem& problem, StoppingRule& stop) {
   const CgCoefficients cg =
-      problem.earlier_pass != nullptr
-          ? replay_first_pass(*problem.earlier_pass, problem.shifts(), stop).value()
-          : first_pass(problem.h, problem.work, problem.norm_b, problem.shifts(), stop);
+      first_pass(problem.h, problem.work, problem.norm_b, problem.shifts(), stop);
   const std::vector<double> weights = step_weights(cg, problem.f());
   problem.reload_source();
   second_pass(y, problem.h, problem.work, cg, weights);

@@ -100,6 +100,16 @@ TEST_CASE("Wide block products agree with narrow ones") {
   axpby(added, 0.5, basis.slice(0, 23), -0.5);
   CHECK(relative_distance(added, expected) < 1e-14);
 
+  // In single precision too, where fourteen columns are too few for GEMM.
+  for (const auto& [columns, kept] : {std::pair{45, 23}, {14, 13}}) {
+    h.single_precision()->narrow(rounded, basis);
+    detail::rotate_split<float>({rounded.slice(0, columns), {}}, wide.corner(columns, kept));
+    combine(added.slice(0, kept), basis.slice(0, columns), wide.corner(columns, kept));
+    const Field widened = h.spinors().make("test", kept);
+    for (int j = 0; j < kept; ++j) h.single_precision()->add_widened(widened[j], rounded[j]);
+    CHECK(relative_distance(widened, added.slice(0, kept)) < 1e-6);
+  }
+
   const detail::SplitBlock<double> split{basis.slice(0, 10), basis.slice(10, 35)};
   detail::rotate_split(split, wide);
   CHECK(relative_distance(basis.slice(0, 23), expected) < 1e-14);

@@ -1,6 +1,8 @@
 #include <overlap/core/runtime/crowding.hpp>
 #include <overlap/core/runtime/device.hpp>
 #include <overlap/core/runtime/processors.hpp>
+#include <overlap/core/runtime/runtime.hpp>
+#include <overlap/core/runtime/topology.hpp>
 
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -87,12 +89,12 @@ TEST_CASE("A machine counts as crowded while threads wait and for ever longer if
   const auto spinning_share = [&](double seconds, double waiting_share) {
     const auto looks = static_cast<int>(seconds / detail::CrowdingRule::interval);
     int spinning = 0;
-    bool crowded = rule.update(now, waited);
+    bool crowded = rule.update(now, {0, waited});
     for (int look = 0; look < looks; ++look) {
       now += detail::CrowdingRule::interval;
       waited += crowded ? 0 : waiting_share * detail::CrowdingRule::interval;
       spinning += crowded ? 0 : 1;
-      crowded = rule.update(now, waited);
+      crowded = rule.update(now, {0, waited});
     }
     return 1.0 * spinning / looks;
   };
@@ -101,6 +103,43 @@ TEST_CASE("A machine counts as crowded while threads wait and for ever longer if
   CHECK(spinning_share(10, 0) > 0.98);
   CHECK(spinning_share(30, 0.5) < 0.02);
   CHECK(spinning_share(10, 0) > 0.75);
+}
+
+TEST_CASE("The short waits of many threads do not add up to a crowded machine") {
+  detail::CrowdingRule rule;
+  std::vector<double> waited(128);
+  for (int second = 0; second < 10; ++second) {
+    for (double& of_thread : waited) of_thread += 0.01;
+    CHECK_FALSE(rule.update(second, waited));
+  }
+  waited[77] += 0.5;
+  CHECK(rule.update(10, waited));
+}
+
+TEST_CASE("The crowding watch starts few threads and none under a memory limit") {
+  CHECK(detail::surplus_threads(128, 128, false) == 2);
+  CHECK(detail::surplus_threads(8, 4, false) == 6);
+  CHECK(detail::surplus_threads(128, 4, false) == 0);
+  CHECK(detail::surplus_threads(2, 2, true) == 0);
+}
+
+TEST_CASE("A crowded run goes on if its address space holds no more threads", "[slow]") {
+  SKIP_UNLESS(backend().name == "OpenMP" && *mpi_launcher == '\0', "this needs the preset openmp");
+  const Sandbox box;
+  box.write("in.yaml",
+            "task: sign\nlattice: [8, 8, 8, 4]\ngauge: {group: SU(3), beta: 6, sweeps: 2}");
+  // Two threads crowd one processor. The second one's stack takes 1 GB, and half as much is to
+  // spare.
+  Words command{"env",
+                "OMP_STACKSIZE=1G",
+                "OMP_NUM_THREADS=2",
+                "taskset",
+                "-c",
+                std::to_string(detail::processors_of_this_thread().at(0))};
+  for (const std::string& word : Sandbox::overlap_with({"run", "in.yaml"})) command.push_back(word);
+  const Outcome outcome = box.wait_for(box.start(command, 0, 3L << 29));
+  CAPTURE(outcome.err);
+  CHECK(outcome.status == 0);
 }
 
 }  // namespace overlap::test

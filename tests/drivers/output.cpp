@@ -8,8 +8,8 @@
 namespace overlap::test {
 
 TEST_CASE("The jackknife error of a mean is its standard error") {
-  const drivers::Estimate estimate = drivers::jackknife(
-      {{1}, {2}, {4}, {9}}, [](const std::vector<double>& means) { return means[0]; });
+  const Estimate estimate =
+      jackknife({{1}, {2}, {4}, {9}}, [](const std::vector<double>& means) { return means[0]; });
   CHECK(estimate.mean == Approx(4));
   CHECK(estimate.error == Approx(std::sqrt(38.0 / 3 / 4)));
 }

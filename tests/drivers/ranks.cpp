@@ -162,6 +162,17 @@ TEST_CASE("MPI: every task and method works on four ranks") {
                 {2, "auto"})[0]["ns_per_site"] > 0);
 }
 
+TEST_CASE("MPI: the Polyakov loop is the same however time is split") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const std::string input =
+      "task: spectrum\nlattice: [4, 12]\ngauge: {group: SU(3), start: hot}\nspectrum: {operator: "
+      "kernel, count: 1}";
+  const Json expected = rows_on(sandbox, input, {1, "auto"})[0]["polyakov_loop"];
+  for (const Split& split : {Split{3, "[1, 3]"}, {4, "[2, 2]"}})
+    check_same_numbers(rows_on(sandbox, input, split)[0]["polyakov_loop"], expected, 1e-14);
+}
+
 TEST_CASE("MPI: low modes on two and four ranks are those of dense diagonalisation") {
   SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
   const Sandbox sandbox;

@@ -1,4 +1,4 @@
-// The files in tests/released/files, which version 1.0.0 wrote.
+// The files in tests/released, which versions 1.0.0 and 1.1.0 wrote.
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
 
@@ -10,18 +10,25 @@ namespace {
 
 /// A copy of the files, as if they had been written here.
 struct ReleasedFiles : Sandbox {
-  ReleasedFiles() {
+  explicit ReleasedFiles(const std::string& folder = "files") {
     const std::string there = "/tmp/released/";
     const std::string here = path("");
-    for (const auto& file :
-         std::filesystem::directory_iterator(in_source("tests/released/files"))) {
+    const std::filesystem::path root = in_source("tests/released/" + folder);
+    for (const auto& file : std::filesystem::recursive_directory_iterator(root)) {
+      if (file.is_directory()) continue;
       std::string bytes = read_file(file.path());
       for (std::size_t at = 0; (at = bytes.find(there, at)) != std::string::npos; at += here.size())
         bytes.replace(at, there.size(), here);
-      write(file.path().filename(), bytes);
+      write(file.path().lexically_relative(root), bytes);
     }
   }
 };
+
+struct FilesOfVersion110 : ReleasedFiles {
+  FilesOfVersion110() : ReleasedFiles("1.1.0/files") {}
+};
+
+const Words tasks_of_110{"generate", "kernel", "flow", "sign", "spectrum", "propagator"};
 
 void check_same_values(const Json& value, const Json& expected) {
   if (!expected.is_array()) {
@@ -34,7 +41,8 @@ void check_same_values(const Json& value, const Json& expected) {
 
 void check_same_row(const Json& row, const Json& expected) {
   const Words physics{
-      "plaquette", "smeared_plaquette", "lambda_min", "lambda_max", "eigenvalues", "index", "pion"};
+      "plaquette", "smeared_plaquette", "lambda_min", "lambda_max", "eigenvalues", "index", "pion",
+      "energy",    "flowed_charge",     "condensate", "vector"};
   // Hardware counters depend on the machine.
   const Words optional{"cycles", "cache_misses", "counters_absent"};
   for (const auto& column : expected.items()) {
@@ -123,6 +131,54 @@ TEST_CASE_METHOD(ReleasedFiles, "Released results are reported and their inputs 
   }
   CHECK_THAT(overlap({"report", "sign.json", "out.json", "--output", "page.html"}).out,
              says("speed_up") && !says("different work"));
+}
+
+TEST_CASE_METHOD(FilesOfVersion110, "Results of version 1.1.0 are reported") {
+  for (const std::string& task : tasks_of_110) {
+    for (const std::string& name : {task + ".json", task + "-unfinished.json"}) {
+      CAPTURE(name);
+      REQUIRE(overlap({"report", name, "--output", "page.html", "--csv", "rows.csv"}).status == 0);
+      const std::string rows = read("rows.csv");
+      const std::size_t lines = std::count(rows.begin(), rows.end(), '\n');
+      CHECK(lines == 1 + json(name)["results"].size());
+      CHECK_THAT(read("page.html"), says("<td>1.1.0</td>"));
+    }
+  }
+}
+
+TEST_CASE_METHOD(FilesOfVersion110, "Runs of version 1.1.0 resume with their solve log and store",
+                 "[slow]") {
+  for (const std::string& task : tasks_of_110) {
+    CAPTURE(task);
+    const std::string file = task + "-unfinished.json";
+    const Json before = json(file);
+    const Json whole = json(task + ".json");
+    REQUIRE(before["results"].size() < whole["results"].size());
+    const Outcome outcome = overlap({"run", task + ".yaml", "--json", file, "--resume"});
+    CAPTURE(outcome.err);
+    REQUIRE(outcome.status == 0);
+    const Json after = json(file);
+    CHECK(after["complete"] == true);
+    CHECK_THAT(outcome.err, !says("damaged") && !says("again"));
+    CHECK(after["results"][0] == before["results"][0]);
+    REQUIRE(after["results"].size() == whole["results"].size());
+    for (std::size_t i = 0; i < whole["results"].size(); ++i)
+      check_same_row(after["results"][i], whole["results"][i]);
+  }
+  CHECK(json("propagator-unfinished.json")["results"][1]["solves_resumed"] == 4);
+}
+
+TEST_CASE_METHOD(FilesOfVersion110, "A store of version 1.1.0 gives all of its modes") {
+  const Outcome outcome = run(read("spectrum.yaml"), {"--quiet"});
+  REQUIRE(outcome.status == 0);
+  CHECK(outcome.err.empty());
+  const Json expected = json("spectrum.json")["results"];
+  for (std::size_t i = 0; i < expected.size(); ++i) {
+    const Json row = json()["results"].at(i);
+    check_same_row(row, expected[i]);
+    CHECK(row["modes_reused"] == 3 + row["deflated"].get<int>());
+    CHECK(row["setup_h_applications"] < expected[0]["setup_h_applications"].get<int>() / 4);
+  }
 }
 
 }  // namespace overlap::test

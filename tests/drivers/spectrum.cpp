@@ -121,6 +121,23 @@ TEST_CASE("An ensemble's summary has the spectral density and ipr and susceptibi
                                             says("<title>Inverse participation"));
 }
 
+TEST_CASE("The summary has the ratio of level spacings and takes tiny pairs for what they are") {
+  // The distinct levels are 1e-6, 0.1, 0.3 and 0.4, and those between have ratios near 1/2.
+  const Json row = Json::parse(R"({"combination": 0, "lattice": [2, 5], "plaquette": 1, "index": 1,
+    "zero_modes": 3, "resolved_zero_modes": 1, "polyakov_loop": [0.3, -0.4],
+    "eigenvalues": [0, 1e-12, 1e-12, 0.01, 0.01, 0.09, 0.09, 0.16],
+    "magnitudes": [0, 1e-6, 1e-6, 0.1, 0.100000001, 0.3, 0.3, 0.4],
+    "magnitude_errors": [0, 1e-9, 1e-9, 1e-9, 1e-9, 1e-9, 1e-9, 1e-9]})");
+  const Json summary =
+      drivers::summarise({{"input", Json::object()}, {"results", {row, row}}}).at(0);
+  REQUIRE(summary["bin_to"].size() == 2);
+  CHECK(summary["spectral_density"][0]["mean"].get<double>() == Approx(4 / (10 * 0.2)));
+  CHECK(summary["spacing_ratio"][0]["mean"].get<double>() ==
+        Approx((0.1 - 1e-6) / 0.2).epsilon(1e-7));
+  CHECK(summary["spacing_ratio"][1]["mean"].get<double>() == Approx(0.5));
+  CHECK(summary["polyakov_loop_modulus"]["mean"].get<double>() == Approx(0.5));
+}
+
 TEST_CASE("The paper's experiment with two-pass takes at most 40 vectors in all", "[slow]") {
   const Sandbox sandbox;
   REQUIRE(sandbox

@@ -1,6 +1,7 @@
+#include <overlap/compat/stout.hpp>
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/operators/gauge/heat_bath.hpp>
-#include <overlap/operators/gauge/stout.hpp>
+#include <overlap/operators/observables/polyakov_loop.hpp>
 
 #include "support/catch.hpp"
 #include "support/fields.hpp"
@@ -102,6 +103,28 @@ TEST_CASE("Stout smearing turns one twisted U(1) link by its closed form") {
   const Vector smeared =
       stout_smeared(GaugeField::from_array(Lattice({4, 4}), 1, links), 1, 0.9).to_array();
   CHECK(std::abs(smeared[0] - std::polar(1.0, 1.2 - 2 * 0.9 * std::sin(1.2))) < 1e-14);
+}
+
+TEST_CASE("The Polyakov loop is the mean trace of the links around time") {
+  for (const auto& [extents, n] :
+       {std::pair{std::vector{5, 3}, 1}, {{2, 3, 4}, 2}, {{2, 2, 4, 3}, 3}}) {
+    const GaugeField gauge = rough_field(extents, n);
+    const Vector links = gauge.to_array();
+    const std::size_t d = extents.size();
+    const std::size_t sites = gauge.lattice().volume() / extents.back();
+    Complex sum = 0;
+    for (std::size_t site = 0; site < sites; ++site) {
+      Matrix line(n, n);
+      for (int t = 0; t < extents.back(); ++t) {
+        Matrix link(n, n);
+        for (int k = 0; k < n * n; ++k)
+          link(k / n, k % n) = links[((t * sites + site + 1) * d - 1) * n * n + k];
+        line = t == 0 ? link : line * link;
+      }
+      for (int i = 0; i < n; ++i) sum += line(i, i);
+    }
+    CHECK(std::abs(polyakov_loop(gauge) - sum / static_cast<double>(n * sites)) < 1e-14);
+  }
 }
 
 }  // namespace overlap::test

@@ -126,6 +126,9 @@ TEST_CASE("Every source and correlator is that of dense diagonalisation") {
       const Correlators found = correlators_of(propagator, 0);
       const Correlators expected = dense_correlators(h, mass, b, source.site[extents.size() - 1]);
       check_same_correlators(found, expected, 1e-6);
+      CHECK_THAT(found.at("condensate")[0],
+                 within(propagator.condensate_error[0], expected.at("condensate")[0]));
+      CHECK(propagator.condensate_error[0] < 1e-5);
       for (const auto& [name, errors] : {std::pair{"pion", propagator.pion_error},
                                          {"scalar", propagator.meson_error},
                                          {"vector", propagator.meson_error},

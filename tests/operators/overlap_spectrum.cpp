@@ -1,6 +1,7 @@
 #include <random>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
+#include <overlap/core/runtime/memory.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
 
 #include "support/catch.hpp"
@@ -93,6 +94,20 @@ TEST_CASE("The same overlap modes on many more fields", "[.many]") {
   for (unsigned seed = 1; seed <= 20; ++seed) check_overlap_spectra(seed);
 }
 
+TEST_CASE("A search for many overlap modes keeps to the vectors that it states", "[slow]") {
+  const WilsonOperator h(rough_field({4, 4, 4, 4}, 3, 8));
+  SignSettings settings = settings_for(Method::chebyshev, 5e-10, Precision::mixed);
+  settings.deflate = 0;
+  const SignFunction sign(h, settings);
+  const auto bytes = static_cast<double>(h.space().stored() * sizeof(Complex));
+  const std::size_t before = memory::bytes_held();
+  memory::restart_peak();
+  find_overlap_spectrum({sign, h.spinors()}, 60, 1e-8);
+  // Each pair has a density, which is one real number where a spinor has 24.
+  CHECK(static_cast<double>(memory::peak_bytes() - before) / bytes <=
+        overlap_spectrum_vectors(60) + 30.0 / 24);
+}
+
 TEST_CASE("The index is exact with many more zero modes than were asked for") {
   for (const int charge : {-7, 7})
     check_against_dense(WilsonOperator(u1_field_of_charge(8, charge, 0.1, 3)), {}, 2, 1e-8);
@@ -112,6 +127,25 @@ TEST_CASE("The partner of a very small mode is corrected until it reaches the to
       transformed(GaugeField::from_array(lattice, 1, links), rough_field({6, 6}, 1));
   check_against_dense(WilsonOperator(gauge, {0.5, {}}), settings_for(Method::chebyshev, 5e-10), 4,
                       1e-8);
+}
+
+TEST_CASE("Pairs down to 1e-7 are told from zero modes") {
+  // On the free field, a small momentum p gives D an eigenvalue of size p / 2.
+  for (const double size : {1e-7, 1e-5}) {
+    const WilsonOperator h(GaugeField(Lattice({6, 4}), 1), {0.5, {}, {12 * size / M_PI}});
+    const OverlapSpectrum found = find_overlap_spectrum({SignFunction(h), h.spinors()}, 2, 1e-8);
+    CHECK(found.zero_modes == 2);
+    CHECK(found.resolved_zero_modes == 0);
+    CHECK_THAT(found.magnitudes[1], within(found.magnitude_errors[1], size));
+    CHECK(found.magnitude_errors[1] <= 1e-8);
+  }
+}
+
+TEST_CASE("The index is exact on a loose sign function") {
+  const WilsonOperator h(u1_field_of_charge(6, 2, 0.3, 3));
+  const OverlapOperator d(SignFunction(h, settings_for(Method::two_pass, 1e-3)), h.spinors());
+  CHECK(find_overlap_spectrum(d, 1, 2e-2).index == -2);
+  CHECK(d.sign_calls() > 0);
 }
 
 }  // namespace overlap::test

@@ -1,12 +1,13 @@
 // Against tests/data/values.json, from dense diagonalisation by an independent code.
+#include <overlap/compat/spectral_range.hpp>
+#include <overlap/compat/stout.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
-#include <overlap/operators/gauge/stout.hpp>
 #include <overlap/operators/observables/propagator.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
-#include <overlap/solvers/eigen/spectral_range.hpp>
+#include <overlap/operators/quarks/quarks.hpp>
 
 #include "support/catch.hpp"
 #include "support/program.hpp"
@@ -36,12 +37,22 @@ void check_overlap_values(const Json& row, const WilsonOperator& h, const SignFu
 }
 
 void check_kernel_values(const Json& row, const WilsonOperator& h) {
+  // The range that the program prints, which is promised to 1e-3, and the modes behind its lower
+  // end.
+  Quarks quarks(h.gauge());
+  const KernelSpectrum spectrum = analyse_kernel(h, {});
+  CHECK(spectrum.found.low == Approx(row["lambda_min"].get<double>()).epsilon(1e-3).scale(0));
+  CHECK(spectrum.found.high == Approx(row["lambda_max"].get<double>()).epsilon(1e-3));
+  CHECK(spectrum.remaining.low < row["lambda_min"]);
+  CHECK(spectrum.remaining.high > row["lambda_max"]);
   const SpectralRange range = find_spectral_range(h);
   const bool exact = row.contains("kernel_eigenvalues");
   CHECK(range.found.low == Approx(row["lambda_min"].get<double>()).epsilon(exact ? 1e-8 : 3e-6));
   CHECK_THAT(range.found.high, within(exact ? 1e-9 : 1e-5, row["lambda_max"]));
+  std::vector<double> values = quarks.kernel_modes(exact ? 6 : 1, 1e-9).values;
+  CHECK(std::abs(values[0]) ==
+        Approx(row["lambda_min"].get<double>()).epsilon(exact ? 1e-8 : 3e-6));
   if (!exact) return;
-  std::vector<double> values = find_low_modes(h, 6, range.safe.high, 1e-9).values;
   std::vector<double> expected = row["kernel_eigenvalues"];
   std::sort(values.begin(), values.end());
   std::sort(expected.begin(), expected.end());

@@ -2,91 +2,14 @@
 
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
-#include <overlap/operators/gauge/heat_bath.hpp>
-#include <overlap/operators/gauge/stout.hpp>
 #include <overlap/operators/observables/propagator.hpp>
-#include <overlap/operators/overlap/detail/solver/cycles.hpp>
-#include <overlap/solvers/sign/rough_sign.hpp>
+#include <overlap/solvers/sign/sloppy_sign.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_hadrons.hpp"
+#include "support/solves.hpp"
 
 namespace overlap::test {
-namespace {
-
-/// Two of each chirality, one of both, a huge one and zero.
-Field mixed_sources(const SpinorSpace& spinors) {
-  Field b = spinors.make("sources", 7);
-  spinors.fill_random(b.slice(0, 6), 3);
-  for (int i = 0; i < 4; ++i)
-    spinors.chiral_axpby(b[i], on_chirality(i % 2 == 0 ? 1 : -1), b[i], {0, 0});
-  scale(b[5], 1e100);
-  return b;
-}
-
-/// Each true residual and error is within its bound, and that within the tolerance.
-void check_solutions(const WilsonOperator& h, const Field& sources,
-                     const std::vector<double>& masses, const Solutions& found, double tolerance) {
-  const SpinorSpace spinors = h.spinors();
-  const Matrix massless = dense_overlap(h, 0);
-  for (int m = 0; m < static_cast<int>(masses.size()); ++m) {
-    Matrix d = massless;
-    for (int k = 0; k < d.rows() * d.rows(); ++k) (&d(0, 0))[k] *= 1 - masses[m];
-    for (int i = 0; i < d.rows(); ++i) d(i, i) += masses[m];
-    const Matrix inverted = inverse(d);
-    for (int i = 0; i < sources.columns(); ++i) {
-      const int place = m * sources.columns() + i;
-      CAPTURE(masses[m], i);
-      CHECK(found.residuals[place] <= std::min(tolerance, found.report.residual));
-      const double length = norm(found.vectors[place]);
-      if (norm(sources[i]) == 0) {
-        CHECK(length == 0);
-        continue;
-      }
-      const Vector b = spinors.to_array(sources[i]);
-      const Vector s = spinors.to_array(found.vectors[place]);
-      CHECK(relative_distance(times(d, s), b) <= found.residuals[place] + 1e-300);
-      CHECK(relative_distance(times(inverted, b), s) * length <= found.errors[place] + 1e-300);
-    }
-  }
-}
-
-OverlapOperator overlap_with(const WilsonOperator& h, Method method,
-                             Precision precision = Precision::mixed, int deflate = 0) {
-  SignSettings settings = settings_for(method, 1e-10, precision);
-  settings.deflate = deflate;
-  return {SignFunction(h, settings), h.spinors()};
-}
-
-Field point_sources(const WilsonOperator& h, int count) {
-  const SpinorSpace spinors = h.spinors();
-  Field b = spinors.make("sources", count);
-  for (int i = 0; i < count; ++i) {
-    spinors.fill_point(b[i], site_at(i / spinors.entries(), spinors.lattice().global()),
-                       i % spinors.lattice().spins(),
-                       i % spinors.entries() / spinors.lattice().spins());
-  }
-  return b;
-}
-
-/// The sweeps of one source on one route.
-long sweeps_on(const OverlapOperator& d, double mass, detail::Course course,
-               const WilsonOperator& fitted, detail::Route ends_on) {
-  detail::SolverParts parts(d, HUGE_VAL);
-  parts.wilson = parts.rough().fit_wilson(fitted);
-  detail::SolverJob job;
-  job.masses = {mass};
-  job.fill = [&](int, const Field& b) { d.spinors().fill_point(b, {}, 0, 0); };
-  const long before = parts.h.applications() + fitted.applications();
-  detail::Cycles cycles(parts, job, 0, {0}, 1e-8, 1, 0);
-  cycles.run(course);
-  CHECK(cycles.route() == ends_on);
-  CHECK(cycles[0].bound() <= 1e-8);
-  CHECK(cycles[0].bound_on(d) <= 1e-8);
-  return parts.h.applications() + fitted.applications() - before;
-}
-
-}  // namespace
 
 TEST_CASE("The solver's bounds hold for any sources and masses and sign functions") {
   std::mt19937 random(2);  // NOLINT(cert-msc*): seeded on purpose
@@ -146,7 +69,7 @@ TEST_CASE("A tiny mass gets a tighter sign function and a residual that holds") 
   CHECK(propagator.pion_error[0][0] < 100);
 }
 
-TEST_CASE("Too few poles are no judge of a solve") {
+TEST_CASE("A solve with too few poles is measured against the exact operator") {
   const WilsonOperator h(rough_field({4, 4}, 2, 6));
   SignSettings settings;
   settings.poles = 5;
@@ -154,28 +77,6 @@ TEST_CASE("Too few poles are no judge of a solve") {
   const Field b = mixed_sources(h.spinors());
   check_solutions(h, b, {0.2}, solve(d, b, {0.2}, {1e-2}), 1e-2);
   CHECK_THROWS_WITH(solve(d, b, {0.2}), says("too few poles"));
-}
-
-TEST_CASE("The Wilson preconditioner finds the critical kappa and pays on smooth links", "[slow]") {
-  const WilsonOperator free(GaugeField(Lattice({4, 4, 4, 4}), 1), {0.1875, {}});
-  CHECK(detail::WilsonInverse::fitted_to<float>(free)->critical_kappa() ==
-        Approx(0.125).epsilon(0.04));
-  CHECK_FALSE(detail::WilsonInverse::fitted_to<double>(WilsonOperator(free.gauge(), {0.12, {}})));
-
-  GaugeField thin(Lattice({6, 6, 6, 6}), 1);
-  heat_bath(thin, 1.2, 5, 1);
-  const GaugeField smooth = stout_smeared(thin, 2, 0.125);
-  const WilsonOperator h(smooth);
-  const WilsonOperator twin(smooth);
-  const OverlapOperator d = overlap_with(h, Method::chebyshev);
-  const long of_cg = sweeps_on(d, 0.02, {}, twin, detail::Route::normal);
-  CHECK(sweeps_on(d, 0.02, {detail::Route::wilson, 16, 6}, twin, detail::Route::wilson) <
-        0.6 * of_cg);
-  CHECK(solve(d, point_sources(h, 4), {0.02}).report.preconditioned == 4);
-
-  // The polynomial of another field is of no use.
-  const WilsonOperator stranger(transformed(smooth, rough_field({6, 6, 6, 6}, 1, 0, 4)));
-  sweeps_on(d, 0.02, {detail::Route::wilson, 40, 2}, stranger, detail::Route::normal);
 }
 
 TEST_CASE("The solver leaves the Wilson preconditioner where that loses") {
@@ -225,16 +126,16 @@ TEST_CASE("The solver keeps within its memory") {
   }
 }
 
-TEST_CASE("A rough sign function is about as good as it is asked to be") {
+TEST_CASE("A sloppy sign function is about as good as it is asked to be") {
   const WilsonOperator h(rough_field({8, 8}, 2, 5));
   const Eigensystem system = diagonalise(dense_wilson(h.gauge(), h.parameters()));
   for (const int deflate : {0, 10}) {
     const OverlapOperator d = overlap_with(h, Method::chebyshev, Precision::full, deflate);
-    detail::RoughSign<double> rough(d.sign());
+    detail::SloppySign<double> cheap(d.sign());
     for (const double tolerance : {1e-1, 1e-3, 1e-6}) {
       const Field x = random_spinor(h.spinors());
       const Vector exact = exact_sign(system, h.spinors().to_array(x));
-      rough.apply(x, tolerance);
+      cheap.apply(d.sign(), x, tolerance);
       const double error = relative_distance(h.spinors().to_array(x), exact);
       CHECK(error < 3 * tolerance);
       CHECK(error > tolerance / 10);

@@ -6,8 +6,6 @@ way=$1 python=$2
 shift 2
 root=$(cd "$(dirname "$0")/../.." && pwd)
 [ -z "${OVERLAP_NO_INSTALL:-}" ] || { echo "SKIPPED: pip would download packages"; exit 0; }
-[ "$way" != git ] || git -C "$root" cat-file -e HEAD:pyproject.toml 2>/dev/null ||
-  { echo "SKIPPED: this is no git checkout"; exit 0; }
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -16,7 +14,7 @@ unset PYTHONPATH
 pip() { env/bin/python -m pip --quiet --disable-pip-version-check "$@"; }
 case $way in
   folder) pip install "$@" "$root" ;;
-  git) pip install "$@" "git+file://$root" ;;
+  git) "$root/tests/copy_as_repository.sh" origin && pip install "$@" "git+file://$work/origin" ;;
   wheel) pip wheel --no-deps "$@" "$root" && pip install ./overlap_dirac-*.whl ;;
 esac
 pip install matplotlib

@@ -61,3 +61,14 @@ def test_a_chain_can_be_continued():
         later, overlap.generate([4, 4], "SU(2)", beta=3, sweeps=3, seed=5), atol=1e-10
     )
     assert np.array_equal(start, kept)
+
+
+def test_the_polyakov_loop_and_the_magnitudes_are_the_programs(tmp_path):
+    path = DATA / "awkward/lost-zero-mode.npy"
+    row = run_program(tmp_path, {"task": "spectrum", "gauge.file": str(path)})["results"][0]
+    links = overlap.read_gauge(path)
+    assert overlap.polyakov_loop(links) == pytest.approx(complex(*row["polyakov_loop"]))
+    found = overlap.Overlap(overlap.Wilson(links)).spectrum()
+    assert found.resolved_zero_modes == row["resolved_zero_modes"] == 1
+    np.testing.assert_allclose(found.magnitudes, row["magnitudes"], atol=1e-8)
+    assert found.magnitude_errors.max() < 1e-8

@@ -186,3 +186,27 @@ def test_the_stubs_name_all_that_the_binding_has():
                 compare(node, getattr(bound, name))
 
     compare(ast.parse((ROOT / "python/overlap/_core.pyi").read_text()), overlap._core)
+
+
+def test_an_object_that_owns_its_operator_is_collected():
+    class Model:
+        def __init__(self):
+            self.sign = overlap.Sign(overlap.Operator(self.apply, 8))
+            self.d = overlap.Overlap(overlap.Sign(self.apply, shape=(2, 2, 2, 1)))
+
+        def apply(self, x):
+            return 2 * x
+
+    model = Model()
+    gc.collect()
+    assert distance(model.sign(np.ones(8)), np.ones(8)) < 1e-10
+    alive = weakref.ref(model)
+    del model
+    gc.collect()
+    assert alive() is None
+
+
+def test_starting_leaves_the_environment_as_it_was(monkeypatch):
+    monkeypatch.delenv("OMP_PROC_BIND", raising=False)
+    outcome = run_python("import os; overlap.machine(); os.system('echo ${OMP_PROC_BIND-unset}')")
+    assert outcome.stdout == "unset\n"

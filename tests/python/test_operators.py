@@ -195,3 +195,31 @@ def test_index_and_pion_are_the_reference():
     assert spectrum.index == expected["index"]
     np.testing.assert_allclose(spectrum.eigenvalues, expected["overlap_eigenvalues"], atol=1e-8)
     np.testing.assert_allclose(d.propagator(0.1).pion[0], expected["pion_mass_0_1"], rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_any_kind_of_matrix_can_be_h_and_its_scale_is_named():
+    for matrix in (np.matrix([[1, 0], [0, -2]]), [[1, 0], [0, -2]]):
+        assert distance(overlap.Sign(matrix)([3, 4]), np.array([3, -4])) < 1e-10
+    zero = overlap.Operator(lambda x: 0 * x, 8).spectrum(8)
+    assert not zero.eigenvalues.any()
+    assert not zero.residuals.any()
+    assert distance(zero.vectors @ zero.vectors.conj().T, np.eye(8)) < 1e-14
+    for scale in (1e-200, 1e200):
+        with pytest.raises(overlap.InputError, match="rescale"):
+            overlap.Operator(lambda x, scale=scale: scale * x, 8).spectrum(2)
+
+
+def test_huge_links_are_an_error_and_never_nan(tmp_path):
+    links = 1e200 * overlap.generate([2, 2, 2, 2], "SU(2)", start="hot")
+    h = overlap.Wilson(links)
+    for work in (
+        lambda: overlap.plaquette(links),
+        lambda: overlap.Wilson(links, clover=1),
+        lambda: overlap.flow(links, until=0),
+        lambda: overlap.write_gauge(tmp_path / "u.nersc", links),
+        lambda: h(1e200 * np.ones(h.shape)),
+        lambda: overlap.Sign(h),
+    ):
+        with pytest.raises(overlap.InputError, match="overflow"):
+            work()

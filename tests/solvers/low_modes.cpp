@@ -2,6 +2,7 @@
 
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/operators/gauge/smearing.hpp>
 #include <overlap/solvers/eigen/low_modes.hpp>
 
 #include "support/catch.hpp"
@@ -107,6 +108,35 @@ TEST_CASE("A search for k modes keeps to 1.5 k + 30 vectors and to a smaller lim
     low_modes_of(h, {count, {tolerance}, limit < 45 ? limit : HUGE_VAL, {}});
     CHECK(static_cast<double>(memory::peak_bytes() - before) / bytes <= limit);
   }
+}
+
+TEST_CASE("A count that ends among close levels costs no second search", "[slow]") {
+  const int steps = GENERATE(10, 30);
+  const WilsonOperator h(smeared(rough_field({4, 4, 4, 8}, 3, 6), {"stout", steps}));
+  double for_fewer = HUGE_VAL;
+  for (int count = 12; count <= 60; count += 2) {
+    CAPTURE(steps, count);
+    const long before = h.applications();
+    low_modes_of(h, {count, {1e-8}, HUGE_VAL, {}});
+    const auto sweeps = static_cast<double>(h.applications() - before);
+    CHECK(sweeps < 1.4 * for_fewer);
+    for_fewer = sweeps;
+  }
+}
+
+TEST_CASE("A multiplet need not fit in memory but a cluster must") {
+  const auto with_spacing = [](double spacing) {
+    std::vector<double> values;
+    values.reserve(300);
+    for (int i = 0; i < 300; ++i)
+      values.push_back((i % 2 == 0 ? 1 : -1) * (i < 80 ? 0.1 + i * spacing : 0.5 + i / 300.0));
+    return DiagonalOperator(values);
+  };
+  const LowModeRequest request{3, {1e-11}, 1.0 * low_mode_work_vectors(3), {}};
+  CHECK_THAT(std::abs(low_modes_of(with_spacing(0), request).values[2]), within(1e-11, 0.1));
+  CHECK_THROWS_WITH(low_modes_of(with_spacing(1e-9), request), says("cluster") && says("memory"));
+  CHECK_THAT(low_modes_of(with_spacing(1e-9), {3, {1e-11}, HUGE_VAL, {}}).values[2],
+             within(1e-11, 0.1 + 2e-9));
 }
 
 TEST_CASE("A search goes on from each state of an earlier one", "[slow]") {

@@ -1,12 +1,12 @@
 // Calls that are easy to get wrong: blocks of columns, temporaries, shapes and stalls.
 #include <optional>
 
+#include <overlap/compat/block_davidson.hpp>
+#include <overlap/compat/linear_solvers.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/operators/observables/propagator.hpp>
-#include <overlap/solvers/eigen/block_davidson.hpp>
 #include <overlap/solvers/eigen/spectral_survey.hpp>
 #include <overlap/solvers/hermiticity.hpp>
-#include <overlap/solvers/linear/linear_solvers.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

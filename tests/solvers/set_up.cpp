@@ -161,6 +161,33 @@ TEST_CASE("Pass 1 on a random source finds the range and is not repeated") {
   }
 }
 
+TEST_CASE("On a large lattice the range is settled by its change and at any scale of H") {
+  // Ritz values converge slowly at the edges of a dense spectrum. Only `rows` tells of the size.
+  std::vector<double> values(20000);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = (i % 2 == 0 ? 1 : -1) * (0.3 + 2.2 * std::sqrt(static_cast<double>(i) / 19999));
+  std::vector<int> steps;
+  for (const double scale : {1.0, 0x1p-20, 0x1p20}) {
+    DiagonalOperator h(values);
+    for (double& value : h.values) value *= scale;
+    SpectralSurvey survey(h, false);
+    const auto settles_with = [](double rows) {
+      return [rows](SpectralSample sample) {
+        sample.rows = rows;
+        return settles_range(sample, 1);
+      };
+    };
+    const SpectralSample large = survey.run_until(settles_with(1e7));
+    steps.push_back(large.steps());
+    CHECK(large.found().low == Approx(0.3 * scale).epsilon(4e-3).scale(0));
+    CHECK(large.found().high == Approx(2.5 * scale).epsilon(4e-4).scale(0));
+    CHECK(large.certain().low < 0.3 * scale);
+    CHECK(large.certain().high > 2.5 * scale);
+    CHECK_FALSE(settles_with(20000)(large));
+  }
+  CHECK(steps == std::vector(3, steps[0]));
+}
+
 TEST_CASE("Modes are deflated when the workload repays them and they fit") {
   const WilsonOperator h(rough_field({16, 16}, 1, 1));
   const Solved exact(h);

@@ -1,8 +1,8 @@
+#include <overlap/compat/block_davidson.hpp>
+#include <overlap/compat/linear_solvers.hpp>
+#include <overlap/compat/spectral_range.hpp>
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
-#include <overlap/solvers/eigen/block_davidson.hpp>
-#include <overlap/solvers/eigen/spectral_range.hpp>
-#include <overlap/solvers/linear/linear_solvers.hpp>
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"

@@ -33,6 +33,8 @@ Matrix project_out(const BasicField<Real>& x, const SplitBlock<Real>& basis);
 // As those of block_algebra.hpp.
 
 template <class Real>
+Matrix inner_products_split(const SplitBlock<Real>& a, const BasicField<Real>& b);
+template <class Real>
 void rotate_split(const SplitBlock<Real>& basis, const Matrix& coefficients);
 template <class Real>
 bool orthonormalise_split(const BasicField<Real>& v, const SplitBlock<Real>& basis);

@@ -1,10 +1,16 @@
 #pragma once
 
 #include <overlap/core/fields/spinors.hpp>
+#include <overlap/core/runtime/errors.hpp>
 
 // The chiral functions of SpinorSpace, in either precision and without their checks. `entries` are
 // those of a whole spinor.
 namespace overlap::detail {
+
+inline void require_chirality(int chirality) {
+  if (chirality != 1 && chirality != -1)
+    throw InputError("chirality must be 1 or -1, but is " + std::to_string(chirality));
+}
 
 inline VectorSpace half_of(VectorSpace whole) {
   whole.size /= 2;

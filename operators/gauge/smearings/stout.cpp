@@ -1,8 +1,6 @@
 #include <overlap/operators/gauge/detail/smearing_steps.hpp>
-#include <overlap/operators/gauge/stout.hpp>
 
-namespace overlap {
-namespace detail {
+namespace overlap::detail {
 
 /// Its rho weighs each staple, where an alpha weighs their mean.
 Smearing stout_smearing() {
@@ -20,10 +18,4 @@ Smearing stout_smearing() {
   return stout;
 }
 
-}  // namespace detail
-
-GaugeField stout_smeared(const GaugeField& gauge, int steps, double rho) {
-  return smeared(gauge, {"stout", steps, rho});
-}
-
-}  // namespace overlap
+}  // namespace overlap::detail

@@ -13,6 +13,15 @@ double error_of_squares(double sum, double error) {
   return (2 * std::sqrt(sum) + error) * error + rounding * sum;
 }
 
+/// The nucleon is a sum over the sites of a form in G that is cubic, and at most 8 |G(x)|^3: a
+/// factor 2 each from the two terms, the two upper spins, and the norms of eps and B. `fourths` is
+/// the slice's sum of |G(x)|^4, and G is off by `error`, all of which may lie on this slice.
+double error_of_nucleon(double squares, double fourths, double error) {
+  const double off = error + 0x1p-46 * std::sqrt(squares);
+  const double largest = std::pow(fourths, 0.25);
+  return 8 * off * (3 * std::sqrt(fourths) + off * (3 * largest + off));
+}
+
 void add_slices(std::vector<double>& sums, const std::vector<double>& terms) {
   sums.resize(terms.size());
   for (std::size_t t = 0; t < terms.size(); ++t) sums[t] += terms[t];
@@ -33,17 +42,18 @@ CorrelatorSums::CorrelatorSums(const SpinorSpace& spinors, const PropagatorSetti
       source_slice_(settings.source.site[spinors.lattice().dimensions() - 1]),
       sums_(settings.masses.size()) {}
 
-int CorrelatorSums::tied(const PropagatorSettings& settings, int entries) {
+int CorrelatorSums::contracted_together(const PropagatorSettings& settings, int entries) {
   return settings.nucleon ? entries : settings.mesons ? 4 : 1;
 }
 
-void CorrelatorSums::add(int mass, const SolvedSource& solved) {
+void CorrelatorSums::add(int mass, const SolvedSource& solved, double error_of_g) {
   Sums& sums = sums_[mass];
   add_slices(sums.pion, solved.slices);
   Slices errors = solved.slices;
   for (double& slice : errors) slice = error_of_squares(slice, solved.error);
   add_slices(sums.pion_error, errors);
   sums.condensate += solved.condensate;
+  sums.condensate_error += std::sqrt(solved.source_norm2) * error_of_g;
   sums.source_norm2 += solved.source_norm2;
 }
 
@@ -65,7 +75,9 @@ void CorrelatorSums::add_column(int mass, int spin, int colour, const Field& g, 
     for (int s = 0; s < 4; ++s) sums.columns.erase(s * colours + colour);
   } else if (static_cast<int>(sums.columns.size()) == spinors_.entries()) {
     columns.clear();
-    for (const auto& column : sums.columns) columns.push_back(column.second);
+    const Density squares(spinors_);
+    for (const auto& column : sums.columns) squares.add(columns.emplace_back(column.second));
+    sums.fourths = squares.slice_sums(2);
     sums.nucleon = contract_nucleon(spinors_, columns, source_slice_, boundary_phase_);
     sums.columns.clear();
   }
@@ -81,6 +93,8 @@ void CorrelatorSums::finish(Propagator& result) const {
     result.pion.push_back(from_source(sums.pion));
     result.pion_error.push_back(from_source(sums.pion_error));
     result.condensate.push_back(sums.condensate / sums.source_norm2 * spinors_.entries());
+    result.condensate_error.push_back(sums.condensate_error / sums.source_norm2 *
+                                      spinors_.entries());
     if (!settings_.mesons && !settings_.nucleon) continue;
 
     // Each meson is the product of G with a copy whose entries have only changed places and phases.
@@ -93,12 +107,10 @@ void CorrelatorSums::finish(Propagator& result) const {
         slice = error_of_squares(slice, error);
     }
     if (!settings_.nucleon) continue;
-    Slices& errors =
-        result.nucleon_error.emplace_back(result.nucleon.emplace_back(from_source(sums.nucleon)));
-    for (std::size_t t = 0; t < errors.size(); ++t) {
-      const double relative = error / std::max(std::sqrt(squares[t]), 1e-30);
-      errors[t] = std::abs(errors[t]) * std::expm1(3 * std::log1p(relative)) + std::pow(error, 3);
-    }
+    result.nucleon.push_back(from_source(sums.nucleon));
+    Slices& errors = result.nucleon_error.emplace_back(from_source(sums.fourths));
+    for (std::size_t t = 0; t < errors.size(); ++t)
+      errors[t] = error_of_nucleon(squares[t], errors[t], error);
   }
 }
 

@@ -15,9 +15,10 @@ class CorrelatorSums {
                  Complex boundary_phase);
 
   /// The columns that it keeps together; 1 if none.
-  static int tied(const PropagatorSettings& settings, int entries);
+  static int contracted_together(const PropagatorSettings& settings, int entries);
 
-  void add(int mass, const SolvedSource& solved);
+  /// The column of G that it makes is off by at most `error_of_g`.
+  void add(int mass, const SolvedSource& solved, double error_of_g);
   /// Copies a column of G that is off by at most `error`.
   void add_column(int mass, int spin, int colour, const Field& g, double error);
   /// Fills in the correlators, once all has been added.
@@ -26,9 +27,9 @@ class CorrelatorSums {
  private:
   using Slices = std::vector<double>;
   struct Sums {
-    Slices pion, pion_error, nucleon;
+    Slices pion, pion_error, nucleon, fourths;
     std::array<Slices, meson_count> mesons;
-    double condensate = 0, source_norm2 = 0, error2_of_g = 0;
+    double condensate = 0, condensate_error = 0, source_norm2 = 0, error2_of_g = 0;
     /// By spin x colours + colour.
     std::map<int, Field> columns;
   };

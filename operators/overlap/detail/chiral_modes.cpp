@@ -1,97 +1,103 @@
+#include <algorithm>
 #include <cmath>
 
-#include <fmt/format.h>
-
 #include <overlap/core/algebra/block_algebra.hpp>
-#include <overlap/core/algebra/detail/split_block.hpp>
-#include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/overlap/detail/chiral_modes.hpp>
-#include <overlap/solvers/linear/linear_solvers.hpp>
 
 namespace overlap::detail {
 namespace {
 
-/// What is left of the tolerance for the residual. A sign function with too few poles can take no
-/// more than a quarter, and the user hears of those anyway.
-double residual_goal(const ChiralModes& modes, int i, double tolerance) {
-  return tolerance - std::min(modes.errors[i] / 2, tolerance / 4);
+/// Turns the first modes by this square matrix.
+void turn(ChiralModes& modes, const Eigensystem& system) {
+  const int count = system.vectors.rows();
+  for (const Field& block : {modes.vectors, modes.images, modes.partners})
+    rotate(block.slice(0, count), system.vectors);
+  std::copy(system.values.begin(), system.values.end(), modes.values.begin());
+  const std::vector<double> errors = modes.errors;
+  for (int j = 0; j < count; ++j) {
+    modes.errors[j] = 0;
+    for (int i = 0; i < count; ++i) modes.errors[j] += std::abs(system.vectors(i, j)) * errors[i];
+  }
 }
 
-double worst_excess(const ChiralModes& modes, double tolerance) {
-  double worst = 0;
-  for (int i = 0; i < modes.size(); ++i)
-    worst = std::max(worst, modes.residuals[i] / residual_goal(modes, i, tolerance));
-  return worst;
-}
-
-/// A step of Jacobi and Davidson: beside all known modes, A - lambda is positive.
-void correct_mode(const ChiralOperator& a, const ChiralModes& modes, int i, const Field& others,
-                  double goal) {
-  const auto project = [&](const Field& x) {
-    for (const Field& known : {others, modes.vectors}) project_out<double>(x, {known, {}});
-  };
-  const double factor = std::max(0.3 * goal / modes.residuals[i], 1e-4);
-  const InexactOperator shifted = [&](const Field& out, const Field& in, double) {
-    // The error of a product returns magnified by the gap, which is taken to be a thousandth.
-    a.apply(out, in, 1e-3 * factor);
-    axpby(out, -modes.values[i], in, 1);
-    project(out);
-  };
-  const Field v = modes.vectors[i];
-  const Field x = a.make("overlap::spectrum::correction");
-  a.apply(x, v);
-  project(x);
-  // The next measurement is the judge, also of a solve that has stalled.
-  multi_shift_cg(shifted, {0.0}, x, x, factor, false);
-  axpby(v, -1, x, 1);
-  scale(v, 1 / norm(v));
+/// (D V)^dagger D V has the errors of the sign function only times the singular values. But its own
+/// rounding hides the smallest of them, so those are diagonalised again among themselves.
+void take_singular_vectors(ChiralModes& modes) {
+  for (int count = modes.size(); count > 0;) {
+    const auto gram_of = [count](const Field& block) {
+      return inner_products(block.slice(0, count), block.slice(0, count));
+    };
+    Matrix normal = gram_of(modes.images);
+    const Matrix of_partners = gram_of(modes.partners);
+    for (int j = 0; j < count; ++j) {
+      for (int i = 0; i < count; ++i) normal(i, j) += of_partners(i, j);
+    }
+    turn(modes, diagonalise(normal, gram_of(modes.vectors)));
+    const double hidden = 1e-4 * modes.values[--count];
+    while (count > 0 && modes.values[count - 1] >= hidden) --count;
+  }
 }
 
 }  // namespace
 
-ChiralModes measure_modes(const ChiralOperator& a, const Field& vectors) {
+bool ChiralModes::are_within(double tolerance) const {
+  for (int i = 0; i < size(); ++i) {
+    if (!(residuals[i] + std::min(errors[i], tolerance / 4) <= tolerance)) return false;
+  }
+  return true;
+}
+
+ChiralModes measure_modes(const ChiralOperator& a, const Field& vectors, double tolerance) {
   const int count = vectors.columns();
-  ChiralModes modes{vectors, {}, {}, {}, a.make("overlap::spectrum::partners", count)};
+  ChiralModes modes{{vectors, std::vector<double>(count), {}},
+                    {},
+                    a.make("overlap::spectrum::images", count),
+                    a.make("overlap::spectrum::partners", count)};
   if (count == 0) return modes;
-  const Field images = a.make("overlap::spectrum::images", count);
-  std::vector<double> errors(count);
   for (int i = 0; i < count; ++i) {
-    errors[i] = a.apply(images[i], vectors[i]);
+    modes.errors.push_back(a.apply(modes.images[i], vectors[i]));
     a.take_partner(modes.partners[i]);
   }
-  const Eigensystem system =
-      diagonalise(inner_products(vectors, images), inner_products(vectors, vectors));
-  for (const Field& block : {vectors, images, modes.partners}) rotate(block, system.vectors);
-  modes.values = system.values;
-  for (int j = 0; j < count; ++j) {
-    axpby(images[j], -modes.values[j], vectors[j], 1);
-    modes.residuals.push_back(norm(images[j]));
-    double& error = modes.errors.emplace_back();
-    for (int i = 0; i < count; ++i) error += std::abs(system.vectors(i, j)) * errors[i];
+  modes.are_squares = *std::max_element(modes.errors.begin(), modes.errors.end()) <= tolerance / 8;
+  if (modes.are_squares) {
+    take_singular_vectors(modes);
+  } else {
+    turn(modes,
+         diagonalise(inner_products(vectors, modes.images), inner_products(vectors, vectors)));
+  }
+  const Field residual = Field::inside(a.work(), vectors.space())[0];
+  for (int i = 0; i < count; ++i) {
+    copy(residual, modes.images[i]);
+    axpby(residual, -modes.values[i], vectors[i], 1);
+    modes.residuals.push_back(norm(residual));
   }
   return modes;
 }
 
-void polish_modes(const ChiralOperator& a, ChiralModes& modes, const Field& others,
-                  double tolerance) {
-  double best = HUGE_VAL;
-  for (int fruitless = 0; worst_excess(modes, tolerance) > 1;) {
-    const double excess = worst_excess(modes, tolerance);
-    fruitless = excess < best / 2 ? 0 : fruitless + 1;
-    best = std::min(best, excess);
-    if (fruitless > 2) {
-      throw AccuracyError(fmt::format(
-          "the low modes of the overlap operator did not converge; a residual stayed at {:.1e}. "
-          "Tighten the sign function's tolerance",
-          best * tolerance));
-    }
-    modes.partners = {};
-    for (int i = 0; i < modes.size(); ++i) {
-      const double goal = residual_goal(modes, i, tolerance);
-      if (modes.residuals[i] > goal) correct_mode(a, modes, i, others, goal);
-    }
-    modes = measure_modes(a, modes.vectors);
+std::vector<double> magnitude_errors(const ChiralModes& modes) {
+  const int count = modes.size();
+  // Of the first so many: the squares of their residuals, and of the errors of their products.
+  std::vector<double> residuals2(count + 1), errors2(count + 1);
+  for (int i = 0; i < count; ++i) {
+    residuals2[i + 1] = residuals2[i] + std::pow(modes.bound(i), 2);
+    errors2[i + 1] = errors2[i] + std::pow(modes.errors[i], 2);
   }
+  const double of_sign = std::sqrt(errors2[count]) + 0x1p-50;
+  // A Ritz value is above its eigenvalue, by at most the residuals, and by at most their square
+  // over a gap above it (T. Kato, J. Phys. Soc. Japan 4, 334). Each gap is tried, from the top.
+  std::vector<double> errors(count);
+  double excess = std::sqrt(residuals2[count]);
+  double next = modes.next_value;
+  for (int i = count - 1; i >= 0; --i) {
+    const double size = std::sqrt(std::max(modes.values[i], 0.0));
+    const double low =
+        modes.are_squares ? std::pow(std::max(size - of_sign, 0.0), 2) : modes.values[i] - of_sign;
+    const double high = modes.are_squares ? std::pow(size + of_sign, 2) : size * size + of_sign;
+    if (next > high) excess = std::min(excess, residuals2[i + 1] / (next - high));
+    next = low - excess;
+    errors[i] = std::max(std::sqrt(high) - size, size - std::sqrt(std::max(next, 0.0)));
+  }
+  return errors;
 }
 
 }  // namespace overlap::detail

@@ -3,35 +3,35 @@
 #include <vector>
 
 #include <overlap/operators/overlap/detail/chiral_operator.hpp>
+#include <overlap/solvers/eigen/modes.hpp>
 
 namespace overlap::detail {
 
 /// Modes of one chirality as half-size vectors, ascending, measured with the full sign function.
-struct ChiralModes {
-  Field vectors;
-  std::vector<double> values;
-  /// With the approximate sign function, and the error bounds of that.
-  std::vector<double> residuals, errors;
-  /// What sign(H) makes of each in the other chirality; its length is 2 sqrt(lambda (1 - lambda)).
-  Field partners;
+/// Their residuals are those with the approximate sign function.
+struct ChiralModes : Modes {
+  /// What the error of that may add to each.
+  std::vector<double> errors;
+  /// The two halves of D v: A v, and the partner, whose length is sqrt(lambda (1 - lambda)).
+  Field images, partners;
+  /// Whether `values` are the squares of singular values of D, and so resolve tiny modes.
+  bool are_squares = false;
+  /// No other mode of this chirality lies below this; 0 if that is not known.
+  double next_value = 0;
 
-  int size() const { return static_cast<int>(values.size()); }
   /// Bounds the residual with the exact operator.
-  double bound(int i) const { return residuals[i] + errors[i] / 2; }
+  double bound(int i) const { return residuals[i] + errors[i]; }
+  /// A sign function with too few poles may take a quarter of the tolerance at most, and the user
+  /// hears of those anyway.
+  bool are_within(double tolerance) const;
 };
 
-/// The largest of their residuals; 0 if there are none.
-inline double worst_residual(const ChiralModes& modes) {
-  return modes.size() > 0 ? *std::max_element(modes.residuals.begin(), modes.residuals.end()) : 0;
-}
+/// Rayleigh-Ritz on nearly orthonormal vectors, in place, for one sign function and two more halves
+/// each. If the error of those is well below `tolerance`, it takes the singular vectors of D.
+ChiralModes measure_modes(const ChiralOperator& a, const Field& vectors, double tolerance);
 
-/// Rayleigh-Ritz on nearly orthonormal vectors, in place, for one sign function each. It takes two
-/// halves for each, and keeps one.
-ChiralModes measure_modes(const ChiralOperator& a, const Field& vectors);
-
-/// Corrects those that miss the tolerance. `others` are orthonormal, and hold with these all modes
-/// below the last. Throws AccuracyError if the residuals stop falling.
-void polish_modes(const ChiralOperator& a, ChiralModes& modes, const Field& others,
-                  double tolerance);
+/// For each mode, a bound on how far sqrt(value) is from the size of an eigenvalue of the exact D.
+/// None may be missing below the last.
+std::vector<double> magnitude_errors(const ChiralModes& modes);
 
 }  // namespace overlap::detail

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include <overlap/core/algebra/vector_algebra.hpp>
-#include <overlap/operators/overlap/overlap.hpp>
+#include <overlap/operators/overlap/massive_overlap.hpp>
 
 namespace overlap::detail {
 
@@ -12,19 +12,18 @@ namespace overlap::detail {
 class ChiralOperator {
  public:
   ChiralOperator(const OverlapOperator& d, int chirality, Field work)
-      : d_(d), chirality_(chirality), work_(std::move(work)) {}
+      : d_(accurate(d, 0)), chirality_(chirality), work_(std::move(work)) {}
 
   /// out = A in for one column, off by at most `tolerance` |in|; 0 asks for full accuracy. Returns
-  /// the error bound of the sign function, which is twice that of A.
+  /// the bound on that error.
   double apply(const Field& out, const Field& in, double tolerance = 0) const {
-    spinors().fill_from_half(work_, in, chirality_);
-    const double bound = d_.apply_sign(work_, work_, 2 * tolerance);
-    spinors().take_half(out, work_, chirality_);
-    axpby(out, 0.5, in, 0.5 * chirality_);
-    return bound;
+    return d_.apply_normal(out, in, chirality_, work_, tolerance);
   }
-  /// What the sign function of the last product has put in the other chirality.
-  void take_partner(const Field& half) const { spinors().take_half(half, work_, -chirality_); }
+  /// The half of D in, for the last product, that has the other chirality.
+  void take_partner(const Field& half) const {
+    spinors().take_half(half, work_, -chirality_);
+    scale(half, -0.5 * chirality_);
+  }
 
   void randomize(const Field& half, std::uint64_t seed) const {
     spinors().fill_start_vector(work_, seed);
@@ -34,8 +33,8 @@ class ChiralOperator {
     return {label, spinors().half_space(), columns};
   }
 
-  const OverlapOperator& overlap() const { return d_; }
-  const SpinorSpace& spinors() const { return d_.spinors(); }
+  const OverlapOperator& overlap() const { return d_.overlap(); }
+  const SpinorSpace& spinors() const { return overlap().spinors(); }
   /// Free for other uses between two calls.
   const Field& work() const { return work_; }
   int chirality() const { return chirality_; }
@@ -44,7 +43,7 @@ class ChiralOperator {
   }
 
  private:
-  const OverlapOperator& d_;
+  MassiveOverlap<double> d_;
   int chirality_;
   Field work_;
 };

@@ -10,9 +10,9 @@ namespace overlap::detail {
 /// spectrum, and falls steeply below the cut, so its lowest eigenvalues are the low modes of H.
 class ChebyshevFilter {
  public:
-  /// Extends the survey until it shows where to cut for so many modes. The cut is at least
-  /// `least_cut`.
-  ChebyshevFilter(SpectralSurvey& survey, double modes, double least_cut);
+  /// Extends the survey until it shows where to cut for so many modes. The cut also lies
+  /// clearly above `wanted_size`.
+  ChebyshevFilter(SpectralSurvey& survey, double modes, double wanted_size);
 
   /// out = filter in. Takes 2 degree() sweeps, and one vector of work space.
   template <class Real>
@@ -22,6 +22,8 @@ class ChebyshevFilter {
   /// Its eigenvalue for a mode of this size, and the reverse for values up to ceiling().
   double value_at(double size) const;
   double size_at(double value) const;
+  /// How fast it rises at this size, or at the cut if that is lower.
+  double slope_at(double size) const;
   /// Values above this are too near those of the rest of the spectrum.
   double ceiling() const;
   /// About the largest magnitude that it has on the spectrum.

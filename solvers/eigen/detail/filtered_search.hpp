@@ -2,25 +2,18 @@
 
 #include <overlap/solvers/eigen/low_modes.hpp>
 
+// The search for modes of H. Until it is done:
+//
+//   1. block Lanczos on a Chebyshev filter finds modes up to a gap beyond the wanted ones;
+//   2. an independent random vector shows that none is missing below that gap;
+//   3. H is diagonalised among them, and each is corrected until it reaches the goal.
+//
+// If a step fails, the block, the filter, the gap or the pool is widened. It throws as
+// find_low_modes() does.
 namespace overlap::detail {
 
-/// What a search holds beside 1.5 vectors for each mode. H's twin may take one more.
-constexpr int spare_vectors = 29;
-constexpr int least_spare_vectors = 14;
-
-struct SearchResult {
-  /// May be a few more than were asked for, and may fall short of the goal.
-  Modes modes;
-  /// The first so many are certainly the lowest. The others are so close, yet not equal, that the
-  /// search could have mixed them up.
-  int distinct;
-};
-
-/// Lanczos on a Chebyshev filter, with a basis in precision Real, and then the refinement. In
-/// double precision the result goes to `storage` if that has columns, whose first may be the known
-/// modes.
-template <class Real>
-SearchResult search_with_filter(const HermitianOperator& h, const LowModeRequest& request,
-                                SpectralSurvey& survey, const Field& storage = {});
+/// The known modes of the request must have been checked to be modes.
+Modes search_with_filter(const HermitianOperator& h, const LowModeRequest& request,
+                         SpectralSurvey& survey);
 
 }  // namespace overlap::detail

@@ -17,7 +17,8 @@ double largest_column_norm(const BasicField<Real>& block) {
   return largest;
 }
 
-/// Directions are kept orthonormal, and dependent ones dropped, so that it cannot break down.
+/// Block conjugate gradient for a positive A, in the form of H. Ji and Y. Li, BIT Numer. Math. 57,
+/// 379. Directions are kept orthonormal, and dependent ones dropped, so that it cannot break down.
 template <class Real>
 class BlockCg {
  public:
@@ -46,7 +47,7 @@ class BlockCg {
     if (kept == 0) return false;
     p_ = work_.slice(0, kept);
     q_ = work_.slice(kept, kept);
-    a_(q_, p_, std::min(product_tolerance, loosest_product));
+    a_(q_, p_, std::min(product_tolerance, tuning::loosest_product_in_cg));
     inverse_ = inverse(inner_products(p_, q_));
     const Matrix steps = inverse_ * inner_products(p_, r_);
     last_step_ = frobenius_norm(steps) / std::sqrt(steps.columns());
@@ -63,22 +64,21 @@ class BlockCg {
   double last_step_ = 0;
 };
 
-/// Solves A x = r roughly, uses up r and returns its steps. Takes three vectors for each column.
-/// A product's error enters the residual times the length of the step, which falls with the
-/// residual.
+/// Solves A x = r to |r| <= tolerance in each column, uses up r and returns its steps. It takes
+/// three vectors for each column, and ends early if it stalls. The error of each product may add
+/// `share` of the tolerance to the residual. It enters times the length of the step, which falls.
 template <class Real>
 int relaxed_block_cg(const InexactProduct<Real>& a, const BasicField<Real>& x,
-                     const BasicField<Real>& r, const InnerGoal& goal) {
+                     const BasicField<Real>& r, double tolerance, double share) {
   BlockCg<Real> cg(a, x, r);
   const BasicField<Real> proposal("overlap::block_cg::proposal", r.space(), r.columns());
   // A block gets off a plateau sooner than one vector, and the outer iteration can start it again.
-  StallWatch watch(300);
+  StallDetector stall(300);
   for (int steps = 0;; ++steps) {
     const double residual = largest_column_norm(r);
-    if (residual <= goal.residual || watch.stalled(residual) || goal.gives_up(residual))
-      return steps;
+    if (residual <= tolerance || stall.is_stalled(residual)) return steps;
     copy(proposal, r);
-    if (!cg.step(proposal, goal.share * goal.residual / std::max(2 * residual, cg.last_step())))
+    if (!cg.step(proposal, share * tolerance / std::max(2 * residual, cg.last_step())))
       return steps;
   }
 }

@@ -7,22 +7,6 @@
 
 namespace overlap::detail {
 
-std::optional<CgCoefficients> replay_first_pass(const CgState& cg, ShiftFactors shifts,
-                                                StoppingRule& stop) {
-  CgCoefficients past = cg.past;
-  double residual = 1;
-  for (int i = 0; !stop.reached(i, residual, shifts.error_bound(residual)); ++i) {
-    if (i == past.iterations() || (i == past.single_from && !stop.switch_to_single()))
-      return std::nullopt;
-    shifts.advance(past.alpha[i], past.beta[i]);
-    residual *= std::sqrt(i + 1 < past.iterations() ? past.alpha[i + 1] : cg.alpha);
-    shifts.drop_converged(residual);
-  }
-  past.alpha.resize(stop.iterations());
-  past.beta.resize(stop.iterations());
-  return past;
-}
-
 ZeroDiagonal lanczos_entries(const CgCoefficients& cg, int iterations) {
   ZeroDiagonal t;
   for (int k = 0; k < iterations; ++k) {

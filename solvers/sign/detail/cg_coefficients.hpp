@@ -2,7 +2,6 @@
 
 #include <climits>
 #include <cmath>
-#include <optional>
 #include <vector>
 
 #include <overlap/solvers/eigen/detail/tridiagonal.hpp>
@@ -38,11 +37,6 @@ struct CgState {
     rho = next_rho;
   }
 };
-
-/// Puts a pass that has run already to a rule, and cuts it where that is met. Nothing if the pass
-/// is too short, or went over to single precision too soon.
-std::optional<CgCoefficients> replay_first_pass(const CgState& cg, ShiftFactors shifts,
-                                                StoppingRule& stop);
 
 /// Conjugate gradient is Lanczos in other words. These translate its first iterations, and back.
 ZeroDiagonal lanczos_entries(const CgCoefficients& cg, int iterations);

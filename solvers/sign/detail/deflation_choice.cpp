@@ -2,6 +2,7 @@
 #include <cmath>
 #include <vector>
 
+#include <overlap/solvers/detail/tuning.hpp>
 #include <overlap/solvers/sign/detail/deflation_choice.hpp>
 #include <overlap/solvers/sign/kernel_spectrum.hpp>
 
@@ -23,22 +24,21 @@ std::vector<int> possible_counts(const SignSettings& settings, double rows) {
   return counts;
 }
 
-/// Costs are in sweeps of single precision. The constants are fitted to runs on 4D SU(3) fields.
+/// Costs are in sweeps of single precision.
 class WorkModel {
  public:
   WorkModel(const SpectralSample& sample, const SignSettings& settings, int most, int known)
-      : levels_(sample.levels(most + 6)),
+      : levels_(sample.levels(most + tuning::modes_that_cg_removes + 1)),
         found_(sample.found()),
         settings_(settings),
         known_(known) {}
 
   /// Of the modes and the workload; infinite if rounding would keep the modes from the tolerance.
   double cost(int count) const {
-    if (count > 0 && 0x1p-53 * 400 * condition(count) * std::sqrt(count) > settings_.tolerance)
+    if (count > 0 && 0x1p-53 * tuning::rounding_of_deflation * condition(count) * std::sqrt(count) >
+                         settings_.tolerance)
       return HUGE_VAL;
-    // A mode is read twice in each call, and most calls of a task are rough ones, which count less.
-    const double projection = 1.5 * count;
-    return search(count) + settings_.workload * (solve(count) + projection);
+    return search(count) + settings_.workload * (solve(count) + tuning::projection_sweeps * count);
   }
 
   /// Without so many modes.
@@ -49,16 +49,18 @@ class WorkModel {
  private:
   double search(int count) const {
     if (count == 0 || count < known_) return 0;
-    return 23.0 * (count + 12) * condition(count) + 4.0 * count * count;
+    return tuning::search_sweeps.at(count) * condition(count) +
+           tuning::search_algebra * count * count;
   }
 
   double solve(int count) const {
     const double sweeps_per_condition =
-        -std::log(settings_.tolerance) * (settings_.precision == Precision::mixed ? 1.2 : 2);
-    // Conjugate gradient takes out about five modes on its own, and has a second pass or the
-    // shifts.
+        -std::log(settings_.tolerance) * (settings_.precision == Precision::mixed
+                                              ? tuning::sweeps_in_mixed
+                                              : tuning::sweeps_in_double);
     const double of_polynomial = condition(count);
-    const double of_gradient = 1.8 * condition(count + 5);
+    const double of_gradient =
+        tuning::cg_over_polynomial * condition(count + tuning::modes_that_cg_removes);
     if (settings_.method == Method::automatic)
       return sweeps_per_condition * std::min(of_polynomial, of_gradient);
     return sweeps_per_condition *
@@ -72,12 +74,12 @@ class WorkModel {
 };
 
 int cheapest_count(const WorkModel& model, const std::vector<int>& counts) {
-  // Memory is not spent on a gain that is within the model's error.
   int best = 0;
   double least = model.cost(0);
   for (const int count : counts) {
     const double cost = model.cost(count);
-    if (!(cost < (best == 0 ? 0.9 : 0.97) * least)) continue;
+    if (!(cost < (best == 0 ? tuning::worth_the_memory : tuning::worth_more_memory) * least))
+      continue;
     best = count;
     least = cost;
   }
@@ -101,10 +103,9 @@ int choose_deflation(SpectralSurvey& survey, const SignSettings& settings, doubl
     // A lower end that is too small to settle has taken enough steps to be seen.
     if (settles_range_for(now, settings) || !resolves_lower_end(now.found(), now.roundoff))
       return true;
-    // Ritz values show the density of modes at lambda after some lambda_max / lambda steps.
     const WorkModel model(now, settings, counts.back(), 0);
     const int count = cheapest_count(model, counts);
-    return count > 0 && now.steps() >= 6 * model.condition(count);
+    return count > 0 && now.steps() >= tuning::steps_to_see_density * model.condition(count);
   });
   return cheapest_count(WorkModel(sample, settings, counts.back(), known), counts);
 }

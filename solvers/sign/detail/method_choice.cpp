@@ -47,8 +47,10 @@ class ExpectedScalars {
   /// stray low modes, which a wide range suggests unless many modes are deflated.
   static Interval effective_range(const KernelSpectrum& spectrum) {
     const Interval range = spectrum.remaining;
-    if (spectrum.deflated.values.size() >= 10 || range.condition() <= 100) return range;
-    return {range.high / std::sqrt(100 * range.condition()), range.high};
+    if (spectrum.deflated.values.size() >= tuning::modes_below_the_bulk ||
+        range.condition() <= tuning::condition_of_the_bulk)
+      return range;
+    return {range.high / std::sqrt(tuning::condition_of_the_bulk * range.condition()), range.high};
   }
 
   /// Past its end, the last quarter of a sample is repeated.
@@ -178,10 +180,10 @@ int block_for(const HermitianOperator& h, const SignRecipe& recipe) {
   if (settings.sources > 0) block = std::min(block, settings.sources);
   // Work space that a block pushes out of the cache costs more than the threads gain.
   const bool minds_cache = settings.block == 0 && backend().host_memory && !caches().empty();
-  const double room = minds_cache
-                          ? std::min(settings.memory, static_cast<double>(caches().back().bytes))
-                          : settings.memory;
-  while (block > 1 && recipe.bytes(h, block) > room) --block;
+  const double memory = minds_cache
+                            ? std::min(settings.memory, static_cast<double>(caches().back().bytes))
+                            : settings.memory;
+  while (block > 1 && recipe.bytes(h, block) > memory) --block;
   return block;
 }
 

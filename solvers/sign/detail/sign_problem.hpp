@@ -16,8 +16,6 @@ struct SignProblem {
   double norm_b;
   /// Puts b in the first work vector again. The caller's source may be y, so write no y before.
   std::function<void()> reload_source;
-  /// Conjugate gradient on b, if that has run already and suffices.
-  const CgState* earlier_pass = nullptr;
 
   const Rational& f() const { return recipe.rational; }
   ShiftFactors shifts() const { return recipe.shifts(); }

@@ -21,7 +21,7 @@ struct SignRecipe {
   Rational rational;
   /// Rounding and deflation, which no iteration reduces.
   double floor;
-  /// That of H's twin in single precision.
+  /// That of the single-precision copy of H.
   double extra_rounding = 1;
   /// Whether the approximation leaves the iteration a share of the tolerance.
   bool enough_poles = true;

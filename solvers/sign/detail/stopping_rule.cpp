@@ -60,7 +60,9 @@ bool StoppingRule::switch_to_single() {
 }
 
 double StoppingRule::of_summing(double additions) const {
-  return gathers_ == Gathers::solutions ? 0.4 * range_.condition() * std::sqrt(additions) : 0;
+  return gathers_ == Gathers::solutions
+             ? tuning::rounding_of_summed_shifts * range_.condition() * std::sqrt(additions)
+             : 0;
 }
 
 double StoppingRule::of_single_precision(double steps) const {

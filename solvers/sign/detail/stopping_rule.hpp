@@ -1,17 +1,19 @@
 #pragma once
 
+#include <overlap/solvers/detail/tuning.hpp>
 #include <overlap/solvers/linear/detail/shift_factors.hpp>
 #include <overlap/solvers/sign/methods.hpp>
 
 namespace overlap::detail {
 
-// Rounding can only be estimated. It grows as the condition number, and the constants here and in
-// stopping_rule.cpp are set so that no error in tests/solvers/properties.cpp exceeds its bound.
-
-/// The error of sign(H) b, relative to |b|, from rounding in double precision.
-inline double double_rounding(Interval range) { return 0x1p-53 * (64 + 2 * range.condition()); }
+/// The error of sign(H) b, relative to |b|, from rounding in double precision. It is an estimate.
+inline double double_rounding(Interval range) {
+  return 0x1p-53 * tuning::sign_rounding_in_double.at(range.condition());
+}
 /// The same in single precision, relative to the error that was left when it took over.
-inline double single_rounding(Interval range) { return 0x1p-24 * (8 + 0.5 * range.condition()); }
+inline double single_rounding(Interval range) {
+  return 0x1p-24 * tuning::sign_rounding_in_single.at(range.condition());
+}
 
 /// When an iteration may stop, change precision or drop a shift. Errors are relative to |b|.
 class StoppingRule {

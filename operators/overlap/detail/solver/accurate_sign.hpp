@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include <overlap/operators/overlap/overlap.hpp>
+#include <overlap/operators/overlap/massive_overlap.hpp>
 
 namespace overlap::detail {
 
@@ -15,25 +15,29 @@ class AccurateSign {
 
   explicit AccurateSign(const OverlapOperator& d) : d_(d) {}
 
-  /// out = sign(H) in, to `tolerance` or as near as its plans come. Returns its error bound. The
-  /// two must share no memory.
-  double apply(const Field& out, const Field& in, double tolerance);
+  /// D(m) on this sign function, which comes as near to a tolerance as its plans allow. It refers
+  /// to this object. A sign function in place may take one more spinor.
+  MassiveOverlap<double> at(double mass);
 
-  /// Lets apply() reach this tolerance, or as near as rounding allows, in at most so many more
-  /// vectors than it holds. A dense method and one with too few poles stay as they are.
-  void tighten(double tolerance, double room);
+  /// Lets it reach this tolerance, or come as near as rounding allows. A dense method and a plan
+  /// with too few poles stay as they are.
+  void tighten(double tolerance);
+  /// From now on, a new plan may take so many vectors.
+  void allow(double vectors) { allowed_vectors_ = vectors; }
 
   /// The operator on the tightest plan so far.
   const OverlapOperator& finest() const { return tight_ ? *tight_ : d_; }
-  /// Those of its own plan.
+  /// Those of its own plan, or those that are kept free for one.
   double vectors() const;
 
  private:
-  KernelSpectrum spectrum_for(const SignSettings& settings, double room) const;
+  double apply(const Field& out, const Field& in, double tolerance);
+  KernelSpectrum spectrum_for(const SignSettings& settings) const;
 
   const OverlapOperator& d_;
   std::optional<OverlapOperator> tight_;
-  /// No tighter plan can be made, and none is asked for more than this.
+  double allowed_vectors_ = least_vectors;
+  /// Once this is set, no tighter plan can be made.
   double least_tolerance_ = 0;
   bool owns_modes_ = false;
 };

@@ -2,119 +2,133 @@
 #include <cmath>
 #include <utility>
 
-#include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/operators/overlap/detail/solver/iterate.hpp>
+#include <overlap/solvers/linear/detail/inexact_cg.hpp>
 
 namespace overlap::detail {
 namespace {
 
 /// Of the few sums that make D x, or add to S, relative to their terms.
 constexpr double rounding_of_sums = 4 * 0x1p-53;
-/// With more slack than this share of its aim, a solve would have to go much further than that.
-constexpr double most_slack = 0.6;
-constexpr double share_of_a_measurement = 0.2;
+/// Shares of the wanted bound: for the error of one correction, for that of computing r anew, and
+/// for the accumulated error at which that is done. So six corrections fit without it.
+constexpr double share_of_a_correction = 0.1;
+constexpr double share_of_a_residual = 0.2;
+constexpr double most_sign_error = 0.6;
+/// What is asked for stays this far below what is needed, so that a near miss costs no cycle.
+constexpr double margin = 0.8;
 
 }  // namespace
 
-Iterate::Iterate(SolverParts& parts, double mass, std::function<void(const Field&)> fill)
-    : parts_(&parts),
-      mass_(mass),
+Iterate::Iterate(AccurateSign& sign, double mass, std::function<void(const Field&)> fill,
+                 Wanted wanted)
+    : sign_(&sign),
+      d_(sign.at(mass)),
       fill_(std::move(fill)),
-      s_(parts.d.spinors().make("overlap::solver::solution")),
-      r_(parts.d.spinors().make("overlap::solver::residual")) {
+      wanted_(std::move(wanted)),
+      s_("overlap::solver::solution", d_.space()),
+      r_("overlap::solver::residual", d_.space()) {
   fill_(r_);
   norm_b_ = norm_r_ = norm(r_);
+  wanted_bound_ = std::min(wanted_.tolerance, wanted_.expected) * norm_b_;
   if (mass < 1) return;
   // D(1) is 1.
   std::swap(s_, r_);
   norm_r_ = 0;
 }
 
-double Iterate::sign_of(const Field& x, double share) {
+Defect Iterate::defect(double most_gain) {
+  const double wanted_r =
+      margin * (wanted_bound_ - sign_error_ - share_of_a_correction * reducible());
+  return {inner_tolerance(norm_r_, wanted_r, most_gain), [this](const Field& r) { copy(r, r_); },
+          [this](const Field& x, int chirality) { correct(x, chirality); }};
+}
+
+void Iterate::correct(const Field& x, int chirality) {
+  // The bound must not rest on the inner solver's word.
+  if (chirality != 0) d_.overlap().spinors().chiral_axpby(x, on_chirality(chirality), x, {0, 0});
   const double length = norm(x);
-  const double weight = (1 - mass_) / 2 * length;
-  if (!parts_->d.sign().has_enough_poles()) {
-    parts_->d.apply_sign(parts_->work[1], x);
+  if (!(length > 0 && length < 1e150)) return;
+  // At a tiny mass x can be so long that the error of the plan would swamp its product.
+  if (chirality == 0) tighten_for(length);
+  const Field product("overlap::solver::work", d_.space());
+  // For a chiral x, the error of the product enters S and r alike, and leaves no more between them.
+  const double error = multiply(product, x, share_of_a_correction);
+  // S += t x leaves the least residual, and S += t D^dagger x the least error.
+  const double t = real_dot(chirality == 0 ? product : x, r_) / norm2(product);
+  if (!std::isfinite(t)) return;
+  if (chirality != 0) d_.make_adjoint_and_normal(product, x, chirality);
+  // Conjugate gradient has seen to that already, so t only guards against a bad proposal.
+  const double step = chirality != 0 && std::abs(t - 1) < 0.3 ? 1 : t;
+  axpby(s_, step, chirality == 0 ? x : product, 1);
+  axpby(r_, -step, chirality == 0 ? product : x, 1);
+  sign_error_ += std::abs(step) * error + rounding_of_sums * (norm(s_) + norm_r_);
+  norm_r_ = norm(r_);
+  // With too few poles, D D^dagger does not keep the chirality.
+  if (!d_.overlap().sign().has_enough_poles()) recompute_residual();
+}
+
+double Iterate::multiply(const Field& product, const Field& x, double share) const {
+  const double length = norm(x);
+  if (!d_.overlap().sign().has_enough_poles()) {
+    d_.apply(product, x);
     return rounding_of_sums * length;
   }
-  const double tolerance = std::min(0.1, share * spare() / weight);
-  return weight * parts_->sign.apply(parts_->work[1], x, tolerance) + rounding_of_sums * length;
+  const double tolerance = std::min(0.05 * (1 - d_.mass()), share * reducible() / length);
+  return (d_.apply(product, x, tolerance) + rounding_of_sums) * length;
 }
 
-void Iterate::complete_product(const Field& x) const {
-  parts_->d.spinors().chiral_axpby(parts_->work[1], {(1 + mass_) / 2, (1 + mass_) / 2}, x,
-                                   {(1 - mass_) / 2, (mass_ - 1) / 2});
-}
-
-void Iterate::note_step(double slack) {
-  slack_ += slack + rounding_of_sums * (norm(s_) + norm_r_);
-  norm_r_ = norm(r_);
-}
-
-void Iterate::step() {
-  const Field x = parts_->work[0];
-  const Field product = parts_->work[1];
-  if (!(norm(x) < 1e150)) return;
-  const double slack = sign_of(x, share_of_a_step);
-  complete_product(x);
-  const double t = real_dot(product, r_) / norm2(product);
-  if (!std::isfinite(t)) return;
-  axpby(s_, t, x, 1);
-  axpby(r_, -t, product, 1);
-  note_step(std::abs(t) * slack);
-}
-
-void Iterate::step_normal(int chirality) {
-  const Field z = parts_->work[0];
-  const Field product = parts_->work[1];
-  if (!(norm(z) < 1e150)) return;
-  // An error e of the product enters S and r alike, and leaves (1 - m) |e| / 2 between them.
-  const double slack = sign_of(z, share_of_a_step);
-  const double m = mass_;
-  const double of_z = (1 + m * m) / 2;
-  const double of_product = chirality * (1 - m * m) / 2;
-  double t = real_dot(z, r_) / (of_z * norm2(z) + of_product * real_dot(z, product));
-  if (!(t > 0 && std::isfinite(t))) return;
-  // The sum above cancels, and so can only tell a bad proposal.
-  if (std::abs(t - 1) < 0.3) t = 1;
-  axpby(s_, t * (1 + m) / 2, z, 1);
-  axpby(s_, t * chirality * (1 - m) / 2, product, 1);
-  axpby(r_, -t * of_z, z, 1);
-  parts_->d.spinors().chiral_axpby(r_, on_chirality(chirality, -t * of_product), product, {1, 1});
-  note_step(t * slack);
-}
-
-void Iterate::measure() {
-  slack_ = sign_of(s_, share_of_a_measurement);
-  complete_product(s_);
+void Iterate::recompute_residual() {
+  const Field product("overlap::solver::work", d_.space());
+  sign_error_ = multiply(product, s_, share_of_a_residual);
   fill_(r_);
-  axpby(r_, -1, parts_->work[1], 1);
+  axpby(r_, -1, product, 1);
   norm_r_ = norm(r_);
 }
 
-double Iterate::bound_on(const OverlapOperator& judge) const {
-  const double error = judge.apply_sign(parts_->work[1], s_);
-  complete_product(s_);
-  fill_(parts_->work[0]);
-  axpby(parts_->work[0], -1, parts_->work[1], 1);
-  return norm(parts_->work[0]) + ((1 - mass_) / 2 * error + rounding_of_sums) * norm(s_);
+double Iterate::bound_on(const OverlapOperator& other) const {
+  const Field work("overlap::solver::work", d_.space(), 2);
+  const double error = accurate(other, d_.mass()).apply(work[0], s_);
+  fill_(work[1]);
+  axpby(work[1], -1, work[0], 1);
+  return norm(work[1]) + (error + rounding_of_sums) * norm(s_);
 }
 
-void Iterate::aim_at(double bound) {
-  aim_ = bound;
-  floor_ = 0;
+bool Iterate::is_done() {
+  for (;;) {
+    if (bound() <= wanted_bound_) {
+      if (least_error_ > 0 || !d_.overlap().sign().has_enough_poles()) return true;
+      const double needed = wanted_.for_solution(s_);
+      if (!(needed < bound())) return true;
+      // A solution that is mostly noise asks for too little, so it is asked again afterwards.
+      wanted_bound_ = 0.9 * std::max(needed, 0x1p-53 * norm_b_);
+    }
+    const double before = wanted_bound_;
+    limit_sign_error();
+    if (bound() > wanted_bound_) return false;
+    if (wanted_bound_ > before) return true;
+  }
 }
 
-void Iterate::make_room(double needed, double held) {
-  if (slack_ - floor_ <= most_slack * spare()) return;
-  const double weight = (1 - mass_) / 2 * norm(s_);
-  const SignSettings& finest = parts_->sign.finest().sign().settings();
-  if (weight * finest.tolerance > 0.8 * most_slack * aim_ || finest.stop == Stop::residual)
-    parts_->tighten(share_of_a_measurement * aim_ / weight, held);
-  measure();
-  if (slack_ - floor_ <= most_slack * spare()) return;
-  floor_ = slack_;
-  aim_ = slack_ < 0.9 * needed ? std::min(needed, 2 * slack_) : 2 * slack_;
+void Iterate::tighten_for(double length) {
+  const double weight = (1 - d_.mass()) / 2 * length;
+  if (weight * finest_tolerance() > margin * most_sign_error * wanted_bound_ ||
+      sign_->finest().sign().settings().stop == Stop::residual)
+    sign_->tighten(share_of_a_residual * wanted_bound_ / weight);
+  if (weight * finest_tolerance() > wanted_.tolerance * norm_b_) is_too_long_ = true;
+}
+
+void Iterate::limit_sign_error() {
+  const auto is_small = [&] { return sign_error_ - least_error_ <= most_sign_error * reducible(); };
+  if (is_small()) return;
+  tighten_for(norm(s_));
+  recompute_residual();
+  if (is_small()) return;
+  // Rounding allows no better. Settle for twice its error, but keep the tolerance if that is in
+  // reach.
+  least_error_ = sign_error_;
+  const double needed = wanted_.tolerance * norm_b_;
+  wanted_bound_ = sign_error_ < 0.9 * needed ? std::min(needed, 2 * sign_error_) : 2 * sign_error_;
 }
 
 }  // namespace overlap::detail

@@ -1,232 +1,233 @@
+// The order in which a job's sources and masses are solved.
 #include <algorithm>
 #include <iterator>
-#include <numeric>
 
 #include <fmt/format.h>
 
-#include <overlap/core/runtime/errors.hpp>
-#include <overlap/core/runtime/text.hpp>
-#include <overlap/operators/overlap/detail/solver/deflation.hpp>
-#include <overlap/operators/overlap/detail/solver/planner.hpp>
-#include <overlap/operators/overlap/detail/solver/schedule.hpp>
-#include <overlap/operators/overlap/detail/solver/shared_masses.hpp>
-#include <overlap/operators/overlap/detail/solver/solver_memory.hpp>
+#include <overlap/operators/overlap/detail/solver/inner_solvers.hpp>
+#include <overlap/operators/overlap/detail/solver/solver_job.hpp>
 
 namespace overlap::detail {
 namespace {
 
-double bytes_of_a_spinor(const OverlapOperator& d) {
-  return static_cast<double>(d.spinors().space().stored()) * sizeof(Complex);
-}
-
 class Schedule {
  public:
   Schedule(const OverlapOperator& d, const SolverJob& job, const SolverSettings& settings)
-      : job_(job),
+      : d_(d),
+        h_(d.sign().kernel()),
+        job_(job),
         settings_(settings),
-        parts_(d, settings.memory / bytes_of_a_spinor(d)),
-        order_(job.masses.size()),
-        is_done_(job.masses.size(), std::vector<bool>(job.sources())),
-        aims_(job.masses.size(), HUGE_VAL),
+        solvers_(d, settings),
+        sources_left_(job.masses.size()),
+        needed_(job.masses.size(), HUGE_VAL),
         iterations_(job.sources()) {
-    std::iota(order_.begin(), order_.end(), 0);
-    std::stable_sort(order_.begin(), order_.end(),
-                     [&](int a, int b) { return job.masses[a] < job.masses[b]; });
-    for (const int mass : order_) {
-      for (int source = 0; source < job.sources(); ++source)
-        is_done_[mass][source] = job.is_known(mass, source);
+    for (int mass = 0; mass < static_cast<int>(job.masses.size()); ++mass) {
+      for (int source = 0; source < job.sources(); ++source) {
+        if (!job.is_known(mass, source)) sources_left_[mass].push_back(source);
+      }
+      if (!sources_left_[mass].empty()) masses_left_.push_back(mass);
     }
+    std::stable_sort(masses_left_.begin(), masses_left_.end(),
+                     [&](int a, int b) { return job.masses[a] < job.masses[b]; });
+    report_.sign_tolerance = d.sign().settings().tolerance;
   }
 
   PropagatorReport run() {
-    report_.sign_tolerance = parts_.d.sign().settings().tolerance;
-    if (open_masses().empty()) return report_;
-    deflate(settings_.chooses_deflation ? 0 : settings_.deflate);
-    Planner planner(parts_, job_, settings_);
-    bool may_deflate = settings_.chooses_deflation && parts_.low.size() == 0;
-    for (std::vector<int> masses = open_masses(); !masses.empty(); masses = open_masses()) {
-      const std::vector<int> sources = open_sources(masses[0]);
-      // Sources that are tied are finished the way they were begun, or their solutions pile up.
-      const int shared =
-          is_within_a_mass_ ? 0 : planner.masses_to_share(values_of(masses), sources);
-      if (shared > 0) {
-        solve_shared(planner, {masses.begin(), masses.begin() + shared}, sources[0]);
-      } else {
-        solve_batch(planner, masses[0], sources);
-        is_within_a_mass_ = job_.tied > 1 && !open_sources(masses[0]).empty();
-      }
-      // The choice waits for two solves, so that it rests on what both routes have cost.
-      if (may_deflate && solved_ >= 2 && !open_masses().empty()) {
+    if (masses_left_.empty()) return report_;
+    const double held = job_.contracted_together > 1 ? job_.contracted_together : 0;
+    report_.deflated = solvers_.deflate(settings_.chooses_deflation ? 0 : settings_.deflate,
+                                        job_.masses[masses_left_[0]], held);
+    SolverCosts costs = solvers_.first_costs(held);
+    bool may_deflate = settings_.chooses_deflation && report_.deflated == 0 && !settings_.inner;
+    while (!masses_left_.empty()) {
+      // The choice of modes waits for two solves, so that it rests on measured costs.
+      if (may_deflate && solved_ >= 2) {
         may_deflate = false;
-        deflate(
-            planner.modes_to_deflate(values_of(open_masses()), open_sources(open_masses().back())));
+        const int modes = choose_modes(situation(masses_left_.back()), costs,
+                                       solvers_.vectors_for_a_search() - held, h_.rows());
+        report_.deflated = solvers_.deflate(modes, job_.masses[masses_left_[0]], held);
       }
+      Choice choice = choose_solver(situation(), costs);
+      if (choice.solver == PropagatorSolver::wilson_gcr && !situation().ellipse) {
+        solvers_.measure_ellipse();
+        continue;
+      }
+      if (settings_.inner) choice.solver = PropagatorSolver::fast;
+      choice.solver == PropagatorSolver::multi_shift ? solve_masses(choice, costs)
+                                                     : solve_sources(choice, costs);
     }
     report_.iterations = *std::max_element(iterations_.begin(), iterations_.end());
-    report_.critical_kappa = parts_.wilson ? parts_.wilson->critical_kappa() : 0;
-    report_.sign_tolerance = parts_.sign.finest().sign().settings().tolerance;
+    report_.deflation_failure = solvers_.deflation_failure();
+    report_.critical_kappa = solvers_.critical_kappa();
+    report_.sign_tolerance = solvers_.sign().finest().sign().settings().tolerance;
     return report_;
   }
 
  private:
-  std::vector<int> open_sources(int mass) const {
-    std::vector<int> sources;
-    for (int source = 0; source < job_.sources(); ++source) {
-      if (!is_done_[mass][source]) sources.push_back(source);
-    }
-    return sources;
-  }
-  std::vector<int> open_masses() const {
-    std::vector<int> masses;
-    std::copy_if(order_.begin(), order_.end(), std::back_inserter(masses), [&](int mass) {
-      return std::count(is_done_[mass].begin(), is_done_[mass].end(), false) > 0;
-    });
-    return masses;
-  }
-  std::vector<double> values_of(std::vector<int> masses) const {
-    std::vector<double> values(masses.size());
-    std::transform(masses.begin(), masses.end(), values.begin(),
-                   [&](int m) { return job_.masses[m]; });
-    return values;
+  /// Those that are left at this mass and have the chiralities of the first.
+  std::vector<int> sources_like_the_first(int mass) const {
+    const std::vector<int>& left = sources_left_[mass];
+    std::vector<int> alike;
+    std::copy_if(left.begin(), left.end(), std::back_inserter(alike),
+                 [&](int source) { return job_.chiralities[source] == job_.chiralities[left[0]]; });
+    return alike;
   }
 
-  void deflate(int wanted) {
-    const double lightest = job_.masses[open_masses()[0]];
-    const double held = job_.tied > 1 ? job_.tied : 0;
-    if (const int modes = deflate_low_modes(parts_, settings_, lightest, wanted, held); modes > 0)
-      report_.deflated = modes;
+  /// With the sources of this mass, or else of the lightest.
+  Situation situation(int mass = -1) const {
+    if (mass < 0) mass = masses_left_[0];
+    Situation s{};
+    s.named = settings_.inner ? PropagatorSolver::block_cg : settings_.solver;
+    s.tolerance = settings_.tolerance;
+    for (const int left : masses_left_) s.masses.push_back(job_.masses[left]);
+    s.sources = static_cast<int>(sources_left_[mass].size());
+    s.sources_like_the_first = static_cast<int>(sources_like_the_first(mass).size());
+    s.chiralities = job_.chiralities[sources_left_[mass][0]] == 0 ? 2 : 1;
+    s.contracted_together = job_.contracted_together;
+    s.all_sources = job_.sources();
+    // Finish a mass that has been begun alone, so that the columns of its contractions do not pile
+    // up.
+    s.may_share_masses = mass != unfinished_mass_;
+    solvers_.describe(s);
+    return s;
   }
 
-  void solve_batch(Planner& planner, int mass, const std::vector<int>& sources) {
-    const Batch batch = planner.next_batch(job_.masses[mass], sources);
-    const auto count = static_cast<int>(batch.sources.size());
-    Cycles cycles(parts_, job_, mass, batch.sources, settings_.tolerance, aims_[mass],
-                  planner.held_by_job(count));
-    const Pace pace = cycles.run(batch.course);
-    planner.note(job_.masses[mass], batch, pace);
-    if (pace.is_abandoned) return;
-    for (int i = 0; i < count; ++i) hand_over(cycles, i, mass, batch.sources[i], 0);
-    if (cycles.route() == Route::wilson) report_.preconditioned += count;
+  Batch start(int mass, const std::vector<int>& sources, const Choice& choice) {
+    const double m = job_.masses[mass];
+    const Iterate::Wanted wanted{settings_.tolerance, needed_[mass], [this, m](const Field& s) {
+                                   return job_.wanted_error(s) *
+                                          solvers_.low().least_singular_value(m);
+                                 }};
+    Batch batch{mass, sources, choice};
+    for (const int source : sources)
+      batch.columns.emplace_back(solvers_.sign(), m, filler_of(source), wanted);
+    return batch;
   }
 
-  void solve_shared(Planner& planner, const std::vector<int>& masses, int first_source) {
-    const int end = (first_source / job_.tied + 1) * job_.tied;
-    for (int source = first_source; source < std::min(end, job_.sources()); ++source) {
-      std::vector<int> open;
-      std::copy_if(masses.begin(), masses.end(), std::back_inserter(open),
-                   [&](int mass) { return !is_done_[mass][source]; });
-      if (open.empty()) continue;
-      // The rest is left to the slack of the products.
-      const double goal = 0.5 * std::min(settings_.tolerance, aims_[open[0]]);
-      const long before = parts_.h.applications();
-      const SharedMasses shared(
-          parts_, [&](const Field& b) { job_.fill(source, b); }, values_of(open), goal,
-          planner.normal_course(job_.masses[open[0]], source).care);
-      if (shared.iterations() > 0) {
-        const long sweeps = std::max<long>(parts_.h.applications() - before, shared.iterations());
-        planner.note_shared(job_.masses[open[0]], source, static_cast<double>(sweeps), goal);
+  std::function<void(const Field&)> filler_of(int source) const {
+    return [this, source](const Field& b) { job_.fill(source, b); };
+  }
+
+  void solve_sources(const Choice& choice, SolverCosts& costs) {
+    const Situation before = situation();
+    std::vector<int> sources = sources_like_the_first(masses_left_[0]);
+    sources.resize(choice.sources);
+    Batch batch = start(masses_left_[0], sources, choice);
+    const bool is_solved = solvers_.converge(batch, job_.masses[batch.mass], before);
+    if (batch.cost > 0 && choice.solver == PropagatorSolver::wilson_gcr)
+      costs.note_wilson_gcr(before.masses[0], choice.degree, before.modes, batch.cost);
+    if (batch.cost > 0 && choice.solver == PropagatorSolver::block_cg)
+      costs.note_block_cg(before.masses[0], choice.sources, before.modes,
+                          batch.cost / before.chiralities);
+    if (job_.contracted_together > 1) unfinished_mass_ = batch.mass;
+    if (is_solved) hand_over(batch);
+  }
+
+  /// For the first source that is left, and those that are contracted with it.
+  void solve_masses(const Choice& choice, SolverCosts& costs) {
+    const Situation before = situation();
+    const std::vector<int> shared(masses_left_.begin(),
+                                  masses_left_.begin() + choice.shared_masses);
+    const int first = sources_left_[shared[0]][0];
+    const int end = (first / job_.contracted_together + 1) * job_.contracted_together;
+    for (int source = first; source < std::min(end, job_.sources()); ++source) {
+      std::vector<int> masses;
+      std::vector<double> values;
+      for (const int mass : shared) {
+        if (!std::binary_search(sources_left_[mass].begin(), sources_left_[mass].end(), source))
+          continue;
+        masses.push_back(mass);
+        values.push_back(job_.masses[mass]);
       }
-      const auto count = static_cast<double>(open.size());
-      for (int m = 0; m < static_cast<int>(open.size()); ++m) {
-        Cycles cycles(parts_, job_, open[m], {source}, settings_.tolerance, aims_[open[m]],
-                      count * ((job_.chiralities[source] == 0 ? 1 : 0.5) + planner.held_by_job(1)));
-        shared.advance(cycles[0], m);
-        cycles.run(planner.normal_course(job_.masses[open[m]], source));
-        hand_over(cycles, 0, open[m], source, m == 0 ? shared.iterations() : 0);
+      if (masses.empty()) continue;
+      // The other half is left to the error of the products.
+      const double tolerance = 0.5 * std::min(settings_.tolerance, needed_[masses[0]]);
+      const long start_sweeps = h_.applications();
+      const FirstGuesses guesses =
+          solvers_.first_guesses(choice, values, filler_of(source), tolerance);
+      const auto sweeps =
+          static_cast<double>(std::max<long>(h_.applications() - start_sweeps, guesses.iterations));
+      if (guesses.iterations > 0)
+        costs.note_multi_shift(values[0], settings_.tolerance, before.modes,
+                               sweeps / before.chiralities / -std::log(tolerance));
+      for (std::size_t m = 0; m < masses.size(); ++m) {
+        Batch batch = start(masses[m], {source}, choice);
+        batch.iterations = m == 0 ? guesses.iterations : 0;
+        guesses.solvers[m].run({batch.columns[0].defect(HUGE_VAL)}, 1);
+        solvers_.converge(batch, job_.masses[batch.mass], before);
+        hand_over(batch);
         ++report_.together;
       }
     }
   }
 
-  const OverlapOperator* judge() {
-    if (job_.judge != nullptr && job_.judge != &parts_.d) return job_.judge;
-    const SignFunction& plan = parts_.d.sign();
-    if (!job_.is_judged_exactly || plan.has_enough_poles()) return nullptr;
-    // It takes the room of the tighter plan, which too few poles never get.
-    SignSettings accurate;
-    accurate.tolerance = plan.settings().tolerance;
-    if (!own_judge_)
-      own_judge_.emplace(SignFunction(parts_.h, accurate, plan.spectrum()), parts_.d.spinors());
-    return &*own_judge_;
+  /// Bounds the residual, on the job's exact operator if it has one. Throws if that misses the
+  /// tolerance.
+  double checked_bound(const Iterate& found, double mass) const {
+    const bool has_other = job_.exact != nullptr && job_.exact != &d_ && mass < 1;
+    const double bound = has_other ? found.bound_on(*job_.exact) : found.bound();
+    const double allowed = settings_.tolerance * found.norm_of_source();
+    if (bound <= allowed) return bound;
+    // The square of such a singular value is within a hundred roundoffs of zero.
+    const LowSpace& low = solvers_.low();
+    const bool is_singular = low.size() > 0 && low.least_singular_value(mass) < 1e-7;
+    throw AccuracyError(fmt::format(
+        "the propagator at mass {} stopped at a true residual of {:.1e}, above the tolerance of "
+        "{:.1e}; {}",
+        mass, bound / found.norm_of_source(), settings_.tolerance,
+        found.bound() <= allowed ? "the sign function has too few poles"
+        : is_singular
+            ? "rounding in the sign function blurs the lowest mode with zero, so raise the mass"
+        : found.is_limited_by_rounding()
+            ? "rounding in the sign function keeps it there, so raise the tolerance or the mass"
+            : "the solver stalled, so raise the mass or deflate"));
   }
 
-  void hand_over(Cycles& cycles, int column, int mass, int source, int more_iterations) {
-    const Iterate& found = cycles[column];
-    const double m = job_.masses[mass];
-    const double norm_b = found.norm_of_source();
-    const OverlapOperator* const other = m < 1 ? judge() : nullptr;
-    const double bound = other != nullptr ? found.bound_on(*other) : found.bound();
-    if (!(bound <= settings_.tolerance * norm_b)) {
-      throw AccuracyError(fmt::format(
-          "the propagator at mass {} stopped at a true residual of {:.1e}, above the tolerance of "
-          "{:.1e}; {}",
-          m, bound / norm_b, settings_.tolerance,
-          found.bound() <= settings_.tolerance * norm_b ? "the sign function has too few poles"
-          : found.is_at_floor()
-              ? "rounding in the sign function keeps it there, so raise the tolerance or the mass"
-              : "the solver stalled, so raise the mass or deflate"));
+  void hand_over(const Batch& batch) {
+    const double m = job_.masses[batch.mass];
+    const bool fell_back = batch.choice.solver == PropagatorSolver::plain &&
+                           (settings_.solver != PropagatorSolver::plain || settings_.inner);
+    const bool bounds_exact_d =
+        (job_.exact != nullptr && job_.exact != &d_) || m == 1 || d_.sign().has_enough_poles();
+    std::vector<int>& left = sources_left_[batch.mass];
+    for (std::size_t i = 0; i < batch.sources.size(); ++i) {
+      const Iterate& found = batch.columns[i];
+      const double norm_b = found.norm_of_source();
+      const double bound = checked_bound(found, m);
+      const double on_exact_d = bounds_exact_d ? bound : found.bound_on(d_);
+      const double residual = norm_b > 0 ? bound / norm_b : 0;
+      const double error = on_exact_d > 0 ? on_exact_d / solvers_.low().least_singular_value(m) : 0;
+      job_.take({batch.mass, batch.sources[i], found.solution(), residual, error, batch.iterations,
+                 fell_back, solvers_.sign().at(0)});
+
+      left.erase(std::find(left.begin(), left.end(), batch.sources[i]));
+      ++solved_;
+      if (norm_b > 0) needed_[batch.mass] = found.wanted_bound() / norm_b;
+      iterations_[batch.sources[i]] += batch.iterations;
+      report_.residual = std::max(report_.residual, residual);
+      report_.fallbacks += fell_back ? 1 : 0;
+      report_.preconditioned += batch.choice.solver == PropagatorSolver::wilson_gcr ? 1 : 0;
     }
-    const bool is_of_exact_d = other != nullptr || m == 1 || parts_.d.sign().has_enough_poles();
-    const double on_exact_d = is_of_exact_d ? bound : found.bound_on(parts_.d);
-    const bool fell_back =
-        cycles.route() == Route::plain && settings_.solver != PropagatorSolver::plain;
-    const Solution solution{mass,
-                            source,
-                            found.solution(),
-                            norm_b > 0 ? bound / norm_b : 0,
-                            on_exact_d > 0 ? on_exact_d / parts_.low.least_singular_value(m) : 0,
-                            cycles.iterations() + more_iterations,
-                            fell_back,
-                            parts_.work,
-                            &parts_.sign};
-    job_.take(solution);
-    is_done_[mass][source] = true;
-    ++solved_;
-    if (norm_b > 0) aims_[mass] = found.aim() / norm_b;
-    iterations_[source] += solution.iterations;
-    report_.residual = std::max(report_.residual, solution.residual);
-    report_.fallbacks += fell_back ? 1 : 0;
+    if (left.empty())
+      masses_left_.erase(std::find(masses_left_.begin(), masses_left_.end(), batch.mass));
   }
 
+  const OverlapOperator& d_;
+  const HermitianOperator& h_;
   const SolverJob& job_;
   const SolverSettings& settings_;
-  SolverParts parts_;
-  std::optional<OverlapOperator> own_judge_;
-  /// The masses, ascending.
-  std::vector<int> order_;
-  std::vector<std::vector<bool>> is_done_;
-  /// What the last source at each mass has needed, relative to its norm.
-  std::vector<double> aims_;
+  InnerSolvers solvers_;
+  /// The numbers of the masses by ascending value, and for each mass those of its sources.
+  std::vector<int> masses_left_;
+  std::vector<std::vector<int>> sources_left_;
+  /// The bound that the last source at each mass has needed, relative to its norm.
+  std::vector<double> needed_;
   std::vector<int> iterations_;
-  int solved_ = 0;
-  bool is_within_a_mass_ = false;
+  int solved_ = 0, unfinished_mass_ = -1;
   PropagatorReport report_;
 };
 
 }  // namespace
-
-void check_solver_input(const OverlapOperator& d, const std::vector<double>& masses,
-                        const SolverSettings& settings, double held) {
-  if (masses.empty()) throw InputError("a propagator needs at least one mass");
-  for (const double mass : masses) {
-    if (!(mass >= 0 && mass <= 1))
-      throw InputError(fmt::format("a mass must be from 0 to 1; it is {}", mass));
-  }
-  if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
-    throw InputError(fmt::format("a propagator's tolerance must lie between 0 and 1; it is {}",
-                                 settings.tolerance));
-  }
-  const double rows = d.sign().kernel().rows();
-  if (!settings.chooses_deflation && (settings.deflate < 0 || settings.deflate > rows)) {
-    throw InputError(fmt::format("cannot deflate {} modes of an overlap operator with {} rows",
-                                 settings.deflate, rows));
-  }
-  const double least = (least_solver_vectors(settings, masses) + held) * bytes_of_a_spinor(d);
-  if (!(settings.memory >= least * (1 - 1e-9))) {
-    throw InputError(fmt::format("the solver needs at least {}, but the memory allowed is {}",
-                                 format_bytes(least), format_bytes(settings.memory)));
-  }
-}
 
 PropagatorReport run_solver(const OverlapOperator& d, const SolverJob& job,
                             const SolverSettings& settings) {

@@ -1,16 +1,14 @@
 #include <algorithm>
+#include <cmath>
 
 #include <overlap/operators/overlap/detail/solver/solver_costs.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
+#include <overlap/solvers/detail/tuning.hpp>
 
 namespace overlap::detail {
 namespace {
 
-/// The accurate products between the cycles add this much.
-constexpr double with_outer_products = 1.3;
-/// A sweep in double precision takes twice as long, and a third of a shared space's are such.
-constexpr double slowness_of_a_shared_space = 1.3;
-
+/// For a factor of e, by the Chebyshev bound.
 double steps_of_cg(double mass, double gap) {
   const double least = std::sqrt(mass * mass + (1 - mass * mass) * gap * gap);
   return 1 / (2 * std::atanh(std::min(least, 0.99)));
@@ -18,71 +16,75 @@ double steps_of_cg(double mass, double gap) {
 
 }  // namespace
 
-// The lowest modes go as the lowest momenta, and lie at about a quarter of them.
 SolverCosts::SolverCosts(double rate, int dimensions, double volume)
-    : rate_(rate), dimensions_(dimensions), gap_(1.6 / std::pow(volume, 1.0 / dimensions)) {}
+    : rate_(rate),
+      dimensions_(dimensions),
+      gap_(tuning::gap_times_extent / std::pow(volume, 1.0 / dimensions)) {}
+
+double SolverCosts::product(double tolerance) const { return -rate_ * std::log(tolerance); }
+double SolverCosts::sloppy_product() const { return product(tuning::typical_sloppy_tolerance); }
 
 double SolverCosts::gap(int block, int modes) const {
-  // A source is rid of about one pair by itself, and Weyl's law gives the height of so many.
-  return gap_ * std::pow((block + modes / 2.0) / 6, 1.0 / dimensions_);
+  // Each source of a block removes about one pair, and Weyl's law gives the height of so many.
+  return gap_ * std::pow((block + modes / 2.0) / tuning::typical_block, 1.0 / dimensions_);
 }
 
-double SolverCosts::care(double mass, int block, int modes) const {
+double SolverCosts::safety(double mass, int block, int modes) const {
   // The errors must stay below the lowest eigenvalue that counts, which falls as this square.
-  return std::min(1.0, std::pow(6 / steps_of_cg(mass, gap(block, modes)), 2));
+  const double steps = steps_of_cg(mass, gap(block, modes));
+  return std::min(1.0, std::pow(tuning::steps_without_safety_factor / steps, 2));
 }
 
 int SolverCosts::directions(double mass, int modes) const {
-  // They hold the low modes that the polynomial misses. Many more cost as much algebra as a step.
-  return static_cast<int>(std::clamp(1 / std::hypot(mass, gap(1, modes)), 6.0, 24.0));
+  // They hold the low modes that the polynomial misses.
+  return static_cast<int>(std::clamp(1 / std::hypot(mass, gap(1, modes)), tuning::few_directions,
+                                     tuning::many_directions));
 }
 
-double SolverCosts::normal(double mass, int block, int modes) const {
-  return normal_factor_ * with_outer_products * rough_product() *
+double SolverCosts::block_cg(double mass, int block, int modes) const {
+  return block_cg_factor_ * tuning::with_outer_products * sloppy_product() *
          steps_of_cg(mass, gap(block, modes));
 }
 
-double SolverCosts::shared(double lightest, double tolerance, int modes) const {
-  const double steps = steps_of_cg(lightest, gap(1, modes));
-  // The products relax from a tenth of the tolerance to a few percent.
-  return shared_factor_ * slowness_of_a_shared_space * steps *
-         accurate_product(std::sqrt(0.003 * tolerance));
+double SolverCosts::multi_shift(double lightest, double tolerance, int modes) const {
+  return multi_shift_factor_ * tuning::slowness_of_multi_shift *
+         steps_of_cg(lightest, gap(1, modes)) *
+         product(std::sqrt(tuning::last_product_of_multi_shift * tolerance));
 }
 
-double SolverCosts::wilson(double mass, int degree, int modes) const {
-  const double ideal = (degree + with_outer_products * rough_product()) / (1 + 2.5 * mass);
+double SolverCosts::wilson_gcr(double mass, int degree, int modes) const {
+  const double first_guess = (degree + tuning::with_outer_products * sloppy_product()) /
+                             tuning::gain_of_a_gcr_step.at(mass);
   // What it takes beyond that comes from low modes, in which the two operators differ the most.
-  const double hardness =
-      std::hypot(wilson_mass_, gap(1, wilson_modes_)) / std::hypot(mass, gap(1, modes));
-  return ideal * (1 + wilson_excess_ * (wilson_excess_ > 0 ? hardness : 1));
+  const double harder = std::hypot(gcr_mass_, gap(1, gcr_modes_)) / std::hypot(mass, gap(1, modes));
+  return first_guess * (1 + gcr_excess_ * (gcr_excess_ > 0 ? harder : 1));
 }
 
 double SolverCosts::mode_search(int modes, double tolerance) const {
-  // The count is that of a lattice whose gap is a fifth.
-  return overlap_spectrum_workload(modes, tolerance) * accurate_product(1e-10) * 0.2 /
-         std::min(gap_, 0.2);
+  return overlap_spectrum_workload(modes, tolerance) * product(SignSettings().tolerance) *
+         std::max(1.0, tuning::gap_of_that_search / gap_);
 }
 
-void SolverCosts::note_normal(double mass, int block, int modes, double cost) {
-  // A heavy mass hides the gap.
+void SolverCosts::note_block_cg(double mass, int block, int modes, double cost) {
+  // The cost tells the gap, unless a heavy mass hides that.
   if (mass < gap(block, modes)) {
-    const double least = std::tanh(with_outer_products * rough_product() / (2 * cost));
+    const double least = std::tanh(tuning::with_outer_products * sloppy_product() / (2 * cost));
     const double seen = std::sqrt(std::max(0.0, least * least - mass * mass) / (1 - mass * mass));
     gap_ *= std::clamp(seen / gap(block, modes), 0.3, 3.0);
   }
-  normal_factor_ *= cost / normal(mass, block, modes);
+  block_cg_factor_ *= cost / block_cg(mass, block, modes);
 }
 
-void SolverCosts::note_shared(double lightest, double tolerance, int modes, double cost) {
-  knows_shared_ = true;
-  shared_factor_ *= slowness_of_a_shared_space * cost / shared(lightest, tolerance, modes);
+void SolverCosts::note_multi_shift(double lightest, double tolerance, int modes, double cost) {
+  multi_shift_factor_ *=
+      tuning::slowness_of_multi_shift * cost / multi_shift(lightest, tolerance, modes);
 }
 
-void SolverCosts::note_wilson(double mass, int degree, int modes, double cost) {
-  wilson_excess_ = 0;
-  wilson_excess_ = cost / wilson(mass, degree, modes) - 1;
-  wilson_mass_ = mass;
-  wilson_modes_ = modes;
+void SolverCosts::note_wilson_gcr(double mass, int degree, int modes, double cost) {
+  gcr_excess_ = 0;
+  gcr_excess_ = cost / wilson_gcr(mass, degree, modes) - 1;
+  gcr_mass_ = mass;
+  gcr_modes_ = modes;
 }
 
 }  // namespace overlap::detail

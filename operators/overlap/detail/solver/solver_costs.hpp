@@ -1,54 +1,48 @@
 #pragma once
 
-#include <cmath>
-
 namespace overlap::detail {
 
-/// What the routes are expected to cost, in sweeps for one source and a factor of e in its
-/// residual. The guesses start out hopeful, so that a route that may win is tried, and follow what
-/// is measured. Sweeps, unlike seconds, are the same on all ranks and in every run.
+/// What the inner solvers are expected to cost, in sweeps for one source and one factor of e in its
+/// residual. The first guesses are low, so that a solver that may win is tried, and measured costs
+/// then correct them. Sweeps, unlike seconds, are the same on all ranks and in every run.
 class SolverCosts {
  public:
   /// A sign function takes `rate` sweeps for each factor of e in its accuracy.
   SolverCosts(double rate, int dimensions, double volume);
 
-  /// The mean of the products in an inner iteration.
-  double rough_product() const { return rate_ * std::log(1 / typical_rough_tolerance); }
-  double accurate_product(double tolerance) const { return rate_ * std::log(1 / tolerance); }
+  /// The sweeps of a product of this accuracy, and the mean of those in an inner solve.
+  double product(double tolerance) const;
+  double sloppy_product() const;
 
-  /// Of conjugate gradient on a block of so many sources, with so many modes deflated.
-  double normal(double mass, int block, int modes) const;
-  /// Of one Krylov space for all masses, whose products must reach this tolerance.
-  double shared(double lightest, double tolerance, int modes) const;
-  double wilson(double mass, int degree, int modes) const;
-  /// The factor on the accuracy of products in conjugate gradient: a long run bears less.
-  double care(double mass, int block, int modes) const;
-  /// Those that GCR gains from remembering.
-  int directions(double mass, int modes) const;
+  /// With so many `modes` deflated. Multi-shift CG serves all masses, and must reach `tolerance`.
+  double block_cg(double mass, int block, int modes) const;
+  double multi_shift(double lightest, double tolerance, int modes) const;
+  double wilson_gcr(double mass, int degree, int modes) const;
   /// All sweeps of a search for modes.
   double mode_search(int modes, double tolerance) const;
 
-  void note_normal(double mass, int block, int modes, double cost);
-  void note_shared(double lightest, double tolerance, int modes, double cost);
-  void note_wilson(double mass, int degree, int modes, double cost);
+  /// The factor on the tolerance of products in conjugate gradient, as a long run bears less error.
+  double safety(double mass, int block, int modes) const;
+  /// Those that GCR gains from remembering.
+  int directions(double mass, int modes) const;
 
-  bool knows_shared() const { return knows_shared_; }
-
-  static constexpr double typical_rough_tolerance = 5e-3;
+  /// These take a measured cost.
+  void note_block_cg(double mass, int block, int modes, double cost);
+  void note_multi_shift(double lightest, double tolerance, int modes, double cost);
+  void note_wilson_gcr(double mass, int degree, int modes, double cost);
 
  private:
-  /// The singular value of D(0) up to which an iteration has no more to do.
+  /// The least singular value of D(0) that still slows an iteration down.
   double gap(int block, int modes) const;
 
   double rate_;
   int dimensions_;
-  /// That for a block of six without modes.
+  /// That for a typical block without modes.
   double gap_;
-  bool knows_shared_ = false;
-  double normal_factor_ = 1, shared_factor_ = 1;
-  /// How far the Wilson route was above its ideal when it last ran, and on what.
-  double wilson_excess_ = 0, wilson_mass_ = 0;
-  int wilson_modes_ = 0;
+  double block_cg_factor_ = 1, multi_shift_factor_ = 1;
+  /// By what share GCR was above its first guess when it last ran, and on what.
+  double gcr_excess_ = 0, gcr_mass_ = 0;
+  int gcr_modes_ = 0;
 };
 
 }  // namespace overlap::detail
