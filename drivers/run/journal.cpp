@@ -48,7 +48,11 @@ Json changes_between(const Json& before, const Json& now, const Json& defaults) 
     const Json::json_pointer place(change["path"]);
     const bool adds_a_default = change["op"] == "add" && defaults.contains(place) &&
                                 is_default(change["value"], defaults.at(place));
-    if (!adds_a_default) changes.push_back(change);
+    // It wrote 0 as the default of this key, which changes no result.
+    const bool has_new_default = change["op"] == "replace" &&
+                                 change["path"] == "/propagator/deflate" && before.at(place) == 0 &&
+                                 change["value"] == "auto";
+    if (!adds_a_default && !has_new_default) changes.push_back(change);
   }
   return changes;
 }

@@ -16,6 +16,7 @@ Json propagator_columns(const PropagatorSettings& wanted, const Propagator& prop
            {"solves_preconditioned", report.preconditioned},
            {"solves_shared", report.together},
            {"overlap_deflated", report.deflated},
+           {"coarse_vectors", report.coarse_vectors},
            {"critical_kappa", report.critical_kappa > 0 ? Json(report.critical_kappa) : Json()},
            {"tightest_sign_tolerance", report.sign_tolerance}});
   for (int meson = 0; wanted.mesons && meson < meson_count; ++meson)

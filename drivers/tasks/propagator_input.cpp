@@ -38,7 +38,7 @@ std::vector<Key> propagator_keys() {
       {"propagator.tolerance", number(1e-300, 0.5), usual.tolerance},
       {"propagator.solver", one_of(solver_names), "fast"},
       {"propagator.slice_tolerance", word_or("none", number(1e-300, 0.5)), usual.slice_tolerance},
-      {"propagator.deflate", word_or("auto", integer(0, 10000)), usual.deflate},
+      {"propagator.deflate", word_or("auto", integer(0, 10000)), "auto"},
       {"propagator.memory", word_or("unlimited", byte_size()), "unlimited"},
       {"propagator.correlators", list_of(one_of({"pion", "mesons", "nucleon"}), 1, 3),
        Json::array({"pion"})},

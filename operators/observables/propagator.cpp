@@ -47,6 +47,14 @@ void check_propagator(const OverlapOperator& d, const PropagatorSettings& settin
 }
 
 /// The solver's sources go colour by colour, so that the mesons can let each go early.
+/// The error of S that leaves a light mass's condensate right to 0.5%, half of what is warned of.
+/// By the Ginsparg-Wilson relation, Re (b, S - b) = m (|S|^2 - |b|^2) / (1 + m).
+double error_for_condensate(const std::vector<double>& slices, double mass, double norm_b) {
+  const double excess = std::accumulate(slices.begin(), slices.end(), -norm_b * norm_b);
+  if (mass == 0 || mass > heaviest_mass_for_a_difference || !(excess > 0)) return HUGE_VAL;
+  return 0.005 * mass * excess / ((1 + mass) * norm_b);
+}
+
 class PropagatorRun {
  public:
   PropagatorRun(const OverlapOperator& d, const PropagatorSettings& settings,
@@ -83,9 +91,11 @@ class PropagatorRun {
     job.contracted_together = together_;
     job.is_known = [this](int mass, int source) { return known_.count({mass, source}) > 0; };
     if (settings_.slice_tolerance > 0) {
-      job.wanted_error = [this](const Field& s) {
-        return detail::error_for_slices(spinors_.slice_norms(s), settings_.slice_tolerance) /
-               (settings_.nucleon ? nucleon_over_pion_error : 1);
+      job.wanted_error = [this](const Field& s, double m, double norm_b) {
+        const std::vector<double> slices = spinors_.slice_norms(s);
+        return std::min(detail::error_for_slices(slices, settings_.slice_tolerance) /
+                            (settings_.nucleon ? nucleon_over_pion_error : 1),
+                        error_for_condensate(slices, m, norm_b));
       };
     }
     job.exact = exact;

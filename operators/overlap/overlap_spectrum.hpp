@@ -32,6 +32,8 @@ struct OverlapSpectrum {
 };
 
 class LowSpace;
+template <class Real>
+class CoarseSpace;
 
 /// What lets a search go on from an earlier one on the same operator. The positive chirality has
 /// all of its low modes; the negative one has its zero modes alone, and is complete with all of
@@ -41,6 +43,8 @@ struct OverlapHistory {
   std::function<ModeHistory(int chirality, int count)> modes;
   /// If set, a solver deflates with this if it can, and leaves here what it has used.
   LowSpace* space = nullptr;
+  /// If set, GCR goes on with this coarse space in place of an empty one.
+  CoarseSpace<float>* coarse = nullptr;
 };
 
 /// So much tighter a sign function leaves nearly all of the tolerance to the residuals.

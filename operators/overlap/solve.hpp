@@ -29,7 +29,8 @@ struct SolverSettings {
   double tolerance = 1e-8;  ///< on |D S - b| / |b|
   PropagatorSolver solver = PropagatorSolver::fast;
   int deflate = 0;  ///< low modes of D D^dagger, counted as find_overlap_spectrum() counts them
-  /// Whether the solver replaces `deflate` by the number that it expects to be the fastest.
+  /// Whether the solver replaces `deflate` by the number that it expects to be the fastest. With
+  /// this, or with any modes, GCR also builds a coarse space. Set it for light masses.
   bool chooses_deflation = false;
   /// Bytes on each rank for all that it allocates but the solutions that it returns.
   double memory = HUGE_VAL;
@@ -51,6 +52,7 @@ struct PropagatorReport {
   double sign_tolerance = 0;  ///< that of the tightest plan that it used
   /// Why it went on without the modes that it had sought; else empty.
   std::string deflation_failure{};
+  int coarse_vectors = 0;  ///< the most that GCR has had, each of one chirality
 };
 
 /// Each list is in the order [mass][source].

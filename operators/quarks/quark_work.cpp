@@ -143,11 +143,16 @@ void Quarks::run_solver(Settings& wanted, OverlapHistory& history,
   double allowed = memory_beside_modes(
       total, demand().vectors - (wanted.deflate > 0 ? kept_->space.vectors() : 0));
   if (wanted.deflate > 0) allowed += bytes_of(kept_->space.vectors());
+  const bool shares_spaces = is_exact && history.space == nullptr && settings_.keeps_modes;
+  if (shares_spaces) {
+    history.coarse = &kept_->coarse;
+    allowed += kept_->coarse.bytes();
+  }
   wanted.memory = std::max(
       least, std::min(-ranks::max(-allowed), share_of_the_machine * detail::available_bytes()));
 
   const bool has_own_history = static_cast<bool>(history.modes);
-  if (is_exact && history.space == nullptr && settings_.keeps_modes) history.space = &kept_->space;
+  if (shares_spaces) history.space = &kept_->space;
   PropagatorReport done;
   detail::KeptModes::Use use = kept_->run([&] {
     // Under a limit the solver may take all that is left, so its modes are kept as its space alone.

@@ -125,7 +125,12 @@ double Quarks::memory_for(const SignDemand& demand) const {
 double Quarks::memory_beside_modes(double memory, double vectors) {
   const double kept = kept_->bytes_beside(plan_ ? plan_->spectrum().deflated.vectors : Field()) +
                       bytes_of(kept_->space.vectors());
-  if (ranks::max(kept + bytes_of(vectors) > memory ? 1 : 0) == 0) return memory - kept;
+  const auto fits = [&](double bytes) {
+    return ranks::max(bytes + bytes_of(vectors) > memory ? 1 : 0) == 0;
+  };
+  // Of all that is kept, the coarse space is the cheapest to make again.
+  if (!fits(kept + kept_->coarse.bytes())) kept_->coarse.clear();
+  if (fits(kept)) return memory - kept - kept_->coarse.bytes();
   kept_->drop_modes();
   return memory;
 }

@@ -113,7 +113,27 @@ constexpr double few_directions = 6, many_directions = 24;
 /// The algebra of a block grows as its square, and its gain as its fourth root.
 constexpr int most_sources_in_a_block = 12;
 
-// The first guesses at their cost, from the same runs. A job corrects them as it goes.
+// The coarse space of GCR. Fitted to counts of sweeps at masses 0.02 and 0.002 on that sample, and
+// on fields of 12^4 at beta 5.8 and of 16^4 at beta 6 after one HYP step.
+
+/// GCR is slow if so many steps gain less than this many factors of e each. Without low modes they
+/// gain 0.8 to 1.
+constexpr int steps_between_lessons = 8;
+constexpr double slow_gcr_step = 0.7;
+/// The error of D on a coarse vector, over the mass, and the most that it may be.
+constexpr double image_error_per_mass = 0.1, loosest_image = 1e-3;
+/// Below this mass even the best sloppy product is too poor for that, and exact modes must serve.
+constexpr double lightest_mass_of_coarse_space = 1e-4;
+/// The real modes of the Wilson operator scatter by this share of its additive mass. Its inverse is
+/// no likeness of 1 / D at a lighter mass.
+constexpr double scatter_of_real_modes = 0.25, heaviest_wilson_mass = 0.2;
+/// So many coarse vectors take as long as one sweep, in each step.
+constexpr double coarse_vectors_per_sweep = 4;
+/// While the space grows, GCR may lose this share of what block CG would take for the whole job.
+constexpr double share_for_learning = 0.15;
+
+// The first guesses at the solvers' cost, from the runs on MILC's sample. A job corrects them as it
+// goes.
 
 constexpr double typical_sloppy_tolerance = 5e-3;
 /// The accurate products between the inner solves add this much.

@@ -94,11 +94,17 @@ TEST_CASE("Deflating overlap modes is chosen for many sources and saves their sw
   choosing.chooses_deflation = true;
   CHECK(solve(d, point_sources(h, 2), {0.01}, choosing).report.deflated == 0);
   const Field b = point_sources(h, 300);
-  const long start = h.applications();
-  CHECK(solve(d, b, {0.01}, choosing).report.deflated >= 8);
-  const long deflated = h.applications() - start;
-  solve(d, b, {0.01});
-  CHECK(deflated < h.applications() - start - deflated);
+  const auto sweeps_of = [&](const auto& work) {
+    const long start = h.applications();
+    work();
+    return h.applications() - start;
+  };
+  const long without = sweeps_of([&] { solve(d, b, {0.01}); });
+  // GCR has its coarse space, and block CG needs exact modes.
+  CHECK(sweeps_of([&] { CHECK(solve(d, b, {0.01}, choosing).report.coarse_vectors > 0); }) <
+        without);
+  choosing.solver = PropagatorSolver::block_cg;
+  CHECK(sweeps_of([&] { CHECK(solve(d, b, {0.01}, choosing).report.deflated >= 8); }) < without);
 }
 
 TEST_CASE("The solver keeps within its memory") {

@@ -12,8 +12,9 @@
 // time (S. Eisenstat, H. Elman and M. Schultz, SIAM J. Numer. Anal. 20, 345). The products grow
 // less accurate as the residual falls (N. Cundy et al., hep-lat/0405003).
 //
-// It works in 2 + 2 x directions spinors of its precision. If the residual stalls, as it does with
-// a poor preconditioner and few directions, it proposes what it has.
+// It works in 2 + 2 x directions spinors of its precision, and one more with a learner. If the
+// residual stalls, as it does with a poor preconditioner and few directions, it proposes what it
+// has.
 namespace overlap {
 
 struct GcrSettings {
@@ -23,7 +24,41 @@ struct GcrSettings {
   std::function<bool(double residual)> gives_up{};
 };
 
+/// While GCR is slow, its corrections consist of the modes that the preconditioner misses. A
+/// learner gets the sum of the last few, which it may overwrite, and returns whether it has
+/// improved the preconditioner with them. GCR then forgets its directions, which were made for the
+/// old one.
+template <class Real>
+using Learner = std::function<bool(const BasicField<Real>& correction)>;
+
 namespace detail {
+
+/// Watches runs of steps, and hands the correction of a slow one to a learner.
+template <class Real>
+class SlowSteps {
+ public:
+  SlowSteps(const Learner<Real>& learn, VectorSpace space, double residual)
+      : learn_(learn), start_("overlap::gcr::correction", space, learn ? 1 : 0), first_(residual) {}
+
+  /// After each step. Returns whether the preconditioner has changed.
+  bool teach(const BasicField<Real>& x, double residual) {
+    const int steps = ++steps_;
+    if (!learn_ || steps < tuning::steps_between_lessons / (residual <= 1 ? 2 : 1)) return false;
+    const bool is_slow = std::log(first_ / residual) < tuning::slow_gcr_step * steps;
+    if (is_slow) axpby(start_, 1, x, -1);
+    const bool has_learnt = is_slow && learn_(start_);
+    copy(start_, x);
+    first_ = residual;
+    steps_ = 0;
+    return has_learnt;
+  }
+
+ private:
+  const Learner<Real>& learn_;
+  BasicField<Real> start_;
+  double first_;
+  int steps_ = 0;
+};
 
 template <class Real>
 struct Gcr {
@@ -32,6 +67,7 @@ struct Gcr {
   MassiveOverlap<Real> d;
   Preconditioner<Real> precondition;
   GcrSettings settings;
+  Learner<Real> learn;
 
   int operator()(const std::vector<Defect>& defects, double safety) const {
     int steps = 0;
@@ -50,9 +86,10 @@ struct Gcr {
     const Spinors zs("overlap::gcr::directions", d.space(), directions);
     const Spinors qs("overlap::gcr::images", d.space(), directions);
     StallDetector stall(50);
+    double residual = column_norms(r)[0];
+    SlowSteps<Real> slow(learn, d.space(), residual);
     for (int k = 0;; ++k) {
       ++steps;
-      const double residual = column_norms(r)[0];
       if (residual <= 1 || stall.is_stalled(residual)) return true;
       if (settings.gives_up && settings.gives_up(residual * defect.tolerance)) return false;
 
@@ -78,6 +115,8 @@ struct Gcr {
       const Matrix step = inner_products(q, r);
       add_combinations(x, z, step);
       add_combinations(r, q, step, -1);
+      residual = column_norms(r)[0];
+      if (slow.teach(x, residual)) k = -1;
     }
   }
 };
@@ -87,10 +126,10 @@ struct Gcr {
 /// Throws InputError unless there is a preconditioner and at least one direction.
 template <class Real>
 InnerSolver gcr(const MassiveOverlap<Real>& d, const Preconditioner<Real>& preconditioner,
-                const GcrSettings& settings = {}) {
+                const GcrSettings& settings = {}, const Learner<Real>& learner = {}) {
   if (!preconditioner || settings.directions < 1)
     throw InputError("GCR needs a preconditioner and at least one direction");
-  return {detail::Gcr<Real>{d, preconditioner, settings}, tuning::most_gain_of_gcr};
+  return {detail::Gcr<Real>{d, preconditioner, settings, learner}, tuning::most_gain_of_gcr};
 }
 
 }  // namespace overlap

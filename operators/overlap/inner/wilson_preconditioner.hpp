@@ -87,6 +87,14 @@ std::optional<HoppingEllipse> measure_ellipse(const WilsonOperator& h) {
   return best;
 }
 
+/// If a coarse space takes care of the lowest modes, a lighter mass than this does not pay.
+inline double least_wilson_mass(const WilsonOperator& h, HoppingEllipse ellipse) {
+  const double free_edge = 2 * h.gauge().lattice().dimensions() * std::abs(h.parameters().kappa);
+  const double additive_mass = (free_edge - ellipse.edge) / (2 * (ellipse.edge - 1));
+  return std::clamp(tuning::scatter_of_real_modes * additive_mass, 0.0,
+                    tuning::heaviest_wilson_mass);
+}
+
 /// The best degree at a mass below 1, if a product with D takes so many sweeps.
 inline int wilson_degree(HoppingEllipse ellipse, double mass, double sweeps_of_a_product) {
   const auto [focus, edge] = ellipse;

@@ -122,6 +122,7 @@ double KeptModes::bytes_beside(const Field& shared) const {
 void KeptModes::drop_modes() {
   lists_.clear();
   space = {};
+  coarse.clear();
   offered_ = 0;
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 
+#include <overlap/operators/overlap/inner/coarse_space.hpp>
 #include <overlap/operators/overlap/inner/low_space.hpp>
 #include <overlap/operators/store/detail/store.hpp>
 
@@ -49,6 +50,7 @@ class KeptModes {
 
   /// What a solver has deflated with.
   LowSpace space;
+  CoarseSpace<float> coarse;
 
  private:
   struct List {

@@ -33,23 +33,68 @@ InnerSolvers::InnerSolvers(const OverlapOperator& d, const SolverSettings& setti
   const bool is_dense = traits_of(d.sign().settings().method).dense != nullptr;
   is_single_ = wilson_ != nullptr && d.sign().settings().precision == Precision::mixed;
   if (is_dense && settings.solver != PropagatorSolver::wilson_gcr) wilson_ = nullptr;
+  if (settings.history.coarse != nullptr) std::get<0>(coarse_) = *settings.history.coarse;
 }
 
-InnerSolver InnerSolvers::make(const Choice& choice, double mass,
+InnerSolver InnerSolvers::make(const Choice& choice, const Situation& situation, double mass,
                                const std::function<bool(double)>& gives_up) {
   if (choice.solver == PropagatorSolver::plain)
     return low_modes_first(low_, mass, plain_cg(sign_.at(mass)));
   if (choice.solver == PropagatorSolver::fast)
     return deflated(low_, mass, settings_.inner(d_, mass));
   const auto in_its_precision = [&](const auto& sloppy) {
-    using Real = typename std::decay_t<decltype(sloppy)>::Number;
-    if (choice.solver != PropagatorSolver::wilson_gcr)
-      return block_cg(sloppy.at(mass), choice.safety);
-    const auto wilson =
-        wilson_preconditioner<Real>(*wilson_, ellipse_.value(), mass, choice.degree);
-    return gcr(sloppy.at(mass), projected(low_, *wilson_, wilson), {choice.directions, gives_up});
+    return choice.solver == PropagatorSolver::wilson_gcr
+               ? make_gcr(sloppy.at(mass), choice, situation, gives_up)
+               : block_cg(sloppy.at(mass), choice.safety);
   };
   return deflated(low_, mass, std::visit(in_its_precision, sloppy_overlap()));
+}
+
+template <class Real>
+InnerSolver InnerSolvers::make_gcr(const MassiveOverlap<Real>& d, const Choice& choice,
+                                   Situation situation,
+                                   const std::function<bool(double)>& gives_up) {
+  const GcrSettings settings{choice.directions, gives_up};
+  const auto wilson =
+      wilson_preconditioner<Real>(*wilson_, ellipse_.value(), choice.wilson_mass, choice.degree);
+  if (!choice.learns) return gcr(d, projected(low_, *wilson_, wilson), settings);
+
+  const CoarseSpace<Real>& coarse = std::get<CoarseSpace<Real>>(coarse_);
+  if (!coarse.serves(d.mass())) coarse.clear();
+  const Learner<Real> learner = [=](const BasicField<Real>& x) mutable {
+    situation.free_vectors = free_vectors();
+    const bool has_grown = coarse.size() < choice.most_coarse_vectors &&
+                           coarse.extend(d, x, room_for_coarse_space(choice, situation));
+    make_room(choice, situation);
+    return has_grown;
+  };
+  return gcr(d, projected(low_, *wilson_, two_level(coarse, d.mass(), wilson)), settings, learner);
+}
+
+void InnerSolvers::make_room(const Choice& choice, Situation situation) {
+  const auto spinors = [&] {
+    return std::get<0>(coarse_).spinors() + std::get<1>(coarse_).spinors();
+  };
+  situation.free_vectors = free_vectors();
+  const double room = room_for_coarse_space(choice, situation);
+  if (spinors() > room) drop_coarse_space();
+  sign_.allow(sign_.vectors() + (room - spinors()) * situation.sloppy_vector);
+}
+
+void InnerSolvers::drop_coarse_space() {
+  std::get<0>(coarse_).clear();
+  std::get<1>(coarse_).clear();
+}
+
+bool InnerSolvers::may_learn() const {
+  return wilson_ != nullptr && !settings_.inner &&
+         (settings_.chooses_deflation || settings_.deflate > 0);
+}
+
+bool InnerSolvers::puts_off_tiny_modes(double lightest) {
+  return lacks_tiny_modes_ = settings_.chooses_deflation && may_learn() &&
+                             lightest >= tuning::lightest_mass_of_coarse_space &&
+                             lightest < tiny_singular_value;
 }
 
 bool InnerSolvers::converge(Batch& batch, double mass, const Situation& situation) {
@@ -61,26 +106,31 @@ bool InnerSolvers::converge(Batch& batch, double mass, const Situation& situatio
     const double gain = std::log(batch.columns[0].norm_of_source() / residual);
     // It gets three factors of e to get going. After its first cycle, giving up would lose work.
     const bool is_early = gain < std::log(tuning::most_gain_of_gcr);
-    if (sweeps <= choice.cost_of_block_cg * (is_early ? 1 : 4) * (gain + 3)) return false;
+    if (sweeps <= choice.cost_of_block_cg * (is_early ? 1 : 4) * (gain + 3) + batch.allowance)
+      return false;
     is_given_up = is_early;
     // It must not look better than block CG afterwards.
     batch.cost = std::max(sweeps / std::max(gain, 0.5), 1.2 * choice.cost_of_block_cg);
     return true;
   };
   for (;;) {
-    sign_.allow(free_vectors() + sign_.vectors() - vectors_of(choice, situation));
+    make_room(choice, situation);
     double& safety = safeties_.try_emplace(choice.solver, 1).first->second;
-    const Convergence done = defect_correction(batch.columns, make(choice, mass, gives_up), safety,
-                                               choice.solver != PropagatorSolver::plain);
+    const Convergence done =
+        defect_correction(batch.columns, make(choice, situation, mass, gives_up), safety,
+                          choice.solver != PropagatorSolver::plain);
     batch.iterations += done.iterations;
     if (batch.cost == 0) batch.cost = done.sweeps / std::max(done.gain, 0.1);
-    if (is_given_up || !done.has_stalled || !fall_back(choice, situation)) return !is_given_up;
+    if (is_given_up || (done.has_stalled && lacks_tiny_modes_)) return false;
+    if (!done.has_stalled || !fall_back(choice, situation)) return true;
   }
 }
 
-FirstGuesses InnerSolvers::first_guesses(const Choice& choice, const std::vector<double>& masses,
+FirstGuesses InnerSolvers::first_guesses(const Choice& choice, const Situation& situation,
+                                         const std::vector<double>& masses,
                                          const std::function<void(const Field&)>& fill,
                                          double tolerance) {
+  make_room(choice, situation);
   Defect source{tolerance,
                 [&](const Field& b) {
                   fill(b);
@@ -112,6 +162,7 @@ bool InnerSolvers::fall_back(Choice& choice, Situation situation) {
       vectors_of(choice, situation) <= vectors_for_a_search()) {
     is_single_ = false;
     sloppy_.reset();
+    drop_coarse_space();
   } else {
     choice.solver = PropagatorSolver::plain;
   }
@@ -119,6 +170,7 @@ bool InnerSolvers::fall_back(Choice& choice, Situation situation) {
 }
 
 int InnerSolvers::deflate(int wanted, double lightest, double held) {
+  lacks_tiny_modes_ = false;
   try {
     return find_modes(wanted, lightest, held);
   } catch (const AccuracyError& error) {
@@ -142,6 +194,7 @@ int InnerSolvers::find_modes(int wanted, double lightest, double held) {
   if (count == 0) return 0;
 
   sloppy_.reset();
+  drop_coarse_space();
   const double accuracy = accuracy_of_modes(lightest);
   sign_.allow(vectors_for_a_search() + sign_.vectors() - vectors_of_mode_search(count) - held);
   sign_.tighten(accuracy / spectrum_over_sign_tolerance);
@@ -183,6 +236,7 @@ SolverCosts InnerSolvers::first_costs(double held) {
   if (settings_.solver == PropagatorSolver::plain || settings_.inner)
     return {1, lattice.dimensions(), volume};
   if (free_vectors() - held < least_vectors_of(settings_.solver)) is_single_ = false;
+  if (!is_single_) drop_coarse_space();
   constexpr double tolerance = tuning::typical_sloppy_tolerance;
   const double sweeps = std::visit(
       [&](const auto& sloppy) { return sweeps_of_a_product(sloppy, tolerance); }, sloppy_overlap());
@@ -201,10 +255,12 @@ void InnerSolvers::measure_ellipse() {
 }
 
 void InnerSolvers::describe(Situation& situation) const {
-  situation.may_share_masses =
-      situation.may_share_masses && !low_.is_nearly_singular(situation.masses[0]);
+  situation.may_share_masses = situation.may_share_masses && !lacks_tiny_modes_ &&
+                               !low_.is_nearly_singular(situation.masses[0]);
   situation.may_precondition = wilson_ != nullptr;
   situation.ellipse = ellipse_;
+  situation.may_learn = may_learn();
+  situation.least_wilson_mass = ellipse_ ? least_wilson_mass(*wilson_, *ellipse_) : 0;
   situation.modes = low_.size();
   situation.free_vectors = free_vectors();
   situation.sloppy_vector = sloppy_vector();

@@ -98,7 +98,7 @@ bool Iterate::is_done() {
   for (;;) {
     if (bound() <= wanted_bound_) {
       if (least_error_ > 0 || !d_.overlap().sign().has_enough_poles()) return true;
-      const double needed = wanted_.for_solution(s_);
+      const double needed = wanted_.for_solution(s_, norm_b_);
       if (!(needed < bound())) return true;
       // A solution that is mostly noise asks for too little, so it is asked again afterwards.
       wanted_bound_ = 0.9 * std::max(needed, 0x1p-53 * norm_b_);

@@ -22,9 +22,8 @@ class Iterate {
     /// Relative to |b|. The first must be reached; the second is what an earlier source has needed.
     double tolerance, expected = HUGE_VAL;
     /// A smaller bound that a solution turns out to need, as far as rounding allows. Not relative.
-    std::function<double(const Field& solution)> for_solution = [](const Field&) {
-      return HUGE_VAL;
-    };
+    std::function<double(const Field& solution, double norm_of_source)> for_solution =
+        [](const Field&, double) { return HUGE_VAL; };
   };
 
   /// Starts from zero. `fill` makes b.

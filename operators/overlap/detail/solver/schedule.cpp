@@ -34,22 +34,26 @@ class Schedule {
 
   PropagatorReport run() {
     if (masses_left_.empty()) return report_;
-    const double held = job_.contracted_together > 1 ? job_.contracted_together : 0;
-    report_.deflated = solvers_.deflate(settings_.chooses_deflation ? 0 : settings_.deflate,
-                                        job_.masses[masses_left_[0]], held);
-    SolverCosts costs = solvers_.first_costs(held);
-    bool may_deflate = settings_.chooses_deflation && report_.deflated == 0 && !settings_.inner;
+    if (!solvers_.puts_off_tiny_modes(lightest()))
+      deflate(settings_.chooses_deflation ? 0 : settings_.deflate);
+    SolverCosts costs = solvers_.first_costs(held());
+    bool may_deflate = settings_.chooses_deflation && !settings_.inner;
     while (!masses_left_.empty()) {
-      // The choice of modes waits for two solves, so that it rests on measured costs.
-      if (may_deflate && solved_ >= 2) {
-        may_deflate = false;
-        const int modes = choose_modes(situation(masses_left_.back()), costs,
-                                       solvers_.vectors_for_a_search() - held, h_.rows());
-        report_.deflated = solvers_.deflate(modes, job_.masses[masses_left_[0]], held);
-      }
       Choice choice = choose_solver(situation(), costs);
       if (choice.solver == PropagatorSolver::wilson_gcr && !situation().ellipse) {
         solvers_.measure_ellipse();
+        continue;
+      }
+      if (!choice.learns && solvers_.lacks_tiny_modes()) {
+        deflate(0);
+        continue;
+      }
+      // The choice of modes waits for two solves, so that it rests on measured costs.
+      if (may_deflate && report_.deflated == 0 && solved_ >= 2 && !is_learning_) {
+        may_deflate = false;
+        const int modes = choose_modes(situation(masses_left_.back()), costs,
+                                       solvers_.vectors_for_a_search() - held(), h_.rows());
+        if (modes > 0) deflate(modes);
         continue;
       }
       if (settings_.inner) choice.solver = PropagatorSolver::fast;
@@ -64,6 +68,11 @@ class Schedule {
   }
 
  private:
+  double lightest() const { return job_.masses[masses_left_[0]]; }
+  /// The solutions that may be waiting for their contraction.
+  double held() const { return job_.contracted_together > 1 ? job_.contracted_together : 0; }
+  void deflate(int modes) { report_.deflated = solvers_.deflate(modes, lightest(), held()); }
+
   /// Those that are left at this mass and have the chiralities of the first.
   std::vector<int> sources_like_the_first(int mass) const {
     const std::vector<int>& left = sources_left_[mass];
@@ -94,10 +103,10 @@ class Schedule {
 
   Batch start(int mass, const std::vector<int>& sources, const Choice& choice) {
     const double m = job_.masses[mass];
-    const Iterate::Wanted wanted{settings_.tolerance, needed_[mass], [this, m](const Field& s) {
-                                   return job_.wanted_error(s) *
-                                          solvers_.low().least_singular_value(m);
-                                 }};
+    const Iterate::Wanted wanted{
+        settings_.tolerance, needed_[mass], [this, m](const Field& s, double norm_b) {
+          return job_.wanted_error(s, m, norm_b) * solvers_.low().least_singular_value(m);
+        }};
     Batch batch{mass, sources, choice};
     for (const int source : sources)
       batch.columns.emplace_back(solvers_.sign(), m, filler_of(source), wanted);
@@ -113,14 +122,26 @@ class Schedule {
     std::vector<int> sources = sources_like_the_first(masses_left_[0]);
     sources.resize(choice.sources);
     Batch batch = start(masses_left_[0], sources, choice);
+    const double gain = -std::log(settings_.tolerance);
+    if (choice.learns && !allowance_)
+      allowance_ = tuning::share_for_learning * before.sources * gain * choice.cost_of_block_cg;
+    batch.allowance = choice.learns ? std::max(*allowance_, 0.0) : 0;
+    const int coarse_before = solvers_.coarse_vectors();
     const bool is_solved = solvers_.converge(batch, job_.masses[batch.mass], before);
-    if (batch.cost > 0 && choice.solver == PropagatorSolver::wilson_gcr)
-      costs.note_wilson_gcr(before.masses[0], choice.degree, before.modes, batch.cost);
+    report_.coarse_vectors = std::max(report_.coarse_vectors, solvers_.coarse_vectors());
+    if (choice.learns) *allowance_ -= gain * std::max(0.0, batch.cost - choice.cost_of_block_cg);
+    // While the coarse space grows, one source says little about the cost of the next.
+    is_learning_ = is_solved && solvers_.coarse_vectors() > coarse_before && *allowance_ > 0;
+    if (batch.cost > 0 && choice.solver == PropagatorSolver::wilson_gcr && !is_learning_)
+      costs.note_wilson_gcr(before.masses[0], choice.degree, before.modes, batch.cost,
+                            choice.learns);
     if (batch.cost > 0 && choice.solver == PropagatorSolver::block_cg)
       costs.note_block_cg(before.masses[0], choice.sources, before.modes,
                           batch.cost / before.chiralities);
     if (job_.contracted_together > 1) unfinished_mass_ = batch.mass;
-    if (is_solved) hand_over(batch);
+    if (is_solved) return hand_over(batch);
+    batch.columns.clear();
+    if (solvers_.lacks_tiny_modes()) deflate(0);
   }
 
   /// For the first source that is left, and those that are contracted with it.
@@ -144,7 +165,7 @@ class Schedule {
       const double tolerance = 0.5 * std::min(settings_.tolerance, needed_[masses[0]]);
       const long start_sweeps = h_.applications();
       const FirstGuesses guesses =
-          solvers_.first_guesses(choice, values, filler_of(source), tolerance);
+          solvers_.first_guesses(choice, before, values, filler_of(source), tolerance);
       const auto sweeps =
           static_cast<double>(std::max<long>(h_.applications() - start_sweeps, guesses.iterations));
       if (guesses.iterations > 0)
@@ -223,6 +244,9 @@ class Schedule {
   /// The bound that the last source at each mass has needed, relative to its norm.
   std::vector<double> needed_;
   std::vector<int> iterations_;
+  /// What is left of Batch::allowance, once GCR has begun with a coarse space.
+  std::optional<double> allowance_;
+  bool is_learning_ = false;
   int solved_ = 0, unfinished_mass_ = -1;
   PropagatorReport report_;
 };

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <overlap/operators/overlap/detail/solver/solver_choice.hpp>
+#include <overlap/operators/overlap/inner/coarse_space.hpp>
 #include <overlap/solvers/detail/tuning.hpp>
 #include <overlap/solvers/linear/detail/multi_shift_cg.hpp>
 
@@ -35,13 +36,21 @@ Choice by_block_cg(const Situation& s, const SolverCosts& costs, double mass) {
 
 Choice by_wilson_gcr(const Situation& s, const SolverCosts& costs, double mass) {
   Choice choice{PropagatorSolver::wilson_gcr};
-  choice.directions = costs.directions(mass, s.modes);
+  choice.directions = tuning::steps_between_lessons;
+  choice.learns = true;
+  choice.learns =
+      s.may_learn && room_for_coarse_space(choice, s) >= CoarseSpace<float>::least_spinors();
+  if (!choice.learns) choice.directions = costs.directions(mass, s.modes);
   while (choice.directions > fewest_directions && !fits(choice, s)) --choice.directions;
   if (!s.may_precondition || mass == 1 || !(fits(choice, s) || s.named == choice.solver))
     return choice;
   choice.safety = costs.safety(mass, 1, s.modes);
-  choice.degree = s.ellipse ? wilson_degree(*s.ellipse, mass, costs.sloppy_product())
+  choice.wilson_mass = choice.learns ? std::max(mass, s.least_wilson_mass) : mass;
+  choice.degree = s.ellipse ? wilson_degree(*s.ellipse, choice.wilson_mass, costs.sloppy_product())
                             : static_cast<int>(tuning::usual_wilson_share * costs.sloppy_product());
+  // Its algebra may take as long as the sweeps of a step.
+  choice.most_coarse_vectors =
+      static_cast<int>(tuning::coarse_vectors_per_sweep * (choice.degree + costs.sloppy_product()));
   choice.cost = costs.wilson_gcr(mass, choice.degree, s.modes);
   return choice;
 }
@@ -92,6 +101,9 @@ Choice choose_solver(const Situation& situation, const SolverCosts& costs) {
 
 int choose_modes(Situation situation, const SolverCosts& costs, double vectors, double rows) {
   if (situation.named == PropagatorSolver::plain) return 0;
+  if (situation.named == PropagatorSolver::block_cg ||
+      situation.named == PropagatorSolver::multi_shift)
+    situation.may_precondition = false;
   const double free_vectors = situation.free_vectors;
   const auto cost_with = [&](int modes) {
     situation.modes = modes;
@@ -121,12 +133,16 @@ double vectors_of(const Choice& choice, const Situation& s) {
   if (choice.solver == PropagatorSolver::block_cg)
     solving = s.sloppy_vector * (2.5 * count + std::min(count, s.sign_block));
   if (choice.solver == PropagatorSolver::wilson_gcr)
-    solving = s.sloppy_vector * (2 + 2 * choice.directions);
+    solving = s.sloppy_vector * ((choice.learns ? 3 : 2) + 2 * choice.directions);
   if (choice.solver == PropagatorSolver::multi_shift)  // which needs no iterate yet
     solving = 0.5 * (1 + multi_shift_cg_vectors(choice.shared_masses)) + s.sloppy_vector -
               vectors_of_an_iterate;
   return vectors_of_an_iterate * count + std::max<double>(solving, vectors_of_plain_cg) +
          0.5 * choice.shared_masses * s.chiralities + std::max(1, choice.shared_masses) * waiting;
+}
+
+double room_for_coarse_space(const Choice& choice, const Situation& s) {
+  return (s.free_vectors - vectors_of(choice, s)) / s.sloppy_vector;
 }
 
 double least_vectors_of(PropagatorSolver solver) {

@@ -23,8 +23,11 @@ struct Situation {
   int contracted_together, all_sources;
   bool may_share_masses, may_precondition;
   std::optional<HoppingEllipse> ellipse;  ///< if it has been measured
+  /// Whether GCR may have a coarse space, and the least mass that the Wilson operator then gets.
+  bool may_learn;
+  double least_wilson_mass;
   int modes;
-  double free_vectors;
+  double free_vectors;   ///< with those of the coarse space, which gives way to other solvers
   double sloppy_vector;  ///< the size of a spinor of the inner solvers: about a half, or 1
   int sign_block;
 };
@@ -35,7 +38,10 @@ struct Choice {
   int sources = 1;
   int shared_masses = 0;           ///< by multi-shift CG
   int degree = 0, directions = 0;  ///< of the Wilson polynomial, and of GCR
-  double safety = 1;               ///< for block or multi-shift CG
+  bool learns = false;             ///< whether GCR has a coarse space
+  int most_coarse_vectors = 0;
+  double wilson_mass = 0;
+  double safety = 1;  ///< for block or multi-shift CG
   /// As in SolverCosts. GCR is given up if it turns out dearer than `cost_of_block_cg`.
   double cost = HUGE_VAL, cost_of_block_cg = HUGE_VAL;
 };
@@ -50,6 +56,9 @@ int choose_modes(Situation situation, const SolverCosts& costs, double vectors, 
 /// What a choice holds at once, with the solutions that wait for their contraction, and with enough
 /// for plain CG to finish.
 double vectors_of(const Choice& choice, const Situation& situation);
+
+/// What a choice leaves for the coarse space, in spinors of the inner solvers.
+double room_for_coarse_space(const Choice& choice, const Situation& situation);
 
 /// The least of that for one source that is contracted at once.
 double least_vectors_of(PropagatorSolver solver);

@@ -56,7 +56,10 @@ double SolverCosts::wilson_gcr(double mass, int degree, int modes) const {
   const double first_guess = (degree + tuning::with_outer_products * sloppy_product()) /
                              tuning::gain_of_a_gcr_step.at(mass);
   // What it takes beyond that comes from low modes, in which the two operators differ the most.
-  const double harder = std::hypot(gcr_mass_, gap(1, gcr_modes_)) / std::hypot(mass, gap(1, modes));
+  // With a coarse space, that hardly depends on the mass.
+  const double weight = gcr_had_coarse_space_ ? 0 : 1;
+  const double harder =
+      std::hypot(weight * gcr_mass_, gap(1, gcr_modes_)) / std::hypot(weight * mass, gap(1, modes));
   return first_guess * (1 + gcr_excess_ * (gcr_excess_ > 0 ? harder : 1));
 }
 
@@ -80,11 +83,13 @@ void SolverCosts::note_multi_shift(double lightest, double tolerance, int modes,
       tuning::slowness_of_multi_shift * cost / multi_shift(lightest, tolerance, modes);
 }
 
-void SolverCosts::note_wilson_gcr(double mass, int degree, int modes, double cost) {
+void SolverCosts::note_wilson_gcr(double mass, int degree, int modes, double cost,
+                                  bool has_coarse_space) {
   gcr_excess_ = 0;
   gcr_excess_ = cost / wilson_gcr(mass, degree, modes) - 1;
   gcr_mass_ = mass;
   gcr_modes_ = modes;
+  gcr_had_coarse_space_ = has_coarse_space;
 }
 
 }  // namespace overlap::detail

@@ -29,7 +29,7 @@ class SolverCosts {
   /// These take a measured cost.
   void note_block_cg(double mass, int block, int modes, double cost);
   void note_multi_shift(double lightest, double tolerance, int modes, double cost);
-  void note_wilson_gcr(double mass, int degree, int modes, double cost);
+  void note_wilson_gcr(double mass, int degree, int modes, double cost, bool has_coarse_space);
 
  private:
   /// The least singular value of D(0) that still slows an iteration down.
@@ -43,6 +43,7 @@ class SolverCosts {
   /// By what share GCR was above its first guess when it last ran, and on what.
   double gcr_excess_ = 0, gcr_mass_ = 0;
   int gcr_modes_ = 0;
+  bool gcr_had_coarse_space_ = false;
 };
 
 }  // namespace overlap::detail

@@ -33,7 +33,8 @@ struct SolverJob {
   /// Solutions that are not wanted, as an earlier run has found them.
   std::function<bool(int mass, int source)> is_known = [](int, int) { return false; };
   /// The error that this solution should have, beyond the tolerance. Missing it is no failure.
-  std::function<double(const Field& solution)> wanted_error = [](const Field&) { return HUGE_VAL; };
+  std::function<double(const Field& solution, double mass, double norm_of_source)> wanted_error =
+      [](const Field&, double, double) { return HUGE_VAL; };
   /// If set, the residuals are those of this operator, as they must be if D has too few poles.
   const OverlapOperator* exact = nullptr;
 
