@@ -8,6 +8,7 @@ target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/wilson_flow.cpp
 target_sources(overlap_host PRIVATE
   gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
   kernel/kernel_check.cpp kernel/wilson.cpp kernel/detail/plain_wilson.cpp kernel/detail/stencil.cpp
+  kernel/detail/wavefront.cpp
   observables/flow_history.cpp observables/propagator.cpp observables/detail/correlator_sums.cpp
   overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/solve.cpp overlap/inner/low_space.cpp
   overlap/detail/solver/accurate_sign.cpp overlap/detail/solver/defect_correction.cpp

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include <overlap/core/fields/field.hpp>
 #include <overlap/solvers/detail/held.hpp>
@@ -17,6 +18,11 @@ class SinglePrecision {
   virtual double sweep(const Sweep<float>& sweep) const = 0;
   /// The most columns that the solvers hand to sweep().
   virtual int columns_at_once() const { return 1; }
+  /// As sweeps_at_once() and run_chain() of the operator.
+  virtual int sweeps_at_once() const { return 1; }
+  virtual void run_chain(const Chain<float>& chain) const {
+    for (const Sweep<float>& next : chain) sweep(next);
+  }
   /// How many times further it is from H than rounding alone would put it. Error bounds allow for
   /// it.
   virtual double extra_rounding() const { return 1; }
@@ -50,6 +56,9 @@ class HermitianOperator {
   /// The fewest columns that reach the operator's full speed, which a solver should hand it
   /// together.
   virtual int best_block() const { return 1; }
+  /// The most sweeps that run_chain() gets. An operator that can do several in one pass through
+  /// memory says more than 1.
+  virtual int sweeps_at_once() const { return 1; }
 
   /// Sweeps every column, and returns the sum of their |out|^2 if that is asked for. Allocates
   /// no field. Throws InputError if the fields are not in space(), differ in columns or overlap,
@@ -57,6 +66,10 @@ class HermitianOperator {
   double sweep(const Sweep<double>& sweep) const;
   /// The same on single_precision(). Throws InputError if there is none.
   double sweep(const Sweep<float>& sweep) const;
+  /// Does what sweep() of each in turn would do, but returns no norm. `progress` hears now and then
+  /// how many are done.
+  void sweep_chain(const Chain<double>& chain, const std::function<void(int)>& progress = {}) const;
+  void sweep_chain(const Chain<float>& chain, const std::function<void(int)>& progress = {}) const;
   /// out = H in for every column, under the same conditions.
   void apply(const Field& out, const Field& in) const { sweep(sweep_into(out).h_times(in)); }
 
@@ -72,6 +85,10 @@ class HermitianOperator {
  private:
   /// Gets up to columns_at_once() columns, whose shape has been checked.
   virtual double run(const Sweep<double>& sweep) const = 0;
+  /// Gets two or more sweeps of one column each, whose shape has been checked.
+  virtual void run_chain(const Chain<double>& chain) const {
+    for (const Sweep<double>& sweep : chain) run(sweep);
+  }
   /// Whether run() leaves zero in the padding of `out`, whatever it held.
   virtual bool writes_padding() const { return false; }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include <overlap/core/fields/field.hpp>
 
 namespace overlap {
@@ -31,6 +33,10 @@ struct Sweep {
   }
   void adding_to(const BasicField<Real>&&, double, double) const = delete;
 };
+
+/// Sweeps that follow one another with no inner product between them, as those of a polynomial do.
+template <class Real>
+using Chain = std::vector<Sweep<Real>>;
 
 template <class Real>
 struct SweepTarget {

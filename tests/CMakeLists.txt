@@ -61,7 +61,7 @@ add_executable(overlap_tests
   operators/flow.cpp operators/gauge_updates.cpp operators/overlap.cpp operators/overlap_spectrum.cpp
   operators/awkward_fields.cpp operators/coarse_space.cpp operators/hadrons.cpp operators/inner_solvers.cpp
   operators/quarks.cpp operators/reference.cpp operators/roofline.cpp operators/smearing.cpp operators/solve.cpp
-  operators/wilson.cpp
+  operators/wavefront.cpp operators/wilson.cpp
   drivers/awkward_inputs.cpp drivers/check.cpp drivers/flow.cpp drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp
   drivers/propagator.cpp drivers/ranks.cpp drivers/released_files.cpp drivers/report.cpp
   drivers/spectrum.cpp drivers/store.cpp)

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include <overlap/core/kokkos/balanced.hpp>
 #include <overlap/core/kokkos/teams.hpp>
 
 namespace overlap::detail {
@@ -47,6 +48,8 @@ class RunningSum {
       for_each_team<Resident>(label, teams_of(items), cycles * static_cast<double>(items),
                               ItemsInTeams<Body>{body, static_cast<long>(items), sums});
       teams_ += teams_of(items);
+    } else if (is_worth_balancing(items, cycles)) {
+      sum_ += balanced_loop(label, items, cycles, is_wanted_, body);
     } else if (is_wanted_) {
       sum_ += sum_over(label, items, cycles, body);
     } else {

@@ -111,8 +111,10 @@ Layout::Layout(const Lattice& lattice, int lanes, std::size_t site_bytes, int wi
       width_(width > 0 ? width : this->lanes()) {
   if (site_bytes == 0) throw InputError("a layout needs site_bytes above 0");
   for (int mu = 0; mu < 4; ++mu) cells_[mu] = lattice.local()[mu] / lane_grid_[mu];
-  // A neighbour in time is needed again after two slices and their surfaces have gone by.
-  const std::size_t budget = std::max<std::size_t>(1, level2_bytes() / 4 / (site_bytes * lanes));
+  // A neighbour in time is needed again after two slices and their surfaces have gone by. It
+  // may come from the last cache, which costs less than the jumps between many small tiles.
+  const std::size_t slice_bytes = std::max(level2_bytes() / 4, detail::cache_of_a_thread() / 8);
+  const std::size_t budget = std::max<std::size_t>(1, slice_bytes / (site_bytes * lanes));
   tile_ = backend().site_fastest ? cells_ : choose_tile(cells_, lattice.dimensions() - 1, budget);
 
   Coordinates tiles{};

@@ -16,4 +16,12 @@ const std::vector<CacheLevel>& caches();
 /// If unknown it is 1 MiB, which is typical of a server's core.
 std::size_t level2_bytes();
 
+namespace detail {
+/// What each thread can count on: its L2, and its share of a later cache if all processors work.
+std::size_t cache_of_a_thread();
+/// Lets tests give a small lattice the wavefronts of a large one. Layouts must not be mixed
+/// across a call. With 0 it is the processor's own again.
+void assume_cache_of_a_thread(std::size_t bytes);
+}  // namespace detail
+
 }  // namespace overlap

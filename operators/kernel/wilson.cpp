@@ -10,7 +10,7 @@
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
 #include <overlap/operators/kernel/kernel_check.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
-#include <overlap/solvers/detail/sweep_columns.hpp>
+#include <overlap/solvers/detail/split_chain.hpp>
 
 namespace overlap {
 namespace {
@@ -34,12 +34,24 @@ auto sweeper_for(int colours, const detail::SweeperParts<Real>& parts) {
 
 /// A site reads its neighbours in `in` while others are being written.
 template <class Real>
-double sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Sweep<Real>& sweep,
-                   detail::WilsonForm form) {
+void require_apart(const Sweep<Real>& sweep) {
   const detail::ShapeCheck check("the Wilson operator");
   check.apart({"out", sweep.out}, {"in", sweep.in});
   if (sweep.sum != nullptr) check.apart({"sum", *sweep.sum}, {"in", sweep.in});
+}
+
+template <class Real>
+double sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Sweep<Real>& sweep,
+                   detail::WilsonForm form) {
+  require_apart(sweep);
   return sweeper.run(sweep, form);
+}
+
+template <class Real>
+void sweep_apart(detail::WilsonSweeper<Real>& sweeper, const Chain<Real>& chain,
+                 detail::WilsonForm form) {
+  for (const Sweep<Real>& sweep : chain) require_apart(sweep);
+  sweeper.run_chain(chain, form);
 }
 
 /// The kernel counts the strips of all columns in an int.
@@ -86,6 +98,13 @@ class SingleWilson : public SinglePrecision {
     });
   }
   int columns_at_once() const override { return columns_; }
+  int sweeps_at_once() const override { return sweeper_->sweeps_at_once(); }
+  void run_chain(const Chain<float>& chain) const override {
+    run_chain_with(detail::WilsonForm::h, chain);
+  }
+  void run_chain_with(detail::WilsonForm form, const Chain<float>& chain) const {
+    sweep_apart(*sweeper_, chain, form);
+  }
   double extra_rounding() const override { return rounding_; }
   void narrow(const SingleField& to, const Field& from) const override {
     detail::ShapeCheck("narrow").in_space({"to", to}, space_).in_space({"from", from}, full_space_);
@@ -205,6 +224,12 @@ double WilsonOperator::run(const Sweep<double>& sweep) const {
   return sweep_apart(*sweeper_, sweep, detail::WilsonForm::h);
 }
 
+int WilsonOperator::sweeps_at_once() const { return sweeper_->sweeps_at_once(); }
+
+void WilsonOperator::run_chain(const Chain<double>& chain) const {
+  sweep_apart(*sweeper_, chain, detail::WilsonForm::h);
+}
+
 double WilsonOperator::sweep_hopping(const Sweep<double>& sweep) const {
   count_applications(sweep.in.columns());
   return detail::sweep_columns(sweep, space(), columns_at_once(), [&](const Sweep<double>& block) {
@@ -216,6 +241,26 @@ double WilsonOperator::sweep_hopping(const Sweep<float>& sweep) const {
   count_applications(sweep.in.columns());
   WilsonOperator::single_precision();
   return static_cast<const SingleWilson&>(*single_).sweep_with(detail::WilsonForm::hopping, sweep);
+}
+
+void WilsonOperator::sweep_hopping_chain(const Chain<double>& chain) const {
+  detail::split_chain(
+      chain, space(), sweeps_at_once(), [&](const Sweep<double>& alone) { sweep_hopping(alone); },
+      [&](const Chain<double>& part) {
+        count_applications(static_cast<int>(part.size()));
+        sweep_apart(*sweeper_, part, detail::WilsonForm::hopping);
+      });
+}
+
+void WilsonOperator::sweep_hopping_chain(const Chain<float>& chain) const {
+  const auto& single = static_cast<const SingleWilson&>(*WilsonOperator::single_precision());
+  detail::split_chain(
+      chain, single.space(), single.sweeps_at_once(),
+      [&](const Sweep<float>& alone) { sweep_hopping(alone); },
+      [&](const Chain<float>& part) {
+        count_applications(static_cast<int>(part.size()));
+        single.run_chain_with(detail::WilsonForm::hopping, part);
+      });
 }
 
 }  // namespace overlap

@@ -65,6 +65,9 @@ class WilsonOperator : public HermitianOperator {
   /// sweep() with the hopping term 1 - D_W in place of H, which counts among its applications().
   double sweep_hopping(const Sweep<double>& sweep) const;
   double sweep_hopping(const Sweep<float>& sweep) const;
+  /// The same for sweep_chain().
+  void sweep_hopping_chain(const Chain<double>& chain) const;
+  void sweep_hopping_chain(const Chain<float>& chain) const;
 
   VectorSpace space() const override { return spinors().space(); }
   /// The first call allocates a rounded copy of the links and the clover term, and may throw
@@ -80,9 +83,12 @@ class WilsonOperator : public HermitianOperator {
   int columns_at_once() const override;
   double vectors_for_each_column() const override;
   int best_block() const override;
+  /// More than 1 on a CPU, if the lattice is on one rank and too large for the last cache.
+  int sweeps_at_once() const override;
 
  private:
   double run(const Sweep<double>& sweep) const override;
+  void run_chain(const Chain<double>& chain) const override;
   bool writes_padding() const override { return true; }
 
   GaugeField gauge_;

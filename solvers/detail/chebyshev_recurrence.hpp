@@ -24,20 +24,25 @@ inline RecurrenceStep chebyshev_step(int k, double scale, double weight = 0, dou
 }
 
 /// `newer` comes as v_0 and `older` as v_{-1}, and they leave as the last two v. They trade their
-/// memory in each step. `sweep` takes a Sweep of A. `sum` is needed only if there is a weight.
-template <class Real, class SweepOfA>
-void run_recurrence(const SweepOfA& sweep, const std::vector<RecurrenceStep>& steps,
+/// memory in each step. `run` takes a Chain of sweeps of A. `sum` is needed only if there is a
+/// weight.
+template <class Real, class ChainOfA>
+void run_recurrence(const ChainOfA& run, const std::vector<RecurrenceStep>& steps,
                     BasicField<Real>& newer, BasicField<Real>& older,
                     const BasicField<Real>& sum = {}) {
   const auto count = static_cast<int>(steps.size());
+  Chain<Real> chain;
   for (int k = 0; k < count; ++k) {
-    const Sweep<Real> next = sweep_into(older).h_times(newer, steps[k].a).plus_old(steps[k].b);
+    const Sweep<Real> next = sweep_into(k % 2 == 0 ? older : newer)
+                                 .h_times(k % 2 == 0 ? newer : older, steps[k].a)
+                                 .plus_old(steps[k].b);
     // A sweep can also add the vector that it overwrites, which halves the traffic of the sum.
     const double of_old = k >= 2 ? steps[k - 2].w : 0;
     const bool adds = (count - 1 - k) / 2 % 2 == 0 && (steps[k].w != 0 || of_old != 0);
-    sweep(adds ? next.adding_to(sum, steps[k].w, of_old) : next);
-    std::swap(older, newer);
+    chain.push_back(adds ? next.adding_to(sum, steps[k].w, of_old) : next);
   }
+  run(chain);
+  if (count % 2 == 1) std::swap(older, newer);
 }
 
 }  // namespace overlap::detail

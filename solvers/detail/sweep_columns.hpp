@@ -3,14 +3,13 @@
 #include <algorithm>
 
 #include <overlap/core/fields/detail/shape_check.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/solvers/sweep.hpp>
 
 namespace overlap::detail {
 
-/// Checks a sweep's shapes, hands `run` up to `at_once` columns at a time, and adds up what
-/// it returns.
-template <class Real, class Run>
-double sweep_columns(const Sweep<Real>& sweep, VectorSpace space, int at_once, const Run& run) {
+template <class Real>
+void check_sweep(const Sweep<Real>& sweep, VectorSpace space) {
   const ShapeCheck check("a sweep of H");
   const Argument in{"in", sweep.in};
   const Argument out{"out", sweep.out};
@@ -19,12 +18,20 @@ double sweep_columns(const Sweep<Real>& sweep, VectorSpace space, int at_once, c
     const Argument sum{"sum", *sweep.sum};
     check.alike(sum, in).same_or_apart(sum, in).apart(sum, out);
   }
-  if (at_once < 1) check.refuse("columns_at_once() must be 1 or more");
-  if (in.columns > 0 && in.columns <= at_once) return run(sweep);
+}
+
+/// Checks a sweep's shapes, hands `run` up to `at_once` columns at a time, and adds up what
+/// it returns.
+template <class Real, class Run>
+double sweep_columns(const Sweep<Real>& sweep, VectorSpace space, int at_once, const Run& run) {
+  check_sweep(sweep, space);
+  if (at_once < 1) throw InputError("a sweep of H: columns_at_once() must be 1 or more");
+  const int columns = sweep.in.columns();
+  if (columns > 0 && columns <= at_once) return run(sweep);
   double norm2 = 0;
-  for (int first = 0; first < in.columns; first += at_once) {
+  for (int first = 0; first < columns; first += at_once) {
     const auto part_of = [&](const BasicField<Real>& field) {
-      return field.slice(first, std::min(at_once, in.columns - first));
+      return field.slice(first, std::min(at_once, columns - first));
     };
     const BasicField<Real> sum = sweep.sum != nullptr ? part_of(*sweep.sum) : BasicField<Real>();
     norm2 +=

@@ -117,9 +117,9 @@ constexpr int most_sources_in_a_block = 12;
 // on fields of 12^4 at beta 5.8 and of 16^4 at beta 6 after one HYP step.
 
 /// GCR is slow if so many steps gain less than this many factors of e each. Without low modes they
-/// gain 0.8 to 1.
+/// gain about 0.7. From 0.5 to 0.7 the sweeps fall by 5%, and the coarse space grows by half.
 constexpr int steps_between_lessons = 8;
-constexpr double slow_gcr_step = 0.7;
+constexpr double slow_gcr_step = 0.65;
 /// The error of D on a coarse vector, over the mass, and the most that it may be.
 constexpr double image_error_per_mass = 0.1, loosest_image = 1e-3;
 /// Below this mass even the best sloppy product is too poor for that, and exact modes must serve.

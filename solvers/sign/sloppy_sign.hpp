@@ -91,7 +91,7 @@ class SloppySign {
     Vectors older = work.slice(x.columns(), x.columns());
     copy(newer, x);
     set_zero(x);
-    run_recurrence([&](const Sweep<Real>& sweep) { h.sweep(sweep); }, steps, newer, older, x);
+    run_recurrence([&](const Chain<Real>& chain) { h.sweep_chain(chain); }, steps, newer, older, x);
     if (!values.empty()) add_combinations(x, modes_, missed);
   }
 

@@ -107,17 +107,21 @@ void repeat_iterations(const BasicField<Real>& y, const HermitianOperator& h,
                        const std::vector<double>& c, int first, int end) {
   const BasicField<Real> r = work[0];
   const BasicField<Real> w = work[1];
+  // No step waits for an inner product, so H may take several in one pass through memory.
+  Chain<Real> sweeps;
   for (int k = first; k < end; ++k) {
     // p_k = r_k + alpha_k p_{k-1}, times H.
     const Sweep<Real> next_w = sweep_into(w).h_times(r).plus_old(cg.alpha[k]);
     // The paper's x += R_k r_k is y += c_k w_k. Every second step adds two, which
     // halves y's traffic.
     const bool gathers = (end - k) % 2 == 1;
-    h.sweep(gathers ? next_w.adding_to(y, c[k], k > first ? c[k - 1] : 0) : next_w);
+    sweeps.push_back(gathers ? next_w.adding_to(y, c[k], k > first ? c[k - 1] : 0) : next_w);
     // r_{k+1} = r_k + beta_k H^2 p_k.
-    if (k + 1 < cg.iterations()) h.sweep(sweep_into(r).h_times(w, cg.beta[k]).plus_old(1));
-    report_progress("sign function, summing", k + 1, cg.iterations());
+    if (k + 1 < cg.iterations()) sweeps.push_back(sweep_into(r).h_times(w, cg.beta[k]).plus_old(1));
   }
+  h.sweep_chain(sweeps, [&](int done) {
+    report_progress("sign function, summing", first + (done + 1) / 2, cg.iterations());
+  });
 }
 
 }  // namespace

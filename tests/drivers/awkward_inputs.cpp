@@ -106,12 +106,19 @@ TEST_CASE_METHOD(AwkwardRuns,
                            "1, 1]}, correlators: [nucleon], deflate: 60}");
   CHECK_THAT(nucleon["nucleon"][0][0].get<double>(),
              within(nucleon["nucleon_error"][0][0], 5.997780e-7));
-  const Json condensate =
-      row("condensate",
-          "task: propagator\npropagator: {masses: [1e-6], tolerance: 1e-6, deflate: 16, "
-          "source: {type: gaussian, site: [1, 2, 2, 0], steps: 3, alpha: 1.287901859536108}}");
-  CHECK_THAT(condensate["condensate"][0].get<double>(),
-             within(condensate["condensate_error"][0], 1.412e-6));
+  const auto condensate_error = [&](const std::string& slice_tolerance) {
+    const Json found =
+        row("condensate",
+            "task: propagator\npropagator: {masses: [1e-6], tolerance: 1e-6, deflate: 16, "
+            "source: {type: gaussian, site: [1, 2, 2, 0], steps: 3, alpha: 1.287901859536108}, "
+            "slice_tolerance: " +
+                slice_tolerance + "}");
+    const double error = found["condensate_error"][0];
+    CHECK_THAT(found["condensate"][0].get<double>(), within(error, 1.412e-6));
+    return error;
+  };
+  CHECK(condensate_error("1e-4") < 0.005 * 1.412e-6);
+  condensate_error("none");
   CHECK_THAT(warnings(), says("the condensate may be off"));
 }
 

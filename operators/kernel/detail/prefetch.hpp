@@ -12,11 +12,13 @@ class Lookahead {
   /// Each direction asks in so many small portions, half for each hop, so that no queue fills up.
   static constexpr int steps = 2 * Data::half / Data::spins;
 
-  OVERLAP_INLINE Lookahead(const Data& data, const Sites<Data>& now)
-      : next_(data, now.strip + 1 < data.in.extent_int(0) ? now.strip + 1 : now.strip, now.column),
+  OVERLAP_INLINE Lookahead(const Data& data, long next, long column)
+      : next_(data, next, column),
         links_(data.links, next_.strip),
         out_(data.out, next_.strip, next_.before),
-        sum_(data.sum, next_.strip, next_.before) {}
+        sum_(data.sum, next_.strip, next_.before) {
+    next_.row.mark(Stencil::cold, data.cold_hops);
+  }
 
   OVERLAP_INLINE void fetch(const Data& data, long mu, int step) const {
     if (site_fastest || !data.prefetches) return;

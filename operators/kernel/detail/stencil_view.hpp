@@ -59,9 +59,8 @@ struct StencilView {
         second_strip(flat(stencil.second_strip)),
         twisted(stencil.twisted),
         face_strips(flat(stencil.face_strips)),
-        order(flat(stencil.order)),
         place_in_face(
-            view_of<decltype(place_in_face)>(stencil.place_in_face.data(), order.size())) {
+            view_of<decltype(place_in_face)>(stencil.place_in_face.data(), stencil.order.size())) {
     std::copy_n(stencil.face_start.begin(), hops + 1, face_start);
   }
 
@@ -84,7 +83,7 @@ struct StencilView {
 
   Flat<P> outgoing, incoming;
   int face_columns = 1;
-  Flat<const int> face_strips, order;
+  Flat<const int> face_strips;
   Array<const int* [D]> place_in_face;
   int face_start[hops + 1]{};
 
@@ -102,6 +101,7 @@ struct StencilView {
     OVERLAP_INLINE bool is(Stencil::Mark mark, long hop) const {
       return (marks_ >> (hop & ~1L) & 1U << (mark + (hop & 1L))) != 0;
     }
+    OVERLAP_INLINE void mark(Stencil::Mark kind, unsigned of_hops) { marks_ |= of_hops << kind; }
     OVERLAP_INLINE long in_pack() const { return site_fastest ? 0 : marks_ >> Stencil::in_pack; }
     OVERLAP_INLINE long edge(long hop) const { return in_pack() * hops + hop; }
 

@@ -41,6 +41,8 @@ struct SweepData {
   Real of_in = 0, of_upper_hops = 0, of_lower_hops = 0, of_out = 0, of_new = 0, of_old = 0;
   bool reads_out = false, has_sum = false, with_norm2 = false, prefetches = false,
        has_clover = false;
+  /// A bit for each hop whose neighbours are prefetched whatever the stencil says.
+  unsigned cold_hops = 0;
 
   OVERLAP_INLINE long packs_before(long column) const {
     return column * in.extent_int(0) * 2 * entries;

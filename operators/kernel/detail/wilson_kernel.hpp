@@ -16,10 +16,10 @@ namespace overlap::detail {
 template <class Data>
 class WilsonKernel {
  public:
-  /// Returns the strip's share of |out|^2.
-  static OVERLAP_HOT_BODY double sweep(const Data& data, long strip, long column) {
+  /// Returns the strip's share of |out|^2. The `next` strip is prefetched.
+  static OVERLAP_HOT_BODY double sweep(const Data& data, long strip, long next, long column) {
     Sites<Data> sites(data, strip, column);
-    Lookahead<Data> ahead(data, sites);
+    Lookahead<Data> ahead(data, next, column);
     Total total;
     P norm2{};
     if constexpr (site_fastest) {

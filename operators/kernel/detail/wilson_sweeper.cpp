@@ -3,23 +3,28 @@
 #include <cmath>
 #include <limits>
 
+#include <Kokkos_Timer.hpp>
+
 #include <overlap/core/kokkos/running_sum.hpp>
 #include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/faster_of_two.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/kernel/detail/stencil.hpp>
+#include <overlap/operators/kernel/detail/wavefront.hpp>
 #include <overlap/operators/kernel/detail/wilson_kernel.hpp>
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
 
 namespace overlap::detail {
 
-/// Sweeps `count` strips, from place `first` of the stencil's order on. The columns take turns in
-/// runs, so that they find the links in cache.
+/// Sweeps `count` strips, from place `first` of an order on, or else as they are stored. The
+/// columns take turns in runs, so that they find the links in cache.
 template <class Data>
 struct SweepStrips {
   using value_type = double;
   Data data;
+  Flat<const int> order;
   unsigned first, count, columns, run;
 
   OVERLAP_INLINE void operator()(long item, double& norm2) const {
@@ -31,8 +36,12 @@ struct SweepStrips {
       column = (strip - start * columns) / length;
       strip -= start * (columns - 1) + column * length;
     }
-    if (data.stencil.order.size() > 0) strip = data.stencil.order(first + strip);
-    norm2 += WilsonKernel<Data>::sweep(data, strip, column);
+    unsigned next = strip + 1 < count ? strip + 1 : strip;
+    if (order.size() > 0) {
+      strip = order(first + strip);
+      if (!site_fastest) next = order(first + next);
+    }
+    norm2 += WilsonKernel<Data>::sweep(data, strip, next, column);
   }
   KOKKOS_INLINE_FUNCTION void operator()(long item) const {
     double unused = 0;
@@ -59,6 +68,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
       : stencil_(parts.layout, phases_of(parts.parameters), Data::entries * sizeof(Real),
                  strips_in_cache(parts)),
         edge_lanes_(stencil_),
+        wavefront_(parts.layout, choose_wavefront(parts.layout, site_bytes(parts))),
         links_(parts.links),
         clover_(parts.clover),
         kappa_(parts.parameters.kappa),
@@ -71,19 +81,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
   }
 
   double run(const Sweep<Real>& sweep, WilsonForm form) override {
-    using Spinors = decltype(Data::in);
-    data_.has_sum = sweep.sum != nullptr;
-    data_.reads_out = sweep.b != 0;
-    data_.with_norm2 = sweep.with_norm2;
-    data_.in = view_of<Spinors>(sweep.in.data(), strips_);
-    data_.out = view_of<Spinors>(sweep.out.data(), strips_);
-    data_.sum = data_.has_sum ? view_of<Spinors>(sweep.sum->data(), strips_) : data_.out;
-    data_.of_in = form == WilsonForm::h ? static_cast<Real>(sweep.a) : 0;
-    data_.of_lower_hops = static_cast<Real>(sweep.a * kappa_);
-    data_.of_upper_hops = form == WilsonForm::h ? -data_.of_lower_hops : data_.of_lower_hops;
-    data_.of_out = static_cast<Real>(sweep.b);
-    data_.of_new = static_cast<Real>(sweep.of_new);
-    data_.of_old = static_cast<Real>(data_.reads_out ? sweep.of_old : 0);
+    take(sweep, form);
     // The kernel counts strips in 32 bits, which divide much faster.
     if (long{strips_} * sweep.in.columns() > std::numeric_limits<unsigned>::max())
       throw InputError("a block of so many columns is too large for one sweep; lower sign.block");
@@ -92,10 +90,23 @@ class PackedSweeper : public WilsonSweeper<Real> {
     if (stencil_.order.size() > 0) {
       sweep_with_faces(norm2, columns);
     } else {
-      sweep_strips(norm2, 0, strips_, columns);
+      sweep_strips(norm2, {}, 0, strips_, columns);
     }
     return sweep.with_norm2 ? ranks::sum(norm2.total()) : 0;
   }
+
+  void run_chain(const Chain<Real>& chain, WilsonForm form) override {
+    // Where the cores and not the memory set the pace, a wavefront's many launches only cost time.
+    const Kokkos::Timer timer;
+    if (way_of_chains_.takes_second()) {
+      run_as_wavefront(chain, form);
+    } else {
+      for (const Sweep<Real>& sweep : chain) run(sweep, form);
+    }
+    way_of_chains_.note(timer.seconds() / static_cast<double>(chain.size()));
+  }
+
+  int sweeps_at_once() const override { return wavefront_.depth; }
 
   int best_block() const override {
     // On a GPU, columns share a launch, the links and the messages, whatever the lattice.
@@ -122,24 +133,57 @@ class PackedSweeper : public WilsonSweeper<Real> {
     return phases;
   }
 
+  /// The links, the clover term and two vectors.
+  static std::size_t site_bytes(const SweeperParts<Real>& parts) {
+    return 2 * sizeof(Real) *
+           (D * Data::link_entries + 2 * Data::entries +
+            parts.clover.columns() * Data::clover_size);
+  }
+
   /// A lattice that fits in the threads' L2 stays there from one sweep to the next. A larger one
   /// can count on a third of L2, as it streams through and the core's other thread may take half.
   static int strips_in_cache(const SweeperParts<Real>& parts) {
     const Layout& layout = parts.layout;
-    const std::size_t strip_bytes =
-        2 * sizeof(typename Data::P) *
-        (D * Data::link_entries + 2 * Data::entries + parts.clover.columns() * Data::clover_size);
+    const std::size_t strip_bytes = site_bytes(parts) * lanes_for<Real>;
     const auto in_level2 = static_cast<int>(level2_bytes() / strip_bytes);
     return layout.strips() <= long{in_level2} * backend().threads ? layout.strips() : in_level2 / 3;
   }
 
-  /// A GPU's blocks of threads take turns, and on a CPU whole tiles, so that none crowds L2.
+  /// A GPU's blocks of threads take turns. On a CPU the columns share the links in L2 if those come
+  /// from memory, and otherwise each goes through the lattice by itself.
   static int run_of(const SweeperParts<Real>& parts) {
     if (site_fastest) return block_threads;
     const Layout& layout = parts.layout;
-    const int of_tile =
-        static_cast<int>(volume_of(layout.tile())) * (layout.strips() / layout.packs());
-    return strips_in_cache(parts) < layout.strips() ? of_tile : layout.strips();
+    const std::size_t bytes = site_bytes(parts) * layout.lattice().local_volume();
+    return bytes > cache_of_a_thread() * backend().threads ? std::max(1, strips_in_cache(parts))
+                                                           : layout.strips();
+  }
+
+  void take(const Sweep<Real>& sweep, WilsonForm form) {
+    using Spinors = decltype(Data::in);
+    data_.cold_hops = 0;
+    data_.has_sum = sweep.sum != nullptr;
+    data_.reads_out = sweep.b != 0;
+    data_.with_norm2 = sweep.with_norm2;
+    data_.in = view_of<Spinors>(sweep.in.data(), strips_);
+    data_.out = view_of<Spinors>(sweep.out.data(), strips_);
+    data_.sum = data_.has_sum ? view_of<Spinors>(sweep.sum->data(), strips_) : data_.out;
+    data_.of_in = form == WilsonForm::h ? static_cast<Real>(sweep.a) : 0;
+    data_.of_lower_hops = static_cast<Real>(sweep.a * kappa_);
+    data_.of_upper_hops = form == WilsonForm::h ? -data_.of_lower_hops : data_.of_lower_hops;
+    data_.of_out = static_cast<Real>(sweep.b);
+    data_.of_new = static_cast<Real>(sweep.of_new);
+    data_.of_old = static_cast<Real>(data_.reads_out ? sweep.of_old : 0);
+  }
+
+  void run_as_wavefront(const Chain<Real>& chain, WilsonForm form) {
+    RunningSum no_norm(false, 0);
+    for (const Wavefront::Piece& piece : wavefront_.pieces) {
+      if (piece.sweep >= static_cast<int>(chain.size())) continue;
+      take(chain[piece.sweep], form);
+      data_.cold_hops = wavefront_.hops_across_cuts;
+      sweep_strips(no_norm, wavefront_.order, piece.first, piece.end, 1);
+    }
   }
 
   void sweep_with_faces(RunningSum& norm2, int columns) {
@@ -148,13 +192,16 @@ class PackedSweeper : public WilsonSweeper<Real> {
     data_.stencil.use_faces(exchange, columns);
     for_each("overlap::wilson::faces", stencil_.face_strips.size() * columns, cycles / (2 * D),
              FillFaces<Data>{data_});
-    exchange.run_beside([&] { sweep_strips(norm2, 0, stencil_.early_strips, columns); });
-    sweep_strips(norm2, stencil_.early_strips, strips_, columns);
+    exchange.run_beside(
+        [&] { sweep_strips(norm2, stencil_.order, 0, stencil_.early_strips, columns); });
+    sweep_strips(norm2, stencil_.order, stencil_.early_strips, strips_, columns);
   }
 
-  void sweep_strips(RunningSum& norm2, unsigned first, unsigned end, unsigned columns) const {
-    const SweepStrips<Data> body{data_, first, end - first, columns,
-                                 static_cast<unsigned>(std::min(run_, strips_))};
+  void sweep_strips(RunningSum& norm2, const memory::Buffer<int>& order, unsigned first,
+                    unsigned end, unsigned columns) const {
+    const SweepStrips<Data> body{data_,   flat(order),
+                                 first,   end - first,
+                                 columns, static_cast<unsigned>(std::min(run_, strips_))};
     norm2.add_loop<resident_teams<Real>>(
         data_.with_norm2 ? "overlap::wilson::sweep_norm2" : "overlap::wilson::sweep",
         std::size_t{end - first} * columns, cycles, body);
@@ -162,6 +209,8 @@ class PackedSweeper : public WilsonSweeper<Real> {
 
   Stencil stencil_;
   EdgeLanes<Real> edge_lanes_;
+  Wavefront wavefront_;
+  FasterOfTwo way_of_chains_;
   BasicField<Real> links_, clover_;
   double kappa_;
   int strips_, run_;

@@ -17,7 +17,10 @@ class WilsonSweeper {
   virtual ~WilsonSweeper() = default;
   /// Takes any columns whose strips an int can count.
   virtual double run(const Sweep<Real>& sweep, WilsonForm form) = 0;
+  /// Takes up to sweeps_at_once(), each of one column.
+  virtual void run_chain(const Chain<Real>& chain, WilsonForm form) = 0;
   virtual int best_block() const = 0;
+  virtual int sweeps_at_once() const = 0;
 };
 
 template <class Real>

@@ -44,7 +44,7 @@ double edge_of_ellipse(const WilsonOperator& h, double focus, const BasicField<R
   constexpr int stages = 6;
   constexpr int measured_stages = 2;
   constexpr int steps = 10;
-  const auto hopping = [&](const Sweep<Real>& sweep) { h.sweep_hopping(sweep); };
+  const auto hopping = [&](const Chain<Real>& chain) { h.sweep_hopping_chain(chain); };
   BasicField<Real> newer = work[0];
   BasicField<Real> older = work[1];
   randomize(h, newer, 1);
@@ -133,8 +133,8 @@ Preconditioner<Real> wilson_preconditioner(const WilsonOperator& h, HoppingEllip
     BasicField<Real> older = work[1];
     copy(newer, in);
     axpby(out, 0.5 + residue, in, 0);
-    detail::run_recurrence([&](const Sweep<Real>& sweep) { wilson.sweep_hopping(sweep); }, steps,
-                           newer, older, out);
+    detail::run_recurrence([&](const Chain<Real>& chain) { wilson.sweep_hopping_chain(chain); },
+                           steps, newer, older, out);
   };
 }
 

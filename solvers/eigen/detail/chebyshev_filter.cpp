@@ -88,7 +88,7 @@ void ChebyshevFilter::apply(const HermitianOperator& h, const BasicField<Real>& 
   axpby(out, -1, in, 0);
   BasicField<Real> newer = out;
   BasicField<Real> older = work;
-  run_recurrence([&](const Sweep<Real>& sweep) { h.sweep(sweep); }, steps, newer, older);
+  run_recurrence([&](const Chain<Real>& chain) { h.sweep_chain(chain); }, steps, newer, older);
 }
 
 template void ChebyshevFilter::apply(const HermitianOperator&, const Field&, const Field&,
