@@ -148,6 +148,10 @@ constexpr double typical_block = 6, gap_times_extent = 1.6;
 constexpr double steps_without_safety_factor = 6;
 /// The factors of e that a step of preconditioned GCR gains, at a mass.
 constexpr Linear gain_of_a_gcr_step{1, 2.5};
+/// These guesses can be off by this factor. Exact modes must promise that much, and multi-shift CG
+/// is tried within that much of GCR's measured cost, if so many sources are left.
+constexpr double doubt_of_a_first_guess = 0.65;
+constexpr int sources_worth_a_trial = 6;
 /// A solve to 1e-8 takes 2 + 1 / hypot(mass, typical_gap) accurate sign functions, times these.
 constexpr double typical_gap = 0.06, workload_of_fast = 0.6, workload_of_plain = 6;
 

@@ -121,14 +121,17 @@ TEST_CASE("A chain of sweeps has the bits of single sweeps", "[slow]") {
   std::mt19937 random(2);
   int colours = 0;
   for (const std::vector<int>& extents :
-       {std::vector{512, 64}, {16, 16, 48}, {15, 15, 47}, {8, 8, 8, 48}, {5, 7, 9, 47}}) {
+       {std::vector{512, 64}, {16, 16, 48}, {15, 15, 81}, {8, 8, 8, 48}, {7, 9, 3, 81}}) {
     const GaugeField gauge = rough_field(extents, 1 + colours++ % 3);
     const SmallCache cache(gauge, 0.35);
     const WilsonParameters plain = WilsonParameters::defaults(gauge.lattice().dimensions());
     const WilsonOperator h(gauge, colours % 2 == 0 ? plain : with_clover_and_twists(plain, 1));
     CAPTURE(extents);
-    CHECK((h.sweeps_at_once() > 1) == !backend().site_fastest);
-    CHECK((h.single_precision()->sweeps_at_once() > 1) == !backend().site_fastest);
+    // With some widths of vectors, the lanes of an odd lattice leave too little of time.
+    if (extents[0] % 2 == 0) {
+      CHECK((h.sweeps_at_once() > 1) == !backend().site_fastest);
+      CHECK((h.single_precision()->sweeps_at_once() > 1) == !backend().site_fastest);
+    }
     check_chain<double>(h, 1, false, random);
     check_chain<float>(h, 2, false, random);
     check_chain<double>(h, 2, true, random);

@@ -94,7 +94,12 @@ Choice choose_solver(const Situation& situation, const SolverCosts& costs) {
     }
     return block;
   }
-  if (shared.cost < cost_one_by_one(situation, costs)) return shared;
+  // A trial of one source risks little if many follow.
+  const bool is_on_trial = costs.has_measured_gcr() && !costs.has_measured_multi_shift() &&
+                           situation.sources >= tuning::sources_worth_a_trial;
+  if ((is_on_trial ? tuning::doubt_of_a_first_guess : 1) * shared.cost <
+      cost_one_by_one(situation, costs))
+    return shared;
   wilson.cost_of_block_cg = block.cost;
   return wilson.cost < block.cost ? wilson : block;
 }
@@ -112,7 +117,7 @@ int choose_modes(Situation situation, const SolverCosts& costs, double vectors, 
            std::min(cost_one_by_one(situation, costs), by_multi_shift(situation, costs).cost);
   };
   int best = 0;
-  double least = tuning::worth_the_memory * cost_with(0);
+  double least = tuning::doubt_of_a_first_guess * cost_with(0);
   for (int modes = 8;
        modes <= std::min(1000.0, rows / 8) && vectors_of_mode_search(modes) <= vectors;
        modes += modes / 2) {

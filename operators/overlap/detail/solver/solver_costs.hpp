@@ -30,6 +30,8 @@ class SolverCosts {
   void note_block_cg(double mass, int block, int modes, double cost);
   void note_multi_shift(double lightest, double tolerance, int modes, double cost);
   void note_wilson_gcr(double mass, int degree, int modes, double cost, bool has_coarse_space);
+  bool has_measured_gcr() const { return gcr_excess_ != 0; }
+  bool has_measured_multi_shift() const { return multi_shift_factor_ != 1; }
 
  private:
   /// The least singular value of D(0) that still slows an iteration down.
