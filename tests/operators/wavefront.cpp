@@ -99,7 +99,7 @@ class ChainedOperator : public DiagonalOperator {
 }  // namespace
 
 TEST_CASE("A wavefront of any shape gives each site the neighbours of whole sweeps") {
-  std::mt19937 random(1);
+  std::mt19937 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): seeded on purpose
   const auto up_to = [&](int most) { return 1 + static_cast<int>(random() % most); };
   for (int trial = 0; trial < 200; ++trial) {
     std::vector<int> extents(1 + up_to(3));
@@ -118,7 +118,7 @@ TEST_CASE("A wavefront of any shape gives each site the neighbours of whole swee
 }
 
 TEST_CASE("A chain of sweeps has the bits of single sweeps", "[slow]") {
-  std::mt19937 random(2);
+  std::mt19937 random(2);  // NOLINT(cert-msc32-c,cert-msc51-cpp): seeded on purpose
   int colours = 0;
   for (const std::vector<int>& extents :
        {std::vector{512, 64}, {16, 16, 48}, {15, 15, 81}, {8, 8, 8, 48}, {7, 9, 3, 81}}) {
