@@ -61,7 +61,8 @@ InnerSolver InnerSolvers::make_gcr(const MassiveOverlap<Real>& d, const Choice& 
 
   const CoarseSpace<Real>& coarse = std::get<CoarseSpace<Real>>(coarse_);
   if (!coarse.serves(d.mass())) coarse.clear();
-  const Learner<Real> learner = [=](const BasicField<Real>& x) mutable {
+  const Learner<Real> learner = [this, coarse, d, choice,
+                                 situation](const BasicField<Real>& x) mutable {
     situation.free_vectors = free_vectors();
     const bool has_grown = coarse.size() < choice.most_coarse_vectors &&
                            coarse.extend(d, x, room_for_coarse_space(choice, situation));
