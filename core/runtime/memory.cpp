@@ -186,7 +186,7 @@ std::shared_ptr<void> allocate_pinned(std::size_t bytes) {
 }
 
 std::shared_ptr<void> borrow_scratch(const std::string& label, std::size_t bytes) {
-  return detail::site_fastest ? of_scratch.lend(label, bytes) : allocate(label, bytes);
+  return of_scratch.lend(label, bytes);
 }
 
 std::shared_ptr<void> borrow_for_messages(const std::string& label, std::size_t bytes) {

@@ -17,11 +17,10 @@ std::shared_ptr<void> allocate_for_messages(const std::string& label, std::size_
 /// On the host, and pinned, so that a GPU copies it at full speed. It is not metered. Throws
 /// MemoryError.
 std::shared_ptr<void> allocate_pinned(std::size_t bytes);
-/// Memory of any content, for the kernels of one call. On a GPU, allocating and freeing wait for
-/// the device, so there the largest so far is kept for the next call. Throws MemoryError.
+/// Memory of any content, for the kernels of one call. The largest so far is kept for the next
+/// call, as allocating takes page faults, and on a GPU waits for the device. Throws MemoryError.
 std::shared_ptr<void> borrow_scratch(const std::string& label, std::size_t bytes);
-/// Like allocate_for_messages() and allocate_pinned(), but of any content, and kept in that way on
-/// a CPU too.
+/// Like allocate_for_messages() and allocate_pinned(), but of any content, and kept in that way.
 std::shared_ptr<void> borrow_for_messages(const std::string& label, std::size_t bytes);
 std::shared_ptr<void> borrow_pinned(std::size_t bytes);
 /// Frees all that is kept for borrowers. A Runtime calls this at its end.

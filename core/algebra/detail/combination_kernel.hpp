@@ -11,65 +11,59 @@ namespace overlap::detail {
 /// So many columns of the basis are read together. A cache holds them however they are aligned.
 constexpr int columns_in_flight = 6;
 
-/// Adds columns `from` to `to` - 1 of the basis to R rows and C columns of the band.
-template <int R, int C, class P, class Real>
-OVERLAP_INLINE void add_tile_of_combinations(const PackMatrix<P>& band, long row, int j,
-                                             const PackMatrix<P>& basis, long first, int from,
-                                             int to, const Real* coefficients, long stride) {
-  P re[R][C];
-  P im[R][C];
+/// The sums of so many columns fill the registers, beside one number and one coefficient.
+constexpr int widest_tile = vector_registers / 2 - 2;
+
+/// Adds one row of `count` columns of the basis to C sums. The coefficients of a column follow one
+/// another, and those of the next lie `stride` later.
+template <int C, class P, class Real>
+OVERLAP_INLINE void add_tile_of_combinations(P* sums, const P* basis, long basis_stride, int count,
+                                             const Real* coefficients, long stride) {
+  P sum[2 * C];
   OVERLAP_UNROLL
-  for (int k = 0; k < R * C; ++k) {
-    re[k % R][k / R] = band(row + k % R, j + k / R, 0);
-    im[k % R][k / R] = band(row + k % R, j + k / R, 1);
-  }
+  for (int k = 0; k < 2 * C; ++k) sum[k] = sums[k];
   OVERLAP_KEEP_LOOP
-  for (int i = from; i < to; ++i) {
+  for (int i = 0; i < count; ++i, basis += basis_stride, coefficients += stride) {
+    const P re = basis[0];
+    const P im = basis[1];
     OVERLAP_UNROLL
-    for (int q = 0; q < C; ++q) {
-      const Real* const c = coefficients + 2 * ((j + q) * stride + i);
-      OVERLAP_UNROLL
-      for (int p = 0; p < R; ++p) {
-        re[p][q] += c[0] * basis(first + row + p, i, 0);
-        im[p][q] += c[0] * basis(first + row + p, i, 1);
-        re[p][q] -= c[1] * basis(first + row + p, i, 1);
-        im[p][q] += c[1] * basis(first + row + p, i, 0);
-      }
+    for (int k = 0; k < 2 * C; k += 2) {
+      sum[k] = sum[k] + coefficients[k] * re - coefficients[k + 1] * im;
+      sum[k + 1] = sum[k + 1] + coefficients[k] * im + coefficients[k + 1] * re;
     }
   }
   OVERLAP_UNROLL
-  for (int k = 0; k < R * C; ++k) {
-    band(row + k % R, j + k / R, 0) = re[k % R][k / R];
-    band(row + k % R, j + k / R, 1) = im[k % R][k / R];
+  for (int k = 0; k < 2 * C; ++k) sums[k] = sum[k];
+}
+
+/// The same for any number of sums, in the widest tiles.
+template <int C, class P, class Real>
+OVERLAP_INLINE void add_row_of_combinations(P* sums, int columns, const P* basis, long basis_stride,
+                                            int count, const Real* coefficients, long stride) {
+  for (; columns >= C; columns -= C, sums += 2L * C, coefficients += 2L * C)
+    add_tile_of_combinations<C>(sums, basis, basis_stride, count, coefficients, stride);
+  if constexpr (C > 1) {
+    if (columns > 0)
+      add_row_of_combinations<C - 1>(sums, columns, basis, basis_stride, count, coefficients,
+                                     stride);
   }
 }
 
-/// The same for `count` rows.
-template <int Rows, int C, class P, class Real>
-OVERLAP_INLINE void add_strip_of_combinations(const PackMatrix<P>& band, long count, int j,
-                                              const PackMatrix<P>& basis, long first, int from,
-                                              int to, const Real* coefficients, long stride) {
-  long row = 0;
-  for (; row + Rows <= count; row += Rows)
-    add_tile_of_combinations<Rows, C>(band, row, j, basis, first, from, to, coefficients, stride);
-  for (; row < count; ++row)
-    add_tile_of_combinations<1, C>(band, row, j, basis, first, from, to, coefficients, stride);
-}
-
-/// Adds a piece of the basis to the band. The coefficients start at that piece's row.
+/// Adds `count` rows of the basis, from `first` on, to a band that is stored row after row.
 template <class P, class Real>
-OVERLAP_INLINE void add_piece(const PackMatrix<P>& band, long count, const PackMatrix<P>& piece,
-                              long first, const Real* coefficients, long stride) {
-  constexpr int wide = vector_registers / 8;
-  for (int from = 0; from < piece.columns; from += columns_in_flight) {
-    const int to =
-        from + columns_in_flight < piece.columns ? from + columns_in_flight : piece.columns;
-    int j = 0;
-    for (; j + wide <= band.columns; j += wide)
-      add_strip_of_combinations<2, wide>(band, count, j, piece, first, from, to, coefficients,
-                                         stride);
-    for (; j < band.columns; ++j)
-      add_strip_of_combinations<4, 1>(band, count, j, piece, first, from, to, coefficients, stride);
+OVERLAP_KERNEL_BODY void add_to_band(P* band, int columns, const PackPieces<P>& basis, long first,
+                                     long count, const Real* coefficients) {
+  for (int piece = 0; piece < 2; ++piece) {
+    const PackMatrix<P> from = piece == 0 ? basis.head : basis.tail;
+    for (int i = 0; i < from.columns; i += columns_in_flight) {
+      const int together =
+          from.columns - i < columns_in_flight ? from.columns - i : columns_in_flight;
+      for (long row = 0; row < count; ++row)
+        add_row_of_combinations<widest_tile>(band + 2 * row * columns, columns,
+                                             &from(first + row, i, 0), 2 * from.rows, together,
+                                             coefficients, 2L * columns);
+      coefficients += 2L * together * columns;
+    }
   }
 }
 
@@ -83,28 +77,35 @@ void combine_in_bands(const PackPieces<P>& out, const PackPieces<P>& basis,
   const double cycles = static_cast<double>(all_rows) * static_cast<double>(coefficients.size());
   const long teams = teams_for(all_rows, cycles);
   const long rows = band_rows<P>(all_rows, teams, columns);
-  const auto scratch =
-      memory::borrow_scratch("overlap::combine::band", teams * rows * columns * 2 * sizeof(P));
-  const PackMatrix<P> bands{static_cast<P*>(scratch.get()), rows, columns};
+  // One column is stored as a band is, and cannot be a part of the basis if it is added to.
+  const bool is_its_own_band = columns == 1 && adds;
+  const auto scratch = memory::borrow_scratch(
+      "overlap::combine::band", is_its_own_band ? 0 : teams * rows * columns * 2 * sizeof(P));
+  P* const bands = static_cast<P*>(scratch.get());
   const Real* const c = coefficients.data();
   for_each_team(
       "overlap::combine", teams, cycles, KOKKOS_LAMBDA(const Team& team) {
-        const PackMatrix<P> band = bands.shifted(team.league_rank());
         const long end = all_rows * (team.league_rank() + 1) / teams;
         for (long first = all_rows * team.league_rank() / teams; first < end; first += rows) {
           const long count = end - first < rows ? end - first : rows;
+          if (is_its_own_band) {
+            add_to_band(&out(first, 0, 0), 1, basis, first, count, c);
+            continue;
+          }
+          P* const band = bands + 2 * rows * columns * team.league_rank();
           for (int j = 0; j < columns; ++j) {
+            const P* const old = &out(first, j, 0);
             for (long row = 0; row < count; ++row) {
-              band(row, j, 0) = adds ? out(first + row, j, 0) : P{};
-              band(row, j, 1) = adds ? out(first + row, j, 1) : P{};
+              band[2 * (row * columns + j)] = adds ? old[2 * row] : P{};
+              band[2 * (row * columns + j) + 1] = adds ? old[2 * row + 1] : P{};
             }
           }
-          add_piece(band, count, basis.head, first, c, basis.columns());
-          add_piece(band, count, basis.tail, first, c + 2L * basis.head.columns, basis.columns());
+          add_to_band(band, columns, basis, first, count, c);
           for (int j = 0; j < columns; ++j) {
+            P* const to = &out(first, j, 0);
             for (long row = 0; row < count; ++row) {
-              out(first + row, j, 0) = band(row, j, 0);
-              out(first + row, j, 1) = band(row, j, 1);
+              to[2 * row] = band[2 * (row * columns + j)];
+              to[2 * row + 1] = band[2 * (row * columns + j) + 1];
             }
           }
         }

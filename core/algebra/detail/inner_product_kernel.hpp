@@ -1,5 +1,6 @@
 #pragma once
 
+#include <climits>
 #include <vector>
 
 #include <overlap/core/algebra/detail/pack_matrix.hpp>
@@ -8,19 +9,28 @@
 // a^dagger b. A BLAS would give all of so small a result to one team, and knows nothing of packs.
 namespace overlap::detail {
 
+/// Where the tiles of some columns of `a` ask the cache for the next ones: each for its share.
+struct NextColumns {
+  const char* start = nullptr;
+  long bytes_a_row = 0;
+};
+
 /// Adds the products of A columns from `i` and B columns from `j` over `count` rows to `sums`,
 /// which the first rows set. A tile that overhangs repeats the last column.
 template <int A, int B, class P>
 OVERLAP_INLINE void add_tile_of_products(const Team& team, const TeamSums<2 * A * B>& team_sums,
                                          double* sums, const PackMatrix<P>& a, long a_row, int i,
                                          const PackMatrix<P>& b, long b_row, int j, long count,
-                                         bool is_first) {
+                                         bool is_first, NextColumns next) {
   P re[A][B] = {};
   P im[A][B] = {};
   for (long row = team.team_rank(); row < count; row += team.team_size()) {
     OVERLAP_UNROLL
     for (int p = 0; p < A; ++p) {
       const int left = i + p < a.columns ? i + p : i;
+      if constexpr (!site_fastest && B > 1)
+        __builtin_prefetch(next.start + row * next.bytes_a_row +
+                           2 * sizeof(P) * a.rows * (left - i));
       const P a_re = a(a_row + row, left, 0);
       const P a_im = a(a_row + row, left, 1);
       OVERLAP_UNROLL
@@ -71,7 +81,13 @@ Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
   const long teams = std::min(teams_for(a.rows, cycles), most_teams_for(a.rows, 2 * entries));
   // Columns often lie a power of two apart, and would then evict each other from the cache.
   const bool copies = !site_fastest && b.columns > B && a.columns > A;
-  const long band = site_fastest ? a.rows : band_rows<P>(a.rows, teams, copies ? b.columns : 1);
+  // Columns of `a` that several tiles read stay in the first cache, with those that come next.
+  constexpr long in_first_cache = B > 1 ? 4096 / (2 * sizeof(P)) : LONG_MAX;
+  const long band =
+      site_fastest ? a.rows
+                   : std::min(in_first_cache, band_rows<P>(a.rows, teams, copies ? b.columns : 1));
+  const long tiles = (b.columns + B - 1) / B;
+  const long share = (2 * static_cast<long>(sizeof(P)) + tiles - 1) / tiles;
   const std::size_t band_bytes = copies ? teams * band * b.columns * 2 * sizeof(P) : 0;
   const auto scratch = memory::borrow_scratch("overlap::inner_products",
                                               band_bytes + teams * entries * sizeof(double));
@@ -91,9 +107,12 @@ Matrix local_inner_products(const PackMatrix<P>& a, const PackMatrix<P>& b) {
             for (long k = 0; k < 2 * count; ++k) (&right(0, j, 0))[k] = (&b(first, j, 0))[k];
           }
           for (int i = 0; i < a.columns; i += A) {
-            for (int j = 0; j < b.columns; j += B) {
+            NextColumns next{reinterpret_cast<const char*>(
+                                 i + A < a.columns ? &a(first, i + A, 0) : &a(first + count, 0, 0)),
+                             share};
+            for (int j = 0; j < b.columns; j += B, next.start += count * share) {
               add_tile_of_products<A, B>(team, team_sums, sums + number * entries, a, first, i,
-                                         right, copies ? 0 : first, j, count, first == start);
+                                         right, copies ? 0 : first, j, count, first == start, next);
             }
           }
         }

@@ -42,13 +42,13 @@ struct PackPieces {
   }
 };
 
-/// factor times the first columns of a matrix, as real and imaginary parts in turn.
+/// factor times the first columns of a matrix, row after row, as real and imaginary parts in turn.
 template <class Real>
 std::vector<Real> scaled_coefficients(const Matrix& coefficients, int columns, double factor) {
   std::vector<Real> scaled;
   scaled.reserve(std::size_t{2} * coefficients.rows() * columns);
-  for (int j = 0; j < columns; ++j) {
-    for (int i = 0; i < coefficients.rows(); ++i) {
+  for (int i = 0; i < coefficients.rows(); ++i) {
+    for (int j = 0; j < columns; ++j) {
       scaled.push_back(static_cast<Real>(factor * coefficients(i, j).real()));
       scaled.push_back(static_cast<Real>(factor * coefficients(i, j).imag()));
     }
@@ -62,13 +62,13 @@ inline long most_teams_for(long rows, long reals) {
   return site_fastest ? std::max(1L, rows / reals) : rows + 1;
 }
 
-/// The rows that a CPU's thread takes at once, if it keeps scratch for so many columns. A page of
-/// each column lets the processor prefetch; the scratch should stay in the second cache, and that
+/// The rows that a CPU's thread takes at once, if it keeps scratch for so many columns. Four pages
+/// of each column let the processor prefetch; the scratch should stay in the second cache, and that
 /// of all teams within half a vector.
 template <class P>
 long band_rows(long rows, long teams, int columns) {
   constexpr long row_bytes = 2 * sizeof(P);
-  const long in_cache = std::min<long>(4096, (1L << 18U) / columns) / row_bytes;
+  const long in_cache = std::min<long>(16384, (1L << 18U) / columns) / row_bytes;
   const long wanted = std::min(in_cache, rows / (2 * teams * columns));
   return std::max(8L, wanted / 4 * 4);
 }

@@ -42,7 +42,7 @@ struct CombineRows {
       OVERLAP_UNROLL
       for (int q = 0; q < Width; ++q) {
         if (q >= width) continue;
-        const Real* const c = coefficients + 2 * (long{j + q} * basis.columns() + i);
+        const Real* const c = coefficients + 2 * (long{i} * out.columns() + j + q);
         re[q] = re[q] + c[0] * x - c[1] * y;
         im[q] = im[q] + c[0] * y + c[1] * x;
       }
