@@ -15,11 +15,11 @@
 namespace overlap::detail {
 namespace {
 
-/// Adds to x the solution of (H^2 - size^2) x = source, to this factor or until it stalls.
+/// Adds to x the solution of (H^2 - size^2) x = source, to this factor or until it stalls. It
+/// works in four vectors, which come as zero.
 template <class Real>
 void add_solution(const HermitianOperator& h, const Field& x, const Field& source, double size,
-                  double factor, int patience) {
-  const BasicField<Real> work("overlap::low_modes::correction", space_in<Real>(h), 4);
+                  double factor, int patience, const BasicField<Real>& work) {
   const BasicField<Real> r = work[0];
   const BasicField<Real> w = work[1];
   assign(h, r, source);
@@ -43,9 +43,9 @@ void add_solution(const HermitianOperator& h, const Field& x, const Field& sourc
 }
 
 /// v - (H + lambda) x has the residual that the solve has left of (H - lambda) v.
+template <class Real>
 void correct_mode(const HermitianOperator& h, const Field& v, double value, const Modes& guards,
-                  double goal, const Refinement& refinement) {
-  const Field work("overlap::low_modes::correction", h.space(), 2);
+                  double goal, int patience, const Field& work, const BasicField<Real>& of_solve) {
   const Field x = work[0];
   const Field r = work[1];
   copy(r, v);
@@ -59,17 +59,29 @@ void correct_mode(const HermitianOperator& h, const Field& v, double value, cons
     parts(j, 0) *= gap > 0 ? 1 / gap : 0;
   }
   combine(x, guards.vectors, parts);
-  {
-    const Field image("overlap::low_modes::correction", h.space());
-    h.apply(image, x);
-    axpby(r, value * value, x, 1);
-    h.sweep(sweep_into(r).h_times(image, -1).plus_old(1));
-  }
-  const auto solve = refinement.uses_single ? add_solution<float> : add_solution<double>;
-  solve(h, x, r, value, std::max(goal / length, tuning::gain_of_a_mode_correction),
-        refinement.patience);
+  const Field image = Field::inside(of_solve, h.space())[0];
+  set_zero(image);  // the two precisions may have their padding in different places
+  h.apply(image, x);
+  axpby(r, value * value, x, 1);
+  h.sweep(sweep_into(r).h_times(image, -1).plus_old(1));
+  set_zero(of_solve);
+  add_solution(h, x, r, value, std::max(goal / length, tuning::gain_of_a_mode_correction), patience,
+               of_solve);
   axpby(v, -value * length, x, 1);
   h.sweep(sweep_into(v).h_times(x, -length).plus_old(1));
+}
+
+/// Those whose residuals are above the goal.
+template <class Real>
+void correct_modes(const HermitianOperator& h, const SplitBlock<double>& vectors,
+                   const Modes& modes, const Modes& guards, double goal, int patience) {
+  const Field work("overlap::low_modes::correction", h.space(), 2);
+  const BasicField<Real> of_solve("overlap::low_modes::correction", space_in<Real>(h), 4);
+  for (int i = 0; i < modes.size(); ++i) {
+    if (modes.residuals[i] <= goal) continue;
+    correct_mode(h, vectors[i], modes.values[i], guards, goal, patience, work, of_solve);
+    report_progress("refining modes of H", i + 1, modes.size());
+  }
 }
 
 }  // namespace
@@ -144,11 +156,8 @@ Modes refine_modes(const HermitianOperator& h, const SplitBlock<double>& vectors
     if (worst < 1000 * floor && stall.steps_without_gain() > 0) return modes;
 
     // The next diagonalisation mixes the errors of close modes, so each goes a little further.
-    for (int i = 0; i < modes.size(); ++i) {
-      if (modes.residuals[i] <= std::max(0.7 * goal, floor)) continue;
-      correct_mode(h, vectors[i], modes.values[i], guards, std::max(0.7 * goal, floor), refinement);
-      report_progress("refining modes of H", i + 1, modes.size());
-    }
+    const auto correct = refinement.uses_single ? correct_modes<float> : correct_modes<double>;
+    correct(h, vectors, modes, guards, std::max(0.7 * goal, floor), refinement.patience);
   }
 }
 
