@@ -54,6 +54,24 @@ void check_same_row(const Json& row, const Json& expected) {
   }
 }
 
+/// Resumes the unfinished run of this task, and compares it with the whole one.
+Outcome check_resumed(const Sandbox& files, const std::string& task) {
+  const std::string file = task + "-unfinished.json";
+  const Json before = files.json(file);
+  const Json whole = files.json(task + ".json");
+  REQUIRE(before["results"].size() < whole["results"].size());
+  Outcome outcome = files.overlap({"run", task + ".yaml", "--json", file, "--resume"});
+  CAPTURE(outcome.err);
+  REQUIRE(outcome.status == 0);
+  const Json after = files.json(file);
+  CHECK(after["complete"] == true);
+  CHECK(after["results"][0] == before["results"][0]);
+  REQUIRE(after["results"].size() == whole["results"].size());
+  for (std::size_t i = 0; i < whole["results"].size(); ++i)
+    check_same_row(after["results"][i], whole["results"][i]);
+  return outcome;
+}
+
 }  // namespace
 
 TEST_CASE_METHOD(ReleasedFiles, "Released gauge files and arrays open whole") {
@@ -75,19 +93,9 @@ TEST_CASE_METHOD(ReleasedFiles, "Released gauge files and arrays open whole") {
 TEST_CASE_METHOD(ReleasedFiles, "Released runs resume to the released results") {
   for (const std::string task : {"sign", "spectrum", "propagator"}) {
     CAPTURE(task);
-    const std::string file = task + "-unfinished.json";
-    const Json before = json(file);
+    check_resumed(*this, task);
+    const Json after = json(task + "-unfinished.json");
     const Json whole = json(task + ".json");
-    REQUIRE(before["results"].size() < whole["results"].size());
-    const Outcome outcome = overlap({"run", task + ".yaml", "--json", file, "--resume"});
-    CAPTURE(outcome.err);
-    REQUIRE(outcome.status == 0);
-    const Json after = json(file);
-    CHECK(after["complete"] == true);
-    CHECK(after["results"][0] == before["results"][0]);
-    REQUIRE(after["results"].size() == whole["results"].size());
-    for (std::size_t i = 0; i < whole["results"].size(); ++i)
-      check_same_row(after["results"][i], whole["results"][i]);
     check_same_values(after["summary"][0]["plaquette"]["mean"],
                       whole["summary"][0]["plaquette"]["mean"]);
     for (const auto& mean : whole["summary"][0].items())
@@ -150,20 +158,7 @@ TEST_CASE_METHOD(FilesOfVersion110, "Runs of version 1.1.0 resume with their sol
                  "[slow]") {
   for (const std::string& task : tasks_of_110) {
     CAPTURE(task);
-    const std::string file = task + "-unfinished.json";
-    const Json before = json(file);
-    const Json whole = json(task + ".json");
-    REQUIRE(before["results"].size() < whole["results"].size());
-    const Outcome outcome = overlap({"run", task + ".yaml", "--json", file, "--resume"});
-    CAPTURE(outcome.err);
-    REQUIRE(outcome.status == 0);
-    const Json after = json(file);
-    CHECK(after["complete"] == true);
-    CHECK_THAT(outcome.err, !says("damaged") && !says("again"));
-    CHECK(after["results"][0] == before["results"][0]);
-    REQUIRE(after["results"].size() == whole["results"].size());
-    for (std::size_t i = 0; i < whole["results"].size(); ++i)
-      check_same_row(after["results"][i], whole["results"][i]);
+    CHECK_THAT(check_resumed(*this, task).err, !says("damaged") && !says("again"));
   }
   CHECK(json("propagator-unfinished.json")["results"][1]["solves_resumed"] == 4);
 }
