@@ -57,9 +57,10 @@ add_executable(overlap_tests
   core/algebra.cpp core/gauge_files.cpp core/layout.cpp core/padding.cpp core/processors.cpp
   core/public_files.cpp core/reunitarise.cpp core/shapes.cpp core/views.cpp
   solvers/blocks.cpp solvers/low_modes.cpp solvers/misuse.cpp solvers/paper.cpp solvers/properties.cpp
-  solvers/rational.cpp solvers/set_up.cpp solvers/sign_function.cpp solvers/spectra.cpp
+  solvers/rational.cpp solvers/set_up.cpp solvers/shifts.cpp solvers/sign_function.cpp solvers/spectra.cpp
   operators/flow.cpp operators/gauge_updates.cpp operators/overlap.cpp operators/overlap_spectrum.cpp
-  operators/awkward_fields.cpp operators/coarse_space.cpp operators/hadrons.cpp operators/inner_solvers.cpp
+  operators/awkward_fields.cpp operators/coarse_space.cpp operators/even_odd.cpp operators/hadrons.cpp
+  operators/inner_solvers.cpp
   operators/quarks.cpp operators/reference.cpp operators/roofline.cpp operators/smearing.cpp operators/solve.cpp
   operators/wavefront.cpp operators/wilson.cpp
   drivers/awkward_inputs.cpp drivers/check.cpp drivers/flow.cpp drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp

@@ -13,14 +13,20 @@ namespace {
 
 /// Lanes go to x first, which leaves little of x in a tile's surface, and the later directions
 /// whole for the threads. Directions that ranks split come last, as only one lane of a face
-/// has to travel.
+/// has to travel. If they can, they leave sub-blocks with even extents, whose packs have one
+/// parity.
 Coordinates place_lanes(const Lattice& lattice, int lanes) {
   if (lanes < 1) throw InputError("a layout needs one lane or more");
+  const Coordinates& local = lattice.local();
+  const auto is_even = [](int extent) { return extent % 2 == 0; };
+  const bool stays_even =
+      std::all_of(local.begin(), local.begin() + lattice.dimensions(), is_even) &&
+      (lattice.local_volume() >> lattice.dimensions()) % lanes == 0;
   Coordinates grid{1, 1, 1, 1};
   for (const bool split : {false, true}) {
     for (int mu = 0; mu < lattice.dimensions(); ++mu) {
       if (lattice.is_split(mu) != split) continue;
-      grid[mu] = std::gcd(lanes, lattice.local()[mu]);
+      grid[mu] = std::gcd(lanes, stays_even ? local[mu] / 2 : local[mu]);
       lanes /= grid[mu];
     }
   }
@@ -142,6 +148,16 @@ VectorSpace Layout::space(int entries) const {
   VectorSpace space{lattice_.local_volume() * entries, lanes()};
   if (width_ != lanes()) space.padding = {width_, entries};
   return space;
+}
+
+bool Layout::has_parities() const {
+  return std::all_of(cells_.begin(), cells_.begin() + lattice_.dimensions(),
+                     [](int extent) { return extent % 2 == 0; });
+}
+
+int Layout::parity_of(int pack) const {
+  const Coordinates cell = cell_of(pack);
+  return std::accumulate(cell.begin(), cell.end(), 0) % 2;
 }
 
 int Layout::pack_at(const Coordinates& cell) const {

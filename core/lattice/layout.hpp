@@ -39,10 +39,15 @@ class Layout {
   const Coordinates& cells() const { return cells_; }
   const Coordinates& tile() const { return tile_; }
 
-  // These four throw InputError for what lies outside this rank's block.
+  /// Whether the sites of each pack are all even or all odd.
+  bool has_parities() const;
+
+  // These five throw InputError for what lies outside this rank's block.
 
   int pack_at(const Coordinates& cell) const;
   Coordinates cell_of(int pack) const;
+  /// That of its cell: 0 for even and 1 for odd.
+  int parity_of(int pack) const;
   /// Coordinates within this rank's block.
   int slot_at(const Coordinates& site) const;
   Coordinates site_in(int slot) const;

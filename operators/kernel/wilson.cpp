@@ -10,6 +10,7 @@
 #include <overlap/operators/kernel/detail/wilson_sweeper.hpp>
 #include <overlap/operators/kernel/kernel_check.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
+#include <overlap/solvers/detail/precision.hpp>
 #include <overlap/solvers/detail/split_chain.hpp>
 
 namespace overlap {
@@ -90,21 +91,16 @@ class SingleWilson : public SinglePrecision {
 
   VectorSpace space() const override { return space_; }
   double sweep(const Sweep<float>& sweep) const override {
-    return sweep_with(detail::WilsonForm::h, sweep);
-  }
-  double sweep_with(detail::WilsonForm form, const Sweep<float>& sweep) const {
     return detail::sweep_columns(sweep, space_, columns_at_once(), [&](const Sweep<float>& block) {
-      return sweep_apart(*sweeper_, block, form);
+      return sweep_apart(*sweeper_, block, detail::WilsonForm::h);
     });
   }
   int columns_at_once() const override { return columns_; }
   int sweeps_at_once() const override { return sweeper_->sweeps_at_once(); }
   void run_chain(const Chain<float>& chain) const override {
-    run_chain_with(detail::WilsonForm::h, chain);
+    sweep_apart(*sweeper_, chain, detail::WilsonForm::h);
   }
-  void run_chain_with(detail::WilsonForm form, const Chain<float>& chain) const {
-    sweep_apart(*sweeper_, chain, form);
-  }
+  detail::WilsonSweeper<float>& sweeper() const { return *sweeper_; }
   double extra_rounding() const override { return rounding_; }
   void narrow(const SingleField& to, const Field& from) const override {
     detail::ShapeCheck("narrow").in_space({"to", to}, space_).in_space({"from", from}, full_space_);
@@ -230,37 +226,68 @@ void WilsonOperator::run_chain(const Chain<double>& chain) const {
   sweep_apart(*sweeper_, chain, detail::WilsonForm::h);
 }
 
+template <class Real>
+detail::WilsonSweeper<Real>& WilsonOperator::sweeper() const {
+  if constexpr (std::is_same_v<Real, double>) {
+    return *sweeper_;
+  } else {
+    return static_cast<const SingleWilson*>(WilsonOperator::single_precision())->sweeper();
+  }
+}
+
+template <class Real>
+double WilsonOperator::run_hopping(const Sweep<Real>& sweep) const {
+  count_applications(sweep.in.columns());
+  return detail::sweep_columns(
+      sweep, detail::space_in<Real>(*this), columns_at_once(), [&](const Sweep<Real>& block) {
+        return sweep_apart(sweeper<Real>(), block, detail::WilsonForm::hopping);
+      });
+}
+
+template <class Real>
+void WilsonOperator::run_hopping(const Chain<Real>& chain) const {
+  detail::split_chain(
+      chain, detail::space_in<Real>(*this), sweeper<Real>().sweeps_at_once(),
+      [&](const Sweep<Real>& alone) { run_hopping(alone); },
+      [&](const Chain<Real>& part) {
+        count_applications(static_cast<int>(part.size()));
+        sweep_apart(sweeper<Real>(), part, detail::WilsonForm::hopping);
+      });
+}
+
 double WilsonOperator::sweep_hopping(const Sweep<double>& sweep) const {
-  count_applications(sweep.in.columns());
-  return detail::sweep_columns(sweep, space(), columns_at_once(), [&](const Sweep<double>& block) {
-    return sweep_apart(*sweeper_, block, detail::WilsonForm::hopping);
-  });
+  return run_hopping(sweep);
+}
+double WilsonOperator::sweep_hopping(const Sweep<float>& sweep) const { return run_hopping(sweep); }
+void WilsonOperator::sweep_hopping_chain(const Chain<double>& chain) const { run_hopping(chain); }
+void WilsonOperator::sweep_hopping_chain(const Chain<float>& chain) const { run_hopping(chain); }
+
+template <class Real>
+bool WilsonOperator::has_half_sweeps() const {
+  return sweeper<Real>().half_sweeps_at_once() > 0;
 }
 
-double WilsonOperator::sweep_hopping(const Sweep<float>& sweep) const {
-  count_applications(sweep.in.columns());
-  WilsonOperator::single_precision();
-  return static_cast<const SingleWilson&>(*single_).sweep_with(detail::WilsonForm::hopping, sweep);
+template <class Real>
+void WilsonOperator::sweep_hopping_halves(const Chain<Real>& chain) const {
+  if (!has_half_sweeps<Real>())
+    throw InputError("this Wilson operator has no half sweeps; ask has_half_sweeps() first");
+  for (const Sweep<Real>& sweep : chain) {
+    detail::check_sweep(sweep, detail::space_in<Real>(*this));
+    detail::ShapeCheck("a half sweep").has_columns({"in", sweep.in}, 1);
+  }
+  const auto count = static_cast<int>(chain.size());
+  count_applications((count + 1) / 2);
+  const int at_once = sweeper<Real>().half_sweeps_at_once();
+  for (int first = 0; first < count; first += at_once) {
+    sweeper<Real>().run_chain(
+        {chain.begin() + first, chain.begin() + std::min(first + at_once, count)},
+        detail::WilsonForm::half_hopping);
+  }
 }
 
-void WilsonOperator::sweep_hopping_chain(const Chain<double>& chain) const {
-  detail::split_chain(
-      chain, space(), sweeps_at_once(), [&](const Sweep<double>& alone) { sweep_hopping(alone); },
-      [&](const Chain<double>& part) {
-        count_applications(static_cast<int>(part.size()));
-        sweep_apart(*sweeper_, part, detail::WilsonForm::hopping);
-      });
-}
-
-void WilsonOperator::sweep_hopping_chain(const Chain<float>& chain) const {
-  const auto& single = static_cast<const SingleWilson&>(*WilsonOperator::single_precision());
-  detail::split_chain(
-      chain, single.space(), single.sweeps_at_once(),
-      [&](const Sweep<float>& alone) { sweep_hopping(alone); },
-      [&](const Chain<float>& part) {
-        count_applications(static_cast<int>(part.size()));
-        single.run_chain_with(detail::WilsonForm::hopping, part);
-      });
-}
+template bool WilsonOperator::has_half_sweeps<double>() const;
+template bool WilsonOperator::has_half_sweeps<float>() const;
+template void WilsonOperator::sweep_hopping_halves(const Chain<double>&) const;
+template void WilsonOperator::sweep_hopping_halves(const Chain<float>&) const;
 
 }  // namespace overlap

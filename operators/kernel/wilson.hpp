@@ -42,7 +42,7 @@ constexpr int point_sources = 12;
 /// It cannot be applied in place.
 class WilsonOperator : public HermitianOperator {
  public:
-  /// Allocates tables of 2d + 1 int for each strip, and buffers for the faces between ranks.
+  /// Allocates tables of up to 2d + 2 int for each strip, and buffers for the faces between ranks.
   /// With a clover term it also holds clover_entries() a site. Collective. Throws InputError
   /// unless the size of kappa is from 1e-7 to 1e7, that of clover at most 1000 and each twist
   /// finite, and MemoryError. The first of its kind in a process checks its kernels, as
@@ -68,6 +68,15 @@ class WilsonOperator : public HermitianOperator {
   /// The same for sweep_chain().
   void sweep_hopping_chain(const Chain<double>& chain) const;
   void sweep_hopping_chain(const Chain<float>& chain) const;
+  /// Whether the hopping term only joins even sites with odd ones, and this kernel gains by that.
+  /// It does on a CPU without a clover term, if each rank's block has even extents and is not tiny.
+  template <class Real>
+  bool has_half_sweeps() const;
+  /// A chain of the hopping term whose sweeps write only the even sites, then only the odd ones,
+  /// and so on in turn. So `out` may be `in`. Two of them count as one application. Throws
+  /// InputError without has_half_sweeps(), or unless each field is one spinor.
+  template <class Real>
+  void sweep_hopping_halves(const Chain<Real>& chain) const;
 
   VectorSpace space() const override { return spinors().space(); }
   /// The first call allocates a rounded copy of the links and the clover term, and may throw
@@ -90,6 +99,12 @@ class WilsonOperator : public HermitianOperator {
   double run(const Sweep<double>& sweep) const override;
   void run_chain(const Chain<double>& chain) const override;
   bool writes_padding() const override { return true; }
+  template <class Real>
+  detail::WilsonSweeper<Real>& sweeper() const;
+  template <class Real>
+  double run_hopping(const Sweep<Real>& sweep) const;
+  template <class Real>
+  void run_hopping(const Chain<Real>& chain) const;
 
   GaugeField gauge_;
   WilsonParameters parameters_;

@@ -92,6 +92,8 @@ constexpr double gap_of_that_search = 0.2;
 
 /// The error of the sloppy sign polynomial grows as |x| to this power, as 1 / D minds small |H|.
 constexpr double tilt_of_sloppy_sign = 0.5;
+/// A deflated mode is read twice, which takes as long as so many sweeps: 0.3 to 0.4 at 16^4.
+constexpr double sweeps_of_a_sloppy_mode = 0.35;
 /// What an inner solve gains at most. GCR loses little by a restart, and single precision limits
 /// conjugate gradient.
 constexpr double most_gain_of_gcr = 1e3, most_gain_of_cg = 3e4;
@@ -103,8 +105,9 @@ constexpr double product_share_in_cg = 0.1;
 constexpr double safety_of_multi_shift = 0.35;
 /// Down to here the sloppy sign function is as good as it is asked to be.
 constexpr double finest_sloppy_sign = 2e-5;
-/// The Wilson polynomial ends where its terms have fallen by e to this power, or where it costs
-/// this share of a sloppy product. Before its ellipse is known, the second share is assumed.
+/// The Wilson polynomial ends where its terms have fallen by e to this power, or where its degree
+/// is this share of the sweeps of a sloppy product. Half sweeps move neither optimum. Before its
+/// ellipse is known, the second share is assumed.
 constexpr double decay_of_wilson_series = 2.5, most_wilson_share = 0.6, usual_wilson_share = 0.4;
 /// The ellipse may pass the end of the Wilson spectrum by this share of edge - 1.
 constexpr double overshoot_of_ellipse = 0.1;

@@ -19,6 +19,7 @@ namespace {
 template <class Real>
 struct ShiftedVectors {
   BasicField<Real> r, p, x, w;
+  DelayedShifts<Real> updates{x, p};
 
   ShiftedVectors(const BasicField<Real>& work, int poles, int sums, BasicField<Real> for_w)
       : r(work[0]), p(work.slice(1, poles)), x(work.slice(1 + poles, sums)), w(std::move(for_w)) {}
@@ -37,17 +38,19 @@ class SinglePass {
   void run(const Field& y) {
     // Initialize: r_0 = b, p_0^s = b and x_0^s = 0. Until the end, y serves as w.
     const Field& work = problem_.work.doubles;
-    const ShiftedVectors<double> v(work, f_.poles(), work.columns() - 1 - f_.poles(), y);
+    ShiftedVectors<double> v(work, f_.poles(), work.columns() - 1 - f_.poles(), y);
     for (int s = 0; s < v.p.columns(); ++s) copy(v.p[s], v.r);
     for (int s = 0; s < v.x.columns(); ++s) set_zero(v.x[s]);
 
     while (!may_exit()) {
       if (stop_.switch_to_single()) {
+        v.updates.catch_up();
         finish_in_single_precision(v);
         break;
       }
       iterate(v);
     }
+    v.updates.catch_up();
 
     // Eq. (3), y = sum_s w^s x^s, and the factor H of eq. (2).
     for (int s = 1; s < v.x.columns(); ++s) axpby(v.x[0], 1, v.x[s], 1);
@@ -58,7 +61,7 @@ class SinglePass {
  private:
   /// Iteration i.
   template <class Real>
-  void iterate(const ShiftedVectors<Real>& v) {
+  void iterate(ShiftedVectors<Real>& v) {
     // p_i = r_i + alpha_i p_{i-1}, times H; and beta_i = -rho_i / (p_i, H^2 p_i).
     const double beta =
         -cg_.rho / h_.sweep(sweep_into(v.w).h_times(v.r).plus_old(cg_.alpha).returning_norm2());
@@ -69,7 +72,7 @@ class SinglePass {
     // r_{i+1} = r_i + beta_i H^2 p_i, and from its norm rho_{i+1} and alpha_{i+1}.
     cg_.advance(beta, h_.sweep(sweep_into(v.r).h_times(v.w, beta).plus_old(1).returning_norm2()));
 
-    // The vectors of blocks i and ii, in one pass over memory.
+    // The vectors of blocks i and ii, in one pass over memory for several iterations.
     std::vector<ShiftStep> steps(shifts_.live());
     for (int s = 0; s < shifts_.live(); ++s) {
       // x_{i+1}^s = x_i^s - beta_i q^s p_i^s, which is x[s] -= beta_i zeta_{i+1}^s w^s p[s].
@@ -77,7 +80,7 @@ class SinglePass {
       // Line (B), divided by zeta_{i+1}^s: p[s] <- r_{i+1} + alpha_{i+1} q^s p[s].
       steps[s].keep = cg_.alpha * shifts_.q(s);
     }
-    update_shifts(v.x, v.p, v.r, steps);
+    v.updates.update(v.r, steps);
   }
 
   /// The paper's test for exit. As it advises, no shift is updated past its convergence.
@@ -96,7 +99,7 @@ class SinglePass {
     const WorkSpace& work = problem_.work;
     const int live = shifts_.live();
     const int sums = std::min(full.x.columns(), live);
-    const ShiftedVectors<float> tail(work.singles, live, sums, work.singles[1 + live + sums]);
+    ShiftedVectors<float> tail(work.singles, f_.poles(), sums, work.singles[1 + f_.poles() + sums]);
     for (int i = 0; i <= live; ++i) single.narrow(work.singles[i], work.doubles[i]);
     cg_.past.single_from = cg_.past.iterations();
     if (cg_.past.iterations() > 0) single.narrow(tail.w, full.w);
@@ -104,6 +107,7 @@ class SinglePass {
     do {
       iterate(tail);
     } while (!may_exit());
+    tail.updates.catch_up();
     for (int s = 0; s < sums; ++s) single.add_widened(full.x[0], tail.x[s]);
   }
 

@@ -38,6 +38,36 @@ class SloppySign {
     return is_polynomial(plan) ? 0.5 * plan.settings().deflate : plan.settings().block;
   }
 
+  /// Of a polynomial whose range begins above so many modes.
+  struct Shape {
+    int modes, terms;
+    Interval range;
+  };
+
+  /// A loose polynomial is so short that the higher modes cost more than they save.
+  static Shape cheapest_shape(const SignFunction& plan, double tolerance) {
+    const KernelSpectrum& spectrum = plan.spectrum();
+    const std::vector<double>& values = spectrum.deflated.values;
+    const auto all = static_cast<int>(values.size());
+    const double least_error = roundoff_in<Real>(plan.kernel()) * spectrum.remaining.condition();
+    const auto cost_of = [](const Shape& shape) {
+      return 2 * shape.terms + tuning::sweeps_of_a_sloppy_mode * shape.modes;
+    };
+    Shape best{};
+    for (int modes = all; modes >= 0; --modes) {
+      Interval range = spectrum.remaining;
+      if (modes < all) range.low = std::min(range.low, below_a_mode * std::abs(values[modes]));
+      // A polynomial whose degree is below the condition does not rise to 1 at the lower end.
+      if (modes < all && range.condition() > cost_of(best)) break;
+      const Shape shape{modes,
+                        sign_polynomial_terms(range, std::max(tolerance, least_error),
+                                              tuning::tilt_of_sloppy_sign),
+                        range};
+      if (modes == all || cost_of(shape) < cost_of(best)) best = shape;
+    }
+    return best;
+  }
+
   /// x = sign(H) x for each column, off by about `tolerance` |x|.
   void apply(const SignFunction& plan, const Vectors& x, double tolerance) {
     const int block = plan.settings().block;
@@ -67,15 +97,14 @@ class SloppySign {
 
   void apply_polynomial(const SignFunction& plan, const Vectors& x, double tolerance) {
     const HermitianOperator& h = plan.kernel();
-    const Interval range = plan.spectrum().remaining;
-    const double error = std::max(tolerance, roundoff_in<Real>(h) * range.condition());
-    const int terms = sign_polynomial_terms(range, error, tuning::tilt_of_sloppy_sign);
-    std::vector<double>& c = polynomials_[terms];
+    const auto [count, terms, range] = cheapest_shape(plan, tolerance);
+    std::vector<double>& c = polynomials_[{count, terms}];
     if (c.empty()) c = sign_polynomial(range, terms, tuning::tilt_of_sloppy_sign);
 
     // The polynomial is bounded in the gap, so the modes need only be put right afterwards.
     const std::vector<double>& values = plan.spectrum().deflated.values;
-    Matrix missed = values.empty() ? Matrix() : inner_products(modes_, x);
+    const Vectors modes = modes_.slice(0, count);
+    Matrix missed = inner_products(modes, x);
     for (int i = 0; i < missed.rows(); ++i) {
       const double angle = std::acos(std::clamp(values[i] / range.high, -1.0, 1.0));
       double miss = std::copysign(1.0, values[i]);
@@ -92,12 +121,12 @@ class SloppySign {
     copy(newer, x);
     set_zero(x);
     run_recurrence([&](const Chain<Real>& chain) { h.sweep_chain(chain); }, steps, newer, older, x);
-    if (!values.empty()) add_combinations(x, modes_, missed);
+    add_combinations(x, modes, missed);
   }
 
   Vectors modes_;
   Field widened_;
-  std::map<int, std::vector<double>> polynomials_;
+  std::map<std::pair<int, int>, std::vector<double>> polynomials_;
 };
 
 }  // namespace overlap::detail

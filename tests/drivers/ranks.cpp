@@ -162,6 +162,22 @@ TEST_CASE("MPI: every task and method works on four ranks") {
                 {2, "auto"})[0]["ns_per_site"] > 0);
 }
 
+TEST_CASE("MPI: the Wilson preconditioner is as good on any split") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const std::string input =
+      "task: propagator\nlattice: [16, 16]\ngauge: {group: U(1), beta: 8, sweeps: 20}\n"
+      "propagator: {masses: 0.2, solver: wilson-gcr}";
+  const Json alone = rows_on(sandbox, input, {1, "auto"})[0];
+  for (const Split& split : {Split{2, "[1, 2]"}, Split{4, "[2, 2]"}}) {
+    const Json row = rows_on(sandbox, input, split)[0];
+    CHECK(row["solves_preconditioned"] == 2);
+    CHECK_THAT(row["iterations"].get<double>(), within(2, alone["iterations"]));
+    CHECK(row["h_applications"].get<double>() ==
+          Approx(alone["h_applications"].get<double>()).epsilon(0.1));
+  }
+}
+
 TEST_CASE("MPI: the Polyakov loop is the same however time is split") {
   SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
   const Sandbox sandbox;

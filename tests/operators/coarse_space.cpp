@@ -106,6 +106,19 @@ TEST_CASE("Light masses on zero modes get a coarse space and no search for modes
   CHECK(sweeps_with(0.0001, choosing()) < 2 * light);
 }
 
+TEST_CASE("A cycle that is spoilt while the coarse space grows starts no search", "[slow]") {
+  for (const unsigned seed : {2, 3, 4}) {
+    const WilsonOperator h(u1_field_of_charge(16, 3, 0.6, seed));
+    const OverlapOperator d = overlap_with(h, Method::chebyshev);
+    for (const double mass : {0.0005, 0.0001}) {
+      CAPTURE(seed, mass);
+      const PropagatorReport report = solve(d, point_sources(h, 8), {mass}, choosing()).report;
+      CHECK(report.preconditioned == 8);
+      CHECK(report.deflated == 0);
+    }
+  }
+}
+
 TEST_CASE("The coarse space stays within the solver's memory", "[slow]") {
   const WilsonOperator h(u1_field_of_charge(16, 3, 0.6, 1));
   const OverlapOperator d = overlap_with(h, Method::chebyshev);

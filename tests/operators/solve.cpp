@@ -149,6 +149,26 @@ TEST_CASE("A sloppy sign function is about as good as it is asked to be") {
   }
 }
 
+TEST_CASE("A loose sign function deflates the tiny modes alone") {
+  // Beside two tiny modes, the next forty lie so close that deflating them would save no sweep.
+  std::vector<double> values{1e-4, -2e-3};
+  for (int i = 0; i < 400; ++i) values.push_back((i % 2 == 0 ? 1 : -1) * (0.2 + 1e-5 * i * i));
+  const DiagonalOperator h(values);
+  SignSettings settings = settings_for(Method::chebyshev, 1e-8);
+  settings.deflate = 42;
+  const SignFunction plan(h, settings);
+  using Sloppy = detail::SloppySign<double>;
+  CHECK(Sloppy::cheapest_shape(plan, 1e-1).modes == 2);
+  for (const double tolerance : {1e-1, 1e-3, 1e-6}) {
+    const Field x("test", h.space());
+    from_host(x, Vector(values.size(), 1).data());
+    Sloppy(plan).apply(plan, x, tolerance);
+    const Vector signs = to_host(x);
+    for (int i = 0; i < 50; ++i)
+      CHECK(std::abs(signs[i] - exactly_sign(values[i])) < 2 * tolerance);
+  }
+}
+
 TEST_CASE("The solver refuses what it cannot solve") {
   const WilsonOperator h(rough_field({4, 4}, 1, 3));
   const OverlapOperator d = overlap_with(h, Method::two_pass);

@@ -3,7 +3,6 @@
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/lattice/neighbours.hpp>
-#include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/faster_of_two.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/kernel/detail/wavefront.hpp>
@@ -11,17 +10,21 @@
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"
+#include "support/small_cache.hpp"
 
 namespace overlap::test {
 namespace {
 
 /// The strips that a sweep takes before the previous one has done all their neighbours, or after
 /// the next one has overwritten any, and those that it does not take exactly once.
-int faults_of(const detail::Wavefront& wavefront, const Layout& layout) {
+int faults_of(const detail::Wavefront& wavefront, const Layout& layout, bool in_halves) {
   std::vector<int> order(wavefront.order.size());
   memory::download(order.data(), wavefront.order.data(), order.size() * sizeof(int));
   const int in_pack = layout.strips() / layout.packs();
   std::vector<int> done(layout.strips());
+  // A strip is done with a half sweep that leaves it out as soon as it is done with the one before.
+  for (int strip = 0; in_halves && strip < layout.strips(); ++strip)
+    done[strip] = layout.parity_of(strip / in_pack);
   int faults = 0;
   for (const detail::Wavefront::Piece& piece : wavefront.pieces) {
     for (unsigned i = piece.first; i < piece.end; ++i) {
@@ -36,22 +39,13 @@ int faults_of(const detail::Wavefront& wavefront, const Layout& layout) {
           faults += done[strip] < piece.sweep || done[strip] > piece.sweep + 1 ? 1 : 0;
       }
     }
-    for (unsigned i = piece.first; i < piece.end; ++i) ++done[order[i]];
+    for (unsigned i = piece.first; i < piece.end; ++i) done[order[i]] += in_halves ? 2 : 1;
   }
   return faults + layout.strips() -
-         static_cast<int>(std::count(done.begin(), done.end(), wavefront.depth));
+         static_cast<int>(std::count_if(done.begin(), done.end(), [&](int sweeps) {
+           return sweeps / (in_halves ? 2 : 1) == wavefront.depth / (in_halves ? 2 : 1);
+         }));
 }
-
-/// With this share of the data of a sweep in the cache, until its end.
-struct SmallCache {
-  SmallCache(const GaugeField& gauge, double share) {
-    const auto bytes = static_cast<double>(gauge.sweep_bytes_per_site() * gauge.lattice().volume());
-    detail::assume_cache_of_a_thread(static_cast<std::size_t>(share * bytes / backend().threads));
-  }
-  ~SmallCache() { detail::assume_cache_of_a_thread(0); }
-  SmallCache(const SmallCache&) = delete;
-  SmallCache& operator=(const SmallCache&) = delete;
-};
 
 /// Random sweeps among four blocks, as a chain and one by one.
 template <class Real>
@@ -104,16 +98,18 @@ TEST_CASE("A wavefront of any shape gives each site the neighbours of whole swee
   for (int trial = 0; trial < 200; ++trial) {
     std::vector<int> extents(1 + up_to(3));
     for (int& extent : extents) extent = 1 + up_to(extents.size() == 4 ? 6 : 12);
+    for (int& extent : extents) extent += trial % 4 == 0 ? (4 - extent % 4) % 4 : 0;
     const Lattice lattice(extents);
     const Layout layout(lattice, double_lanes_for(lattice), std::size_t{1} << (6 + up_to(10)));
     detail::WavefrontShape shape{1 + up_to(5), {1, 1, 1, 1}, up_to(4)};
     for (std::size_t mu = 0; mu < extents.size(); ++mu)
       shape.boxes[mu] = up_to(2) == 1 ? 1 : up_to(9);
-    CAPTURE(extents, shape.depth, shape.boxes, shape.segments);
+    shape.in_halves = layout.has_parities() && shape.depth % 2 == 0;
+    CAPTURE(extents, shape.depth, shape.boxes, shape.segments, shape.in_halves);
     detail::Wavefront wavefront(layout, shape);
-    CHECK(faults_of(wavefront, layout) == 0);
+    CHECK(faults_of(wavefront, layout, shape.in_halves) == 0);
     std::reverse(wavefront.pieces.begin(), wavefront.pieces.end());
-    CHECK(faults_of(wavefront, layout) > 0);
+    CHECK(faults_of(wavefront, layout, shape.in_halves) > 0);
   }
 }
 

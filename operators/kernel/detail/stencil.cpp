@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <numeric>
+#include <optional>
 
 #include <overlap/core/lattice/neighbours.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -128,15 +128,18 @@ void add_faces(Stencil& stencil, const Layout& layout, std::size_t face_site_byt
   stencil.place_in_face = {"overlap::stencil::place_in_face", places};
 }
 
-void add_order(Stencil& stencil, const Layout& layout) {
+/// Of the strips with this parity, or of all.
+StripOrder order_of(const Layout& layout, std::optional<int> parity = {}) {
   // Coming back for the surface costs cache misses, so only as much is put off as the
   // wait is worth.
   const bool quick_messages =
       backend().host_memory && ranks::count_on_this_machine() == ranks::count();
-  const int early_limit = quick_messages ? layout.strips() / 8 : layout.strips();
   const int in_pack = strips_in_pack(layout);
-  std::vector<int> order(layout.strips());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<int> order;
+  for (int strip = 0; strip < layout.strips(); ++strip) {
+    if (!parity || layout.parity_of(strip / in_pack) == *parity) order.push_back(strip);
+  }
+  const auto early_limit = static_cast<long>(order.size()) / (quick_messages ? 8 : 1);
   const auto late =
       std::stable_partition(order.begin(), order.begin() + early_limit, [&](int strip) {
         const Coordinates cell = layout.cell_of(strip / in_pack);
@@ -147,8 +150,7 @@ void add_order(Stencil& stencil, const Layout& layout) {
         }
         return true;
       });
-  stencil.early_strips = static_cast<int>(late - order.begin());
-  stencil.order = memory::Buffer<int>("overlap::stencil::order", order);
+  return {{"overlap::stencil::order", order}, static_cast<int>(late - order.begin())};
 }
 
 }  // namespace
@@ -170,9 +172,11 @@ Stencil::Stencil(const Layout& layout, const std::array<std::complex<double>, 4>
   }
   second_strip = {"overlap::stencil::edges", seconds};
   rows = {"overlap::stencil::rows", rows_of(layout, edges, strips_in_cache)};
+  if (layout.has_parities() && !backend().site_fastest)
+    halves = {order_of(layout, 0), order_of(layout, 1)};
   if (!lattice.is_split()) return;
   add_faces(*this, layout, face_site_bytes);
-  add_order(*this, layout);
+  order = order_of(layout);
 }
 
 }  // namespace overlap::detail

@@ -10,6 +10,13 @@
 
 namespace overlap::detail {
 
+/// Strips in the order of a sweep. The first `early` need no face, and are swept while the faces
+/// travel.
+struct StripOrder {
+  memory::Buffer<int> strips;
+  int early = 0;
+};
+
 /// The tables of a nearest-neighbour stencil. Hop 2 mu fetches from x + mu, hop 2 mu + 1 from
 /// x - mu.
 struct Stencil {
@@ -50,6 +57,10 @@ struct Stencil {
   /// [strip within a pack][lane]: 1 for a site and 0 for padding.
   std::vector<int> filled;
 
+  /// The strips of the even and of the odd sites. They are empty unless the layout has parities,
+  /// and on a GPU, where a half sweep would move nearly as much as a whole one.
+  std::array<StripOrder, 2> halves;
+
   // The rest stays empty on one rank.
 
   /// The strips of hop h's face are number face_start[h] to face_start[h + 1] - 1 of all faces.
@@ -58,9 +69,8 @@ struct Stencil {
   memory::Buffer<int> face_strips;
   /// (strip, mu): where its pack starts within a face across mu.
   memory::Buffer<int> place_in_face;
-  /// All strips. The first `early_strips` need no face, and are swept while the faces travel.
-  memory::Buffer<int> order;
-  int early_strips = 0;
+  /// All strips.
+  StripOrder order;
   FaceExchange exchange;
 };
 

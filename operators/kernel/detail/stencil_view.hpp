@@ -59,8 +59,8 @@ struct StencilView {
         second_strip(flat(stencil.second_strip)),
         twisted(stencil.twisted),
         face_strips(flat(stencil.face_strips)),
-        place_in_face(
-            view_of<decltype(place_in_face)>(stencil.place_in_face.data(), stencil.order.size())) {
+        place_in_face(view_of<decltype(place_in_face)>(stencil.place_in_face.data(),
+                                                       stencil.order.strips.size())) {
     std::copy_n(stencil.face_start.begin(), hops + 1, face_start);
   }
 

@@ -48,6 +48,7 @@ std::vector<Place> places_along(int cells, int segments, int boxes, int depth, i
 }
 
 /// For each sweep and pack, a number that grows with the box, then the sweep and then the segment.
+/// It is -1 if the sweep leaves the pack out.
 std::vector<int> keys_of(const Layout& layout, const WavefrontShape& shape) {
   const int time = layout.lattice().dimensions() - 1;
   std::vector<int> keys;
@@ -58,6 +59,10 @@ std::vector<int> keys_of(const Layout& layout, const WavefrontShape& shape) {
                                shape.boxes[mu], shape.depth, sweep);
     for (int pack = 0; pack < layout.packs(); ++pack) {
       const Coordinates cell = layout.cell_of(pack);
+      if (shape.in_halves && layout.parity_of(pack) != sweep % 2) {
+        keys.push_back(-1);
+        continue;
+      }
       int box = 0;
       for (int mu = 0; mu <= time; ++mu) box = box * shape.boxes[mu] + along[mu][cell[mu]].box;
       keys.push_back((box * shape.depth + sweep) * shape.segments +
@@ -121,7 +126,8 @@ int segments_for(int cells) {
 
 }  // namespace
 
-WavefrontShape choose_wavefront(const Layout& layout, std::size_t site_bytes) {
+WavefrontShape choose_wavefront(const Layout& layout, std::size_t site_bytes, bool in_halves) {
+  if (in_halves && !layout.has_parities()) return {};
   const TrafficModel model(layout, site_bytes);
   if (backend().site_fastest || layout.lattice().is_split() || model.is_all_in_cache()) return {};
   const int time = layout.lattice().dimensions() - 1;
@@ -130,8 +136,8 @@ WavefrontShape choose_wavefront(const Layout& layout, std::size_t site_bytes) {
 
   WavefrontShape best;
   double least = 1;
-  WavefrontShape shape{1, {}, segments_for(layout.cells()[time - 1])};
-  for (shape.depth = 2; shape.depth <= deepest; ++shape.depth) {
+  WavefrontShape shape{1, {}, segments_for(layout.cells()[time - 1]), in_halves};
+  for (shape.depth = 2; shape.depth <= deepest; shape.depth += in_halves ? 2 : 1) {
     for (std::size_t number = 0; number < volume_of(most_boxes); ++number) {
       shape.boxes = site_at(number, most_boxes);
       for (int& boxes : shape.boxes) ++boxes;
@@ -152,7 +158,7 @@ Wavefront::Wavefront(const Layout& layout, const WavefrontShape& shape) : depth(
   // A counting sort, which leaves the strips of one key as they are stored.
   const std::vector<int> keys = keys_of(layout, shape);
   std::vector<unsigned> starts(volume_of(shape.boxes) * depth * shape.segments + 1);
-  for (const int key : keys) starts[key + 1] += in_pack;
+  for (const int key : keys) starts[key + 1] += key < 0 ? 0 : in_pack;
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   for (std::size_t key = 0; key + 1 < starts.size(); key += shape.segments) {
     const auto sweep = static_cast<int>(key / shape.segments % depth);
@@ -162,7 +168,7 @@ Wavefront::Wavefront(const Layout& layout, const WavefrontShape& shape) : depth(
   std::vector<int> strips(starts.back());
   for (std::size_t i = 0; i < keys.size(); ++i) {
     const auto pack = static_cast<int>(i % layout.packs());
-    for (int strip = 0; strip < in_pack; ++strip)
+    for (int strip = 0; keys[i] >= 0 && strip < in_pack; ++strip)
       strips[starts[keys[i]]++] = pack * in_pack + strip;
   }
   order = {"overlap::wavefront::order", strips};

@@ -21,11 +21,14 @@ struct WavefrontShape {
   /// The last direction of space is first cut in so many segments, which advance side by side.
   /// Threads then stay with the cache that they share, and with the pages that they touched first.
   int segments = 1;
+  /// Whether sweep j takes only the sites of the parity of j. The depth is then even.
+  bool in_halves = false;
 };
 
 /// The shape that moves least through memory, for a kernel that touches so many bytes at a site.
 /// Its depth is 1 on a GPU, on a split lattice, and where the cache is too large or too small.
-WavefrontShape choose_wavefront(const Layout& layout, std::size_t site_bytes);
+WavefrontShape choose_wavefront(const Layout& layout, std::size_t site_bytes,
+                                bool in_halves = false);
 
 struct Wavefront {
   /// It holds an int for each strip and sweep, unless the depth is 1.

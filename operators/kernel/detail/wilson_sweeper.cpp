@@ -69,6 +69,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
                  strips_in_cache(parts)),
         edge_lanes_(stencil_),
         wavefront_(parts.layout, choose_wavefront(parts.layout, site_bytes(parts))),
+        half_wavefront_(parts.layout, choose_wavefront(parts.layout, site_bytes(parts, 1), true)),
         links_(parts.links),
         clover_(parts.clover),
         kappa_(parts.parameters.kappa),
@@ -87,8 +88,8 @@ class PackedSweeper : public WilsonSweeper<Real> {
       throw InputError("a block of so many columns is too large for one sweep; lower sign.block");
     const int columns = sweep.in.columns();
     RunningSum norm2(sweep.with_norm2, std::size_t{1} * strips_ * columns);
-    if (stencil_.order.size() > 0) {
-      sweep_with_faces(norm2, columns);
+    if (is_split()) {
+      sweep_with_faces(norm2, stencil_.order, columns);
     } else {
       sweep_strips(norm2, {}, 0, strips_, columns);
     }
@@ -96,23 +97,31 @@ class PackedSweeper : public WilsonSweeper<Real> {
   }
 
   void run_chain(const Chain<Real>& chain, WilsonForm form) override {
+    const bool in_halves = form == WilsonForm::half_hopping;
+    const Wavefront& wavefront = in_halves ? half_wavefront_ : wavefront_;
     // Where the cores and not the memory set the pace, a wavefront's many launches only cost time.
+    FasterOfTwo& way = ways_of_chains_[in_halves ? 1 : 0];
     const Kokkos::Timer timer;
-    if (way_of_chains_.takes_second()) {
-      run_as_wavefront(chain, form);
+    if (wavefront.depth > 1 && way.takes_second()) {
+      run_as_wavefront(wavefront, chain, form);
     } else {
-      for (const Sweep<Real>& sweep : chain) run(sweep, form);
+      for (std::size_t k = 0; k < chain.size(); ++k)
+        in_halves ? run_half(chain[k], stencil_.halves[k % 2]) : void(run(chain[k], form));
     }
-    way_of_chains_.note(timer.seconds() / static_cast<double>(chain.size()));
+    way.note(timer.seconds() / static_cast<double>(chain.size()));
   }
 
   int sweeps_at_once() const override { return wavefront_.depth; }
+  int half_sweeps_at_once() const override {
+    const bool has_halves = stencil_.halves[0].strips.size() > 0 && !data_.has_clover;
+    return has_halves ? std::max(2, half_wavefront_.depth) : 0;
+  }
 
   int best_block() const override {
     // On a GPU, columns share a launch, the links and the messages, whatever the lattice.
     if (site_fastest) return point_sources;
     // Ranks must agree on the block, and their threads may differ.
-    if (stencil_.order.size() > 0) return 1;
+    if (is_split()) return 1;
     // Enough columns that each thread has work well worth its waking.
     const double threads = backend().threads;
     const double wanted = 2 * cycles_worth_sharing * threads / (cycles * strips_);
@@ -133,10 +142,10 @@ class PackedSweeper : public WilsonSweeper<Real> {
     return phases;
   }
 
-  /// The links, the clover term and two vectors.
-  static std::size_t site_bytes(const SweeperParts<Real>& parts) {
+  /// The links, the clover term and so many vectors.
+  static std::size_t site_bytes(const SweeperParts<Real>& parts, int vectors = 2) {
     return 2 * sizeof(Real) *
-           (D * Data::link_entries + 2 * Data::entries +
+           (D * Data::link_entries + vectors * Data::entries +
             parts.clover.columns() * Data::clover_size);
   }
 
@@ -159,9 +168,12 @@ class PackedSweeper : public WilsonSweeper<Real> {
                                                            : layout.strips();
   }
 
+  bool is_split() const { return stencil_.order.strips.size() > 0; }
+
   void take(const Sweep<Real>& sweep, WilsonForm form) {
     using Spinors = decltype(Data::in);
-    data_.cold_hops = 0;
+    // A half sweep reads each link once, so that of no backward hop is in cache.
+    data_.cold_hops = form == WilsonForm::half_hopping ? (1U << 2 * D) - 1 : 0;
     data_.has_sum = sweep.sum != nullptr;
     data_.reads_out = sweep.b != 0;
     data_.with_norm2 = sweep.with_norm2;
@@ -176,25 +188,31 @@ class PackedSweeper : public WilsonSweeper<Real> {
     data_.of_old = static_cast<Real>(data_.reads_out ? sweep.of_old : 0);
   }
 
-  void run_as_wavefront(const Chain<Real>& chain, WilsonForm form) {
+  void run_half(const Sweep<Real>& sweep, const StripOrder& half) {
+    take(sweep, WilsonForm::half_hopping);
     RunningSum no_norm(false, 0);
-    for (const Wavefront::Piece& piece : wavefront_.pieces) {
+    is_split() ? sweep_with_faces(no_norm, half, 1)
+               : sweep_strips(no_norm, half.strips, 0, strips_ / 2, 1);
+  }
+
+  void run_as_wavefront(const Wavefront& wavefront, const Chain<Real>& chain, WilsonForm form) {
+    RunningSum no_norm(false, 0);
+    for (const Wavefront::Piece& piece : wavefront.pieces) {
       if (piece.sweep >= static_cast<int>(chain.size())) continue;
       take(chain[piece.sweep], form);
-      data_.cold_hops = wavefront_.hops_across_cuts;
-      sweep_strips(no_norm, wavefront_.order, piece.first, piece.end, 1);
+      data_.cold_hops |= wavefront.hops_across_cuts;
+      sweep_strips(no_norm, wavefront.order, piece.first, piece.end, 1);
     }
   }
 
-  void sweep_with_faces(RunningSum& norm2, int columns) {
+  void sweep_with_faces(RunningSum& norm2, const StripOrder& order, int columns) {
     FaceExchange of_block = columns > 1 ? stencil_.exchange.for_block(columns) : FaceExchange();
     FaceExchange& exchange = columns > 1 ? of_block : stencil_.exchange;
     data_.stencil.use_faces(exchange, columns);
     for_each("overlap::wilson::faces", stencil_.face_strips.size() * columns, cycles / (2 * D),
              FillFaces<Data>{data_});
-    exchange.run_beside(
-        [&] { sweep_strips(norm2, stencil_.order, 0, stencil_.early_strips, columns); });
-    sweep_strips(norm2, stencil_.order, stencil_.early_strips, strips_, columns);
+    exchange.run_beside([&] { sweep_strips(norm2, order.strips, 0, order.early, columns); });
+    sweep_strips(norm2, order.strips, order.early, order.strips.size(), columns);
   }
 
   void sweep_strips(RunningSum& norm2, const memory::Buffer<int>& order, unsigned first,
@@ -209,8 +227,8 @@ class PackedSweeper : public WilsonSweeper<Real> {
 
   Stencil stencil_;
   EdgeLanes<Real> edge_lanes_;
-  Wavefront wavefront_;
-  FasterOfTwo way_of_chains_;
+  Wavefront wavefront_, half_wavefront_;
+  std::array<FasterOfTwo, 2> ways_of_chains_;
   BasicField<Real> links_, clover_;
   double kappa_;
   int strips_, run_;

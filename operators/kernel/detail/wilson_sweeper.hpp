@@ -7,8 +7,9 @@
 
 namespace overlap::detail {
 
-/// H = gamma5 D_W, or the hopping term 1 - D_W.
-enum class WilsonForm : std::uint8_t { h, hopping };
+/// H = gamma5 D_W, or the hopping term 1 - D_W, or in a chain its parts that write the even and the
+/// odd sites in turn.
+enum class WilsonForm : std::uint8_t { h, hopping, half_hopping };
 
 /// Templates stop here: behind this is the kernel for one dimension and group.
 template <class Real>
@@ -17,10 +18,12 @@ class WilsonSweeper {
   virtual ~WilsonSweeper() = default;
   /// Takes any columns whose strips an int can count.
   virtual double run(const Sweep<Real>& sweep, WilsonForm form) = 0;
-  /// Takes up to sweeps_at_once(), each of one column.
+  /// Takes as many as go at once, each of one column.
   virtual void run_chain(const Chain<Real>& chain, WilsonForm form) = 0;
   virtual int best_block() const = 0;
   virtual int sweeps_at_once() const = 0;
+  /// An even number, which is 0 if it has no half sweeps.
+  virtual int half_sweeps_at_once() const = 0;
 };
 
 template <class Real>

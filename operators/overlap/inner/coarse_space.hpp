@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <overlap/core/algebra/block_algebra.hpp>
+#include <overlap/operators/overlap/detail/chiral_span.hpp>
 #include <overlap/operators/overlap/inner/inner_solver.hpp>
 #include <overlap/solvers/detail/tuning.hpp>
 
@@ -67,15 +68,16 @@ class CoarseSpace {
   void correct(const Spinor& z, const Spinor& r, double mass) const {
     if (size() == 0) return;
     detail::ShapeCheck("CoarseSpace").is_vector({"z", z}, state_->space).alike({"r", r}, {"z", z});
-    // U^dagger D(m) z = m U^dagger z + (1 - m) (D(0)^dagger U)^dagger z.
-    Matrix left = components(r);
-    const Matrix of_z = components(z);
+    // U^dagger (r - D(m) z) = U^dagger (r - m z) - (1 - m) (D(0)^dagger U)^dagger z.
+    Matrix of_images(state_->massless.rows(), 1);
     for (const Block& block : state_->blocks) {
-      const Matrix of_images = inner_products(block.images.slice(0, block.used), z);
-      for (int i = 0; i < block.used; ++i)
-        left(block.first + i, 0) -= mass * of_z(block.first + i, 0) + (1 - mass) * of_images(i, 0);
+      const Matrix own = inner_products(block.images.slice(0, block.used), z);
+      for (int i = 0; i < block.used; ++i) of_images(block.first + i, 0) = own(i, 0);
     }
-    add(z, inverse_at(mass) * left);
+    const detail::ChiralSpan<Real> u = span(state_->halves);
+    Matrix left = u.components(r, -mass, z);
+    for (int i = 0; i < left.rows(); ++i) left(i, 0) -= (1 - mass) * of_images(i, 0);
+    u.add(z, inverse_at(mass) * left);
   }
 
  private:
@@ -152,7 +154,7 @@ class CoarseSpace {
     d.at(0).apply_adjoint(image, work, image_error_at(d.mass()));
     state_->image_error = std::max(state_->image_error, image_error_at(d.mass()));
     const int j = own.first + own.used++;
-    const Matrix overlaps = components(image, u);
+    const Matrix overlaps = span(u).components(image);
     for (const Block& block : state_->blocks) {
       for (int i = block.first; i < block.first + block.used; ++i) {
         a(j, i) = std::conj(overlaps(i, 0));
@@ -162,34 +164,11 @@ class CoarseSpace {
     state_->mass_of_inverse = -1;
   }
 
-  /// U^dagger x.
-  Matrix components(const Spinor& x) const { return components(x, state_->halves[0]); }
-  Matrix components(const Spinor& x, const Spinor& half) const {
-    Matrix all(state_->massless.rows(), 1);
-    for (const int chirality : {1, -1}) {
-      detail::take_half(half, x, chirality, entries());
-      for (const Block& block : state_->blocks) {
-        if (block.chirality != chirality) continue;
-        const Matrix own = inner_products(block.vectors(), half);
-        for (int i = 0; i < block.used; ++i) all(block.first + i, 0) = own(i, 0);
-      }
-    }
-    return all;
-  }
-
-  /// x += U c.
-  void add(const Spinor& x, const Matrix& c) const {
-    const Spinor half = state_->halves[0];
-    for (const int chirality : {1, -1}) {
-      detail::take_half(half, x, chirality, entries());
-      for (const Block& block : state_->blocks) {
-        if (block.chirality != chirality) continue;
-        Matrix own(block.used, 1);
-        for (int i = 0; i < block.used; ++i) own(i, 0) = c(block.first + i, 0);
-        add_combinations(half, block.vectors(), own);
-      }
-      detail::fill_from_half(x, half, chirality, entries(), false);
-    }
+  detail::ChiralSpan<Real> span(const Spinor& work) const {
+    detail::ChiralSpan<Real> u{{}, state_->massless.rows(), entries(), work};
+    for (const Block& block : state_->blocks)
+      u.blocks.push_back({block.chirality, block.first, block.vectors()});
+    return u;
   }
 
   const Matrix& inverse_at(double mass) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/operators/overlap/detail/scaled_defect.hpp>
@@ -101,10 +102,12 @@ struct Gcr {
       d.apply(q, z, std::min(tuning::loosest_product_in_gcr, allowed));
 
       // Make q orthonormal to the earlier ones, and keep q = D z.
-      for (int j = std::max(0, k - directions + 1); j < k; ++j) {
-        const Matrix overlap = inner_products(qs[j % directions], q);
-        add_combinations(q, qs[j % directions], overlap, -1);
-        add_combinations(z, zs[j % directions], overlap, -1);
+      const int own = k % directions;
+      const int later = k < directions ? 0 : directions - own - 1;
+      for (const auto& [first, count] : {std::pair(own + 1, later), std::pair(0, own)}) {
+        const Matrix overlaps = inner_products(qs.slice(first, count), q);
+        add_combinations(q, qs.slice(first, count), overlaps, -1);
+        add_combinations(z, zs.slice(first, count), overlaps, -1);
       }
       const double length = column_norms(q)[0];
       if (!(length > 0 && std::isfinite(length))) return true;

@@ -76,28 +76,9 @@ double LowSpace::least_singular_value(double mass) const {
   return std::sqrt(mass * mass + (1 - mass * mass) * least_eigenvalue_);
 }
 
-Matrix LowSpace::components(const Field& x) const {
-  Matrix all(size(), 1);
-  for (int side = 0, first = 0; side < 2; first += halves_[side++].columns()) {
-    if (halves_[side].columns() == 0) continue;
-    detail::ShapeCheck("LowSpace").is_vector({"x", x}, space_);
-    detail::take_half(work_, x, 1 - 2 * side, entries_);
-    const Matrix own = inner_products(halves_[side], work_);
-    for (int i = 0; i < own.rows(); ++i) all(first + i, 0) = own(i, 0);
-  }
-  return all;
-}
-
-void LowSpace::add(const Field& x, const Matrix& components, double factor) const {
-  for (int side = 0, first = 0; side < 2; first += halves_[side++].columns()) {
-    if (halves_[side].columns() == 0) continue;
-    detail::ShapeCheck("LowSpace").is_vector({"x", x}, space_);
-    Matrix own(halves_[side].columns(), 1);
-    for (int i = 0; i < own.rows(); ++i) own(i, 0) = components(first + i, 0);
-    detail::take_half(work_, x, 1 - 2 * side, entries_);
-    add_combinations(work_, halves_[side], own, factor);
-    detail::fill_from_half(x, work_, 1 - 2 * side, entries_, false);
-  }
+detail::ChiralSpan<double> LowSpace::span_for(const Field& x) const {
+  if (size() > 0) detail::ShapeCheck("LowSpace").is_vector({"x", x}, space_);
+  return {{{1, 0, halves_[0]}, {-1, halves_[0].columns(), halves_[1]}}, size(), entries_, work_};
 }
 
 void LowSpace::add_solution(const Field& x, Matrix& components, double mass, int chirality) const {
@@ -116,7 +97,7 @@ void LowSpace::add_solution(const Field& x, Matrix& components, double mass, int
     }
     r(j, 0) = std::exchange(components(j, 0), 0);
   }
-  add(x, inverse(d) * r, 1);
+  span_for(x).add(x, inverse(d) * r);
 }
 
 }  // namespace overlap

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <overlap/core/algebra/matrix.hpp>
+#include <overlap/operators/overlap/detail/chiral_span.hpp>
 #include <overlap/operators/overlap/overlap_spectrum.hpp>
 
 namespace overlap {
@@ -36,9 +37,9 @@ class LowSpace {
   }
 
   /// The components of one spinor along the modes, those of positive chirality first.
-  Matrix components(const Field& x) const;
+  Matrix components(const Field& x) const { return span_for(x).components(x); }
   /// Takes the modes out of x.
-  void project_out(const Field& x) const { add(x, components(x), -1); }
+  void project_out(const Field& x) const { span_for(x).add(x, components(x), -1); }
   /// With `chirality` 0, x += D(m)^-1 r, for an r with these components. With +1 or -1 it adds
   /// (D D^dagger)^-1 r for the part of r that has this chirality. It sets those that it has used to
   /// 0.
@@ -46,8 +47,8 @@ class LowSpace {
 
  private:
   int chirality_of(int mode) const { return mode < halves_[0].columns() ? 1 : -1; }
-  /// x += factor times the modes with these components.
-  void add(const Field& x, const Matrix& components, double factor) const;
+  /// Throws InputError if there are modes, and x is no spinor like them.
+  detail::ChiralSpan<double> span_for(const Field& x) const;
 
   VectorSpace space_;
   int entries_ = 0;

@@ -8,6 +8,7 @@
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/solvers/approximation/chebyshev_scalars.hpp>
+#include <overlap/solvers/linear/detail/shift_update.hpp>
 #include <overlap/solvers/sign/chebyshev.hpp>
 #include <overlap/solvers/sign/detail/method_choice.hpp>
 
@@ -66,7 +67,7 @@ class ExpectedScalars {
 
 struct Forecast {
   int iterations = 0;
-  double shift_updates = 0;
+  double shift_traffic = 0;
   bool converged = false;
 };
 
@@ -83,7 +84,7 @@ Forecast forecast_conjugate_gradient(const SignRecipe& recipe, const KernelSpect
   for (int& k = forecast.iterations; k < limit && !forecast.converged; ++k) {
     shifts.advance(scalars.alpha(k), scalars.beta(k));
     residual *= k + 1 == exhausted_at ? 0 : std::sqrt(scalars.alpha(k + 1));
-    forecast.shift_updates += shifts.live();
+    forecast.shift_traffic += traffic_of_shifts(shifts.live(), recipe.poles());
     if (recipe.settings.drop_converged) stop.drop_converged(shifts, recipe.poles(), residual);
     forecast.converged = stop.is_met_by(residual, shifts.error_bound(residual));
   }
@@ -100,17 +101,15 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   const std::optional<int> degree = chebyshev_degree(chebyshev);
 
   // Costs are vectors moved through memory in an iteration. A second pass reads and writes y every
-  // other time. A single pass reads r, reads and writes x, and does the same to each live p^s.
+  // other time.
   const double sweeps = 2 * h.traffic_per_sweep();
   const double chebyshev_step = sweeps + 1;
   const double two_pass_step = sweeps + chebyshev_step;
-  const double lean_step = sweeps + 3;
-  constexpr double shift_update = 2;
   const double of_chebyshev = degree ? *degree * chebyshev_step : HUGE_VAL;
 
-  // The forecast ends once it could not win even if four fifths of the shifts were dropped at once.
+  // The forecast ends once it could not win even if all shifts but one were dropped at once.
   const double least_step =
-      lean_fits ? std::min(lean_step + shift_update * 0.2 * lean.poles(), two_pass_step)
+      lean_fits ? std::min(sweeps + traffic_of_shifts(1, lean.poles()), two_pass_step)
                 : two_pass_step;
   const auto limit =
       static_cast<int>(std::min<double>(of_chebyshev / least_step, settings.max_iterations));
@@ -120,9 +119,9 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   const bool lean_is_accurate =
       lean.stopping_rule(settings.tolerance).rounding_after(4 * forecast.iterations) <
       (settings.tolerance - lean.floor) / 8;
-  const double of_lean = lean_fits && lean_is_accurate ? forecast.iterations * lean_step +
-                                                             shift_update * forecast.shift_updates
-                                                       : HUGE_VAL;
+  const double of_lean = lean_fits && lean_is_accurate
+                             ? forecast.iterations * sweeps + forecast.shift_traffic
+                             : HUGE_VAL;
 
   std::string reason =
       fmt::format("a polynomial needs {} iterations and conjugate gradient {}{}",

@@ -117,11 +117,15 @@ bool InnerSolvers::converge(Batch& batch, double mass, const Situation& situatio
   for (;;) {
     make_room(choice, situation);
     double& safety = safeties_.try_emplace(choice.solver, 1).first->second;
+    const int coarse_before = coarse_vectors();
     const Convergence done =
         defect_correction(batch.columns, make(choice, situation, mass, gives_up), safety,
                           choice.solver != PropagatorSolver::plain);
     batch.iterations += done.iterations;
     if (batch.cost == 0) batch.cost = done.sweeps / std::max(done.gain, 0.1);
+    // While GCR waits for a mode, its directions nearly cancel, which magnifies the errors of its
+    // products. That ends once the coarse space has the mode.
+    if (done.has_stalled && !is_given_up && coarse_vectors() > coarse_before) continue;
     if (is_given_up || (done.has_stalled && lacks_tiny_modes_)) return false;
     if (!done.has_stalled || !fall_back(choice, situation)) return true;
   }
@@ -260,6 +264,9 @@ void InnerSolvers::describe(Situation& situation) const {
                                !low_.is_nearly_singular(situation.masses[0]);
   situation.may_precondition = wilson_ != nullptr;
   situation.ellipse = ellipse_;
+  if (wilson_ != nullptr)
+    situation.sweeps_per_degree = is_single_ ? sweeps_per_wilson_degree<float>(*wilson_)
+                                             : sweeps_per_wilson_degree<double>(*wilson_);
   situation.may_learn = may_learn();
   situation.least_wilson_mass = ellipse_ ? least_wilson_mass(*wilson_, *ellipse_) : 0;
   situation.modes = low_.size();

@@ -39,6 +39,8 @@ class Schedule {
     SolverCosts costs = solvers_.first_costs(held());
     bool may_deflate = settings_.chooses_deflation && !settings_.inner;
     while (!masses_left_.empty()) {
+      // The masses that are left may be too heavy to mind tiny modes.
+      if (solvers_.lacks_tiny_modes()) solvers_.puts_off_tiny_modes(lightest());
       Choice choice = choose_solver(situation(), costs);
       if (choice.solver == PropagatorSolver::wilson_gcr && !situation().ellipse) {
         solvers_.measure_ellipse();
@@ -133,7 +135,7 @@ class Schedule {
     // While the coarse space grows, one source says little about the cost of the next.
     is_learning_ = is_solved && solvers_.coarse_vectors() > coarse_before && *allowance_ > 0;
     if (batch.cost > 0 && choice.solver == PropagatorSolver::wilson_gcr && !is_learning_)
-      costs.note_wilson_gcr(before.masses[0], choice.degree, before.modes, batch.cost,
+      costs.note_wilson_gcr(before.masses[0], choice.wilson_sweeps, before.modes, batch.cost,
                             choice.learns);
     if (batch.cost > 0 && choice.solver == PropagatorSolver::block_cg)
       costs.note_block_cg(before.masses[0], choice.sources, before.modes,

@@ -38,9 +38,10 @@ Choice by_wilson_gcr(const Situation& s, const SolverCosts& costs, double mass) 
   Choice choice{PropagatorSolver::wilson_gcr};
   choice.directions = tuning::steps_between_lessons;
   choice.learns = true;
-  choice.learns =
-      s.may_learn && room_for_coarse_space(choice, s) >= CoarseSpace<float>::least_spinors();
-  if (!choice.learns) choice.directions = costs.directions(mass, s.modes);
+  if (!s.may_learn || room_for_coarse_space(choice, s) < CoarseSpace<float>::least_spinors()) {
+    choice.learns = false;
+    choice.directions = costs.directions(mass, s.modes);
+  }
   while (choice.directions > fewest_directions && !fits(choice, s)) --choice.directions;
   if (!s.may_precondition || mass == 1 || !(fits(choice, s) || s.named == choice.solver))
     return choice;
@@ -48,10 +49,11 @@ Choice by_wilson_gcr(const Situation& s, const SolverCosts& costs, double mass) 
   choice.wilson_mass = choice.learns ? std::max(mass, s.least_wilson_mass) : mass;
   choice.degree = s.ellipse ? wilson_degree(*s.ellipse, choice.wilson_mass, costs.sloppy_product())
                             : static_cast<int>(tuning::usual_wilson_share * costs.sloppy_product());
+  choice.wilson_sweeps = s.sweeps_per_degree * choice.degree;
   // Its algebra may take as long as the sweeps of a step.
-  choice.most_coarse_vectors =
-      static_cast<int>(tuning::coarse_vectors_per_sweep * (choice.degree + costs.sloppy_product()));
-  choice.cost = costs.wilson_gcr(mass, choice.degree, s.modes);
+  choice.most_coarse_vectors = static_cast<int>(tuning::coarse_vectors_per_sweep *
+                                                (choice.wilson_sweeps + costs.sloppy_product()));
+  choice.cost = costs.wilson_gcr(mass, choice.wilson_sweeps, s.modes);
   return choice;
 }
 

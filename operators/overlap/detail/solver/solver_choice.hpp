@@ -23,6 +23,7 @@ struct Situation {
   int contracted_together, all_sources;
   bool may_share_masses, may_precondition;
   std::optional<HoppingEllipse> ellipse;  ///< if it has been measured
+  double sweeps_per_degree = 1;
   /// Whether GCR may have a coarse space, and the least mass that the Wilson operator then gets.
   bool may_learn;
   double least_wilson_mass;
@@ -40,7 +41,7 @@ struct Choice {
   int degree = 0, directions = 0;  ///< of the Wilson polynomial, and of GCR
   bool learns = false;             ///< whether GCR has a coarse space
   int most_coarse_vectors = 0;
-  double wilson_mass = 0;
+  double wilson_mass = 0, wilson_sweeps = 0;
   double safety = 1;  ///< for block or multi-shift CG
   /// As in SolverCosts. GCR is given up if it turns out dearer than `cost_of_block_cg`.
   double cost = HUGE_VAL, cost_of_block_cg = HUGE_VAL;

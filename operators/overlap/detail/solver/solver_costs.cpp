@@ -52,8 +52,8 @@ double SolverCosts::multi_shift(double lightest, double tolerance, int modes) co
          product(std::sqrt(tuning::last_product_of_multi_shift * tolerance));
 }
 
-double SolverCosts::wilson_gcr(double mass, int degree, int modes) const {
-  const double first_guess = (degree + tuning::with_outer_products * sloppy_product()) /
+double SolverCosts::wilson_gcr(double mass, double wilson_sweeps, int modes) const {
+  const double first_guess = (wilson_sweeps + tuning::with_outer_products * sloppy_product()) /
                              tuning::gain_of_a_gcr_step.at(mass);
   // What it takes beyond that comes from low modes, in which the two operators differ the most.
   // With a coarse space, that hardly depends on the mass.
@@ -79,14 +79,16 @@ void SolverCosts::note_block_cg(double mass, int block, int modes, double cost) 
 }
 
 void SolverCosts::note_multi_shift(double lightest, double tolerance, int modes, double cost) {
+  has_measured_multi_shift_ = true;
   multi_shift_factor_ *=
       tuning::slowness_of_multi_shift * cost / multi_shift(lightest, tolerance, modes);
 }
 
-void SolverCosts::note_wilson_gcr(double mass, int degree, int modes, double cost,
+void SolverCosts::note_wilson_gcr(double mass, double wilson_sweeps, int modes, double cost,
                                   bool has_coarse_space) {
   gcr_excess_ = 0;
-  gcr_excess_ = cost / wilson_gcr(mass, degree, modes) - 1;
+  gcr_excess_ = cost / wilson_gcr(mass, wilson_sweeps, modes) - 1;
+  has_measured_gcr_ = true;
   gcr_mass_ = mass;
   gcr_modes_ = modes;
   gcr_had_coarse_space_ = has_coarse_space;

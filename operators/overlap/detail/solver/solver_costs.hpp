@@ -17,7 +17,7 @@ class SolverCosts {
   /// With so many `modes` deflated. Multi-shift CG serves all masses, and must reach `tolerance`.
   double block_cg(double mass, int block, int modes) const;
   double multi_shift(double lightest, double tolerance, int modes) const;
-  double wilson_gcr(double mass, int degree, int modes) const;
+  double wilson_gcr(double mass, double wilson_sweeps, int modes) const;
   /// All sweeps of a search for modes.
   double mode_search(int modes, double tolerance) const;
 
@@ -29,9 +29,10 @@ class SolverCosts {
   /// These take a measured cost.
   void note_block_cg(double mass, int block, int modes, double cost);
   void note_multi_shift(double lightest, double tolerance, int modes, double cost);
-  void note_wilson_gcr(double mass, int degree, int modes, double cost, bool has_coarse_space);
-  bool has_measured_gcr() const { return gcr_excess_ != 0; }
-  bool has_measured_multi_shift() const { return multi_shift_factor_ != 1; }
+  void note_wilson_gcr(double mass, double wilson_sweeps, int modes, double cost,
+                       bool has_coarse_space);
+  bool has_measured_gcr() const { return has_measured_gcr_; }
+  bool has_measured_multi_shift() const { return has_measured_multi_shift_; }
 
  private:
   /// The least singular value of D(0) that still slows an iteration down.
@@ -46,6 +47,7 @@ class SolverCosts {
   double gcr_excess_ = 0, gcr_mass_ = 0;
   int gcr_modes_ = 0;
   bool gcr_had_coarse_space_ = false;
+  bool has_measured_gcr_ = false, has_measured_multi_shift_ = false;
 };
 
 }  // namespace overlap::detail
