@@ -136,6 +136,7 @@ template Matrix inner_products_split(const SplitBlock<double>&, const Field&);
 template Matrix project_out(const Field&, const SplitBlock<double>&);
 template Matrix project_out(const SingleField&, const SplitBlock<float>&);
 template void rotate_split(const SplitBlock<double>&, const Matrix&);
+template void rotate_split(const SplitBlock<float>&, const Matrix&);
 template bool orthonormalise_split(const Field&, const SplitBlock<double>&);
 template bool orthonormalise_split(const SingleField&, const SplitBlock<float>&);
 

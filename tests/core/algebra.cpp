@@ -103,11 +103,10 @@ TEST_CASE("Wide block products agree with narrow ones") {
   // In single precision too, where fourteen columns are too few for GEMM.
   for (const auto& [columns, kept] : {std::pair{45, 23}, {14, 13}}) {
     h.single_precision()->narrow(rounded, basis);
-    const SingleField sums("test", rounded.space(), kept);
-    combine(sums, rounded.slice(0, columns), wide.corner(columns, kept));
+    detail::rotate_split<float>({rounded.slice(0, columns), {}}, wide.corner(columns, kept));
     combine(added.slice(0, kept), basis.slice(0, columns), wide.corner(columns, kept));
     const Field widened = h.spinors().make("test", kept);
-    for (int j = 0; j < kept; ++j) h.single_precision()->add_widened(widened[j], sums[j]);
+    for (int j = 0; j < kept; ++j) h.single_precision()->add_widened(widened[j], rounded[j]);
     CHECK(relative_distance(widened, added.slice(0, kept)) < 1e-6);
   }
 
