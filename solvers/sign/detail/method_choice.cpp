@@ -119,19 +119,19 @@ MethodChoice fastest_that_fits(const HermitianOperator& h, const SignSettings& s
   const bool lean_is_accurate =
       lean.stopping_rule(settings.tolerance).rounding_after(4 * forecast.iterations) <
       (settings.tolerance - lean.floor) / 8;
-  const double of_lean = lean_fits && lean_is_accurate
-                             ? forecast.iterations * sweeps + forecast.shift_traffic
-                             : HUGE_VAL;
-  const double against_lean = of_lean / tuning::worth_the_memory;
+  const double of_lean =
+      lean_fits && lean_is_accurate
+          ? (forecast.iterations * sweeps + forecast.shift_traffic) / tuning::worth_the_memory
+          : HUGE_VAL;
 
   std::string reason =
       fmt::format("a polynomial needs {} iterations and conjugate gradient {}{}",
                   degree ? std::to_string(*degree) : "too many",
                   forecast.converged ? "about " : "more than ", forecast.iterations);
-  if (degree && (!forecast.converged || of_chebyshev <= std::min(of_two_pass, against_lean))) {
+  if (degree && (!forecast.converged || of_chebyshev <= std::min(of_two_pass, of_lean))) {
     return {chebyshev, reason + ", each of which costs more"};
   }
-  if (against_lean < of_two_pass)
+  if (of_lean < of_two_pass)
     return {lean, reason + ", and updating the shifts costs less than a second pass"};
   reason += !lean_fits         ? ", and a single pass does not fit in memory"
             : lean_is_accurate ? ", and a second pass costs less than updating the shifts"
