@@ -149,13 +149,15 @@ class PackedSweeper : public WilsonSweeper<Real> {
             parts.clover.columns() * Data::clover_size);
   }
 
-  /// A lattice that fits in the threads' L2 stays there from one sweep to the next. A larger one
-  /// can count on a third of L2, as it streams through and the core's other thread may take half.
+  /// A sweep can count on a third of L2, as other vectors pass through it and the core's other
+  /// thread may take half. A lattice that fits in the threads' thirds needs no prefetch. With the
+  /// fewer streams of two or three dimensions, the processor keeps up alone within all of L2.
   static int strips_in_cache(const SweeperParts<Real>& parts) {
     const Layout& layout = parts.layout;
     const std::size_t strip_bytes = site_bytes(parts) * lanes_for<Real>;
     const auto in_level2 = static_cast<int>(level2_bytes() / strip_bytes);
-    return layout.strips() <= long{in_level2} * backend().threads ? layout.strips() : in_level2 / 3;
+    const long unaided = D == 4 ? in_level2 / 3 : in_level2;
+    return layout.strips() <= unaided * backend().threads ? layout.strips() : in_level2 / 3;
   }
 
   /// A GPU's blocks of threads take turns. On a CPU the columns share the links in L2 if those come
