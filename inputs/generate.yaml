@@ -1,4 +1,4 @@
-# The 16^4 field of the speed comparison in docs/performance.md; beta 10 gives H a clear gap.
+# A smooth 16^4 field; beta 10 gives H a clear gap.
 #   ./run.sh inputs/generate.yaml --set output.gauge=beta10.nersc
 task: generate
 lattice: [16, 16, 16, 16]

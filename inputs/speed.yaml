@@ -1,4 +1,4 @@
-# Our side of the speed comparison in docs/performance.md. To use the file that another code reads:
+# Two-pass against the automatic choice, on a smooth field. To use a file that another code reads:
 #   ./run.sh inputs/speed.yaml --set gauge.file=beta10.nersc
 task: sign
 lattice: [16, 16, 16, 16]
