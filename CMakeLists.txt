@@ -7,6 +7,7 @@ set(OVERLAP_BACKEND "" CACHE STRING "The back end that Kokkos must have: SERIAL,
 set(OVERLAP_GPU_ARCH "" CACHE STRING "Such as sm_90 or gfx90a; empty takes that of Kokkos")
 set(OVERLAP_CPU_ARCH "native" CACHE STRING "For -march; empty takes the compiler's default")
 set(OVERLAP_SVE_BITS "" CACHE STRING "The width of the Arm SVE vectors to compile for; with a native build, that of this machine")
+set(OVERLAP_HDF5 AUTO CACHE STRING "Read and write HDF5 files: ON, OFF, or AUTO for wherever the library is found")
 option(OVERLAP_MPI "Split the lattice over MPI ranks" OFF)
 option(OVERLAP_GPU_LAYOUT "Use the GPU data layout on a CPU, to test it" OFF)
 option(OVERLAP_CHECKS "Bounds checks and sanitizers" OFF)

@@ -19,11 +19,12 @@ endif()
 target_sources(overlap_host PRIVATE
   algebra/algebra_check.cpp
   fields/field.cpp fields/halo.cpp fields/detail/padded_block.cpp fields/detail/shape_check.cpp
+  io/array_file.cpp io/backup.cpp io/detail/shape_evidence.cpp io/detail/stored_links.cpp
   io/checksum.cpp io/density_file.cpp io/gauge_formats.cpp io/gauge_header.cpp io/gauge_reader.cpp io/gauge_writers.cpp
   io/input_file.cpp io/link_survey.cpp io/npy.cpp io/output_file.cpp io/site_stream.cpp io/spinor_file.cpp
   ${format_sources}
   lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp
-  runtime/caches.cpp runtime/machine.cpp runtime/processors.cpp runtime/progress.cpp
+  runtime/caches.cpp runtime/machine.cpp runtime/planned_ranks.cpp runtime/processors.cpp runtime/progress.cpp
   runtime/self_check.cpp runtime/system_files.cpp runtime/text.cpp runtime/topology.cpp
   statistics/statistics.cpp)
 
@@ -34,6 +35,12 @@ target_link_libraries(overlap_matrix PRIVATE Eigen3::Eigen)
 # g++ 12 warns about its own AVX-512 intrinsics.
 target_compile_options(overlap_matrix PRIVATE ${overlap_cpu_options} $<$<CONFIG:Release>:-O2>
                        $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+
+add_library(overlap_hdf5 OBJECT "$<IF:$<BOOL:${overlap_hdf5}>,io/hdf5/library.cpp;io/hdf5/reading.cpp;io/hdf5/writing.cpp,io/hdf5/absent.cpp>")
+overlap_compile_for_host(overlap_hdf5)
+target_link_libraries(overlap_hdf5 PRIVATE fmt::fmt ${overlap_hdf5})
+target_link_libraries(overlap PRIVATE ${CMAKE_DL_LIBS})
+target_sources(overlap PRIVATE $<TARGET_OBJECTS:overlap_hdf5>)
 
 add_library(overlap_ranks OBJECT "$<IF:$<BOOL:${OVERLAP_MPI}>,runtime/ranks_mpi.cpp;runtime/shared_file_mpi.cpp,runtime/ranks_single.cpp>")
 overlap_compile_for_host(overlap_ranks)

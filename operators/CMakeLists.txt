@@ -20,7 +20,8 @@ target_sources(overlap_host PRIVATE
 # Nothing here is in a hot loop, and JSON compiles much more quickly this way.
 add_library(overlap_quarks OBJECT quarks/quarks.cpp quarks/quark_work.cpp
   quarks/detail/doubts.cpp quarks/detail/foreign_modes.cpp quarks/detail/kept_modes.cpp
-  store/detail/identity.cpp store/detail/item_file.cpp store/detail/records.cpp store/detail/store.cpp)
+  store/detail/identity.cpp store/detail/item_file.cpp store/detail/listing.cpp
+  store/detail/records.cpp store/detail/store.cpp)
 overlap_compile_for_host(overlap_quarks)
 target_link_libraries(overlap_quarks PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB fmt::fmt)
 target_compile_options(overlap_quarks PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -2,7 +2,7 @@
 
 # provide_python: sets `python`, or leaves it empty if there is none and nothing may be installed.
 provide_python() {
-  local modules="import matplotlib, nanobind, numpy, pytest, scipy" extra=
+  local modules="import h5py, matplotlib, nanobind, numpy, pyerrors, pytest, scipy" extra=
   case $preset in mpi*) modules="$modules, mpi4py" extra=mpi4py ;; esac
   python=$root/build/venv/bin/python
   if "$python" -c "$modules" 2>/dev/null; then return; fi

@@ -78,6 +78,7 @@ configure() {
   choose_backend
   # shellcheck disable=SC2046
   install_packages $(packages_for "$preset") ${1+"$@"}
+  (install_packages libhdf5-dev) || say "going on without HDF5"
   require_tools
   if [ -e "$build/build.ninja" ]; then
     if [ -z "$architecture" ] || grep -q "^OVERLAP_GPU_ARCH:.*=$architecture$" "$build/CMakeCache.txt"; then

@@ -23,13 +23,16 @@ struct SiteHash {
   SiteValues<double> values;
   SiteView map;
   int entries, kept, group;
+  double steps;  ///< if above 0, a number is first rounded to so many steps for each unit
 
   KOKKOS_INLINE_FUNCTION void operator()(long slot, std::uint64_t& sum) const {
     const Place place = values.places.of(slot);
     std::uint64_t hash = stirred(map.position(slot));
     for (int first = 0; first < entries; first += group) {
       for (int k = 2 * first; k < 2 * (first + kept); ++k) {
-        const double value = values(place, k / 2, k % 2) + 0.0;  // which takes the sign off a zero
+        const double stored = values(place, k / 2, k % 2);
+        // The sum takes the sign off a zero.
+        const double value = (steps > 0 ? floor(steps * stored + 0.5) : stored) + 0.0;
         std::uint64_t bits = 0;
         memcpy(&bits, &value, sizeof bits);
         hash = stirred(hash ^ bits);
@@ -40,14 +43,14 @@ struct SiteHash {
 };
 
 inline std::uint64_t hash_of_sites(const Layout& layout, const Field& x, int entries, int kept,
-                                   int group) {
+                                   int group, double steps = 0) {
   const SiteValues values(x, entries);
   const SiteView map(layout);
   std::uint64_t own = 0;
   with_policy<ReductionRange>(
       map.size(), 20.0 * entries * static_cast<double>(map.size()), [&](const auto& policy) {
         Kokkos::parallel_reduce("overlap::fingerprint", policy,
-                                SiteHash{values, map, entries, kept, group}, own);
+                                SiteHash{values, map, entries, kept, group, steps}, own);
       });
   // Doubles add halves of 32 bits exactly.
   std::array<double, 2> halves{static_cast<double>(own >> 32U),
@@ -69,6 +72,16 @@ std::uint64_t fingerprint(const GaugeField& gauge) {
   return detail::hash_of_sites(gauge.layout(), gauge.links(), gauge.entries(),
                                (is_implied ? colours - 1 : colours) * colours,
                                gauge.rows() * colours);
+}
+
+std::uint64_t field_id(const GaugeField& gauge) {
+  const int colours = gauge.colours();
+  return detail::hash_of_sites(gauge.layout(), gauge.links(), gauge.entries(),
+                               std::max(1, colours - 1) * colours, gauge.rows() * colours, 1024);
+}
+
+std::uint64_t seed_with_key(std::uint64_t seed, std::uint64_t key) {
+  return detail::stirred(detail::stirred(seed) ^ key);
 }
 
 }  // namespace overlap

@@ -33,19 +33,33 @@ struct GaugeFile {
   std::vector<std::string> warnings;
 };
 
-/// Reads NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep and .npy. It holds one field, a
-/// batch of sites and the work space of plaquette(). Throws InputError for a file that is
+/// Reads NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep, Bridge++ and .npy. It holds one
+/// field, a batch of sites and the work space of plaquette(). Throws InputError for a file that is
 /// unreadable, damaged or unlike `expected`, and MemoryError.
 GaugeFile read_gauge(const std::string& path, const ReadOptions& options = {});
 
 /// The readings of the header alone that agree with `expected`. Throws InputError if there is none.
 std::vector<GaugeHeader> peek_gauge(const std::string& path, const ExpectedShape& expected = {});
 
-/// In double precision with all rows, by the extension: .npy, or for 4D SU(N) also .nersc or .ildg.
-/// Throws InputError for any other name, and WriteError if the file cannot be written; an
-/// earlier one then stays whole.
+struct WriteOptions {
+  int sequence_number = 0;
+  /// 32 or 64 bits; 0 takes the most that the format has.
+  int precision = 0;
+  Earlier earlier = Earlier::replaced;
+};
+
+/// With all rows, by the extension: .npy; for 4D SU(N) also .nersc or .ildg; and for 4D SU(3) .milc
+/// or .openqcd. NERSC in 32 bits holds a rounded copy for a while. Throws InputError for any other
+/// name, and WriteError if the file cannot be written; an earlier one then stays whole. Returns
+/// what OutputFile::commit() does.
+std::string write_gauge(const std::string& path, const GaugeField& gauge,
+                        const WriteOptions& options);
 void write_gauge(const std::string& path, const GaugeField& gauge, int sequence_number = 0);
-/// Throws InputError if write_gauge() would not know what to write.
+
+/// Throws InputError if write_gauge() would not know what to write. The first returns the bits that
+/// it would take.
+int require_gauge_format(const std::string& path, const std::vector<int>& extents, int colours,
+                         int precision);
 void require_gauge_format(const std::string& path, int dimensions, int colours);
 
 }  // namespace overlap::io

@@ -31,12 +31,12 @@ double GaugeHeader::link_bytes() const {
 }
 
 void GaugeHeader::set_standard_order(std::uint64_t offset) {
-  sites.run_length = 4 * rows * colours;
-  const Coordinates all{extents[0], extents[1], extents[2], extents[3]};
-  const std::uint64_t site_bytes = 2 * sites.number.bytes * sites.run_length;
-  sites.locate = [=](const Coordinates& site, int) {
-    return offset + position_of(site, all) * site_bytes;
-  };
+  sites = in_standard_order(offset, {extents[0], extents[1], extents[2], extents[3]},
+                            4 * rows * colours, sites.number);
+}
+
+std::unique_ptr<InputFile> open_links(const std::string& path, const GaugeHeader& header) {
+  return header.open_links ? header.open_links() : std::make_unique<InputFile>(path);
 }
 
 void require_link_bytes(const InputFile& file, const GaugeHeader& header, std::uint64_t available) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,6 +31,15 @@ struct GaugeHeader {
   Checksum checksum;
   std::optional<Stated> plaquette, link_trace;
 
+  /// Extents that the file does not state are tested on its links.
+  enum class Extents : std::uint8_t { stated, expected, guessed };
+  Extents extents_are = Extents::stated;
+  /// If set, `sites` refers to what this opens, and not to the file.
+  std::function<std::unique_ptr<InputFile>()> open_links;
+  /// If set, it hears of a measured plaquette that is not the stated one, and refuses the file if
+  /// it knows the cause.
+  void (*explain_plaquette)(InputFile& links, const GaugeHeader&, double measured) = nullptr;
+
   /// As a double, which a damaged header cannot overflow.
   double link_bytes() const;
   /// Says that the links start at `offset`, x fastest and mu = x first.
@@ -46,7 +57,15 @@ std::vector<GaugeHeader> read_nersc_header(InputFile& file);
 std::vector<GaugeHeader> read_lime_header(InputFile& file, const ExpectedShape& expected);
 std::vector<GaugeHeader> read_milc_header(InputFile& file);
 std::vector<GaugeHeader> read_openqcd_headers(InputFile& file);
+std::vector<GaugeHeader> read_openqcd_block_header(InputFile& file);
 std::vector<GaugeHeader> read_hirep_header(InputFile& file);
+std::vector<GaugeHeader> read_bridge_header(InputFile& file, const ExpectedShape& expected);
+
+/// The name of the first block if this file is one of openQCD's exported blocks; else empty.
+/// Throws nothing.
+std::string first_openqcd_block(const std::string& path);
+/// What `header.sites` refers to.
+std::unique_ptr<InputFile> open_links(const std::string& path, const GaugeHeader& header);
 
 /// Refuses the file unless the links take exactly `available` bytes.
 void require_link_bytes(const InputFile& file, const GaugeHeader& header, std::uint64_t available);

@@ -4,6 +4,7 @@
 
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/fields/reunitarise.hpp>
+#include <overlap/core/io/detail/shape_evidence.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/link_survey.hpp>
 #include <overlap/core/runtime/errors.hpp>
@@ -82,8 +83,13 @@ std::optional<Reading> read_into(const std::string& path, const GaugeHeader& hea
   const bool compact = storage == GaugeField::Storage::compact;
   Checksum checksum{header.checksum.kind};
   LinkSurvey survey(gauge.layout(), header.colours, header.rows);
-  std::optional<InputFile> file;
-  ranks::together([&] { file.emplace(path); });
+  std::unique_ptr<InputFile> file;
+  detail::ShapeDoubts doubts;
+  ranks::together([&] {
+    file = open_links(path, header);
+    if (header.extents_are != GaugeHeader::Extents::stated)
+      doubts = detail::test_extents(*file, header);
+  });
   read_sites_together(
       *file, header.sites, gauge.layout(),
       [&](std::uint64_t position, std::string_view bytes) {
@@ -112,6 +118,8 @@ std::optional<Reading> read_into(const std::string& path, const GaugeHeader& hea
                   {}};
   compare_with_header(reading, header, checksum, survey);
   note_oddities(reading, survey);
+  if (!doubts.fault.empty()) reading.faults.push_back(doubts.fault);
+  if (!doubts.warning.empty()) reading.file.warnings.push_back(doubts.warning);
   return reading;
 }
 
@@ -127,16 +135,23 @@ Reading read_as(const std::string& path, const GaugeHeader& header, const ReadOp
 /// Where two formats share a header, the one whose plaquette is nearer. Holds one field at a time.
 Reading best_reading(const std::string& path, const std::vector<GaugeHeader>& headers,
                      const ReadOptions& options) {
-  double first_miss = 0;
-  if (Reading first = read_as(path, headers.front(), options);
-      headers.size() == 1 || first.plaquette_miss <= headers.front().plaquette->tolerance) {
-    return first;
-  } else {  // NOLINT(readability-else-after-return): `first` must be gone before the next is read
-    first_miss = first.plaquette_miss;
+  const GaugeHeader& header = headers.front();
+  std::optional<Reading> reading = read_as(path, header, options);
+  if (!header.plaquette || reading->plaquette_miss <= header.plaquette->tolerance) return *reading;
+  const double first_miss = reading->plaquette_miss;
+  const double first_plaquette = reading->file.plaquette;
+  const bool may_be_explained = header.explain_plaquette != nullptr && reading->zero_links == 0;
+  if (headers.size() > 1) {
+    reading.reset();
+    reading = read_as(path, headers.back(), options);
+    if (reading->plaquette_miss <= header.plaquette->tolerance) return *reading;
   }
-  if (Reading second = read_as(path, headers.back(), options); second.plaquette_miss < first_miss)
-    return second;
-  return read_as(path, headers.front(), options);
+  if (may_be_explained)
+    ranks::together(
+        [&] { header.explain_plaquette(*open_links(path, header), header, first_plaquette); });
+  if (headers.size() == 1 || reading->plaquette_miss < first_miss) return *reading;
+  reading.reset();
+  return read_as(path, header, options);
 }
 
 void reunitarise(Reading& reading, const std::string& path) {

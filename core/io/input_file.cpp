@@ -33,7 +33,17 @@ InputFile::InputFile(std::string path)
   size_ = status.st_size;
 }
 
-InputFile::~InputFile() { close(descriptor_); }
+InputFile::InputFile(std::string path, std::uint64_t size, Source source)
+    : path_(std::move(path)),
+      descriptor_(-1),
+      size_(size),
+      blocks_(cached_blocks),
+      latest_(blocks_.data()),
+      source_(std::move(source)) {}
+
+InputFile::~InputFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
 
 bool InputFile::is_still_at_its_path() const {
   struct stat opened {};
@@ -50,6 +60,17 @@ void InputFile::require_its_size() const {
 
 void InputFile::refuse(const std::string& reason) const { throw InputError(path_ + ": " + reason); }
 
+void InputFile::read_from_disk(std::uint64_t offset, std::vector<char>& bytes) const {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t got =
+        pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (got <= 0)
+      refuse(got == 0 ? "became shorter while it was read"
+                      : std::string("cannot be read: ") + std::strerror(errno));
+    done += got;
+  }
+}
+
 const InputFile::Block& InputFile::block(std::uint64_t number) {
   if (latest_->number == number) return *latest_;
   auto found = std::find_if(blocks_.begin(), blocks_.end(),
@@ -59,13 +80,10 @@ const InputFile::Block& InputFile::block(std::uint64_t number) {
       return a.last_use < b.last_use;
     });
     found->bytes.resize(std::min(block_bytes, size_ - number * block_bytes));
-    for (std::size_t done = 0; done < found->bytes.size();) {
-      const ssize_t got = pread(descriptor_, &found->bytes[done], found->bytes.size() - done,
-                                static_cast<off_t>(number * block_bytes + done));
-      if (got <= 0)
-        refuse(got == 0 ? "became shorter while it was read"
-                        : std::string("cannot be read: ") + std::strerror(errno));
-      done += got;
+    if (source_) {
+      source_(number * block_bytes, found->bytes.size(), found->bytes.data());
+    } else {
+      read_from_disk(number * block_bytes, found->bytes);
     }
     found->number = number;
   }

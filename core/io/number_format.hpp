@@ -38,6 +38,10 @@ struct NumberFormat {
   double operator()(const char* stored) const {
     return bytes == 8 ? decode<double>(stored, big_endian) : decode<float>(stored, big_endian);
   }
+  void append(std::string& stored, double value) const {
+    if (bytes == 8) return append_encoded(stored, value, big_endian);
+    append_encoded(stored, static_cast<float>(value), big_endian);
+  }
 };
 
 }  // namespace overlap::io

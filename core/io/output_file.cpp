@@ -1,3 +1,4 @@
+#include <cctype>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
@@ -7,6 +8,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <overlap/core/io/backup.hpp>
 #include <overlap/core/io/output_file.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
@@ -48,10 +50,6 @@ int flush_and_close(int descriptor) {
   return close(descriptor) == 0 ? error : errno;
 }
 
-int put_in_place(const std::string& temporary, const std::string& path) {
-  return temporary == path || std::rename(temporary.c_str(), path.c_str()) == 0 ? 0 : errno;
-}
-
 std::string failure_of(int error) { return error == 0 ? "" : std::strerror(error); }
 
 void throw_if_failed(const std::string& failure, const std::string& path) {
@@ -61,7 +59,21 @@ void throw_if_failed(int error, const std::string& path) {
   throw_if_failed(failure_of(error), path);
 }
 
+/// Returns the name of the backup, if any.
+std::string put_in_place(const std::string& temporary, const std::string& path, Earlier earlier) {
+  if (temporary == path) return "";
+  std::string backup = earlier == Earlier::kept_as_backup ? keep_backup(path, temporary) : "";
+  if (std::rename(temporary.c_str(), path.c_str()) != 0) throw_if_failed(errno, path);
+  return backup;
+}
+
 }  // namespace
+
+std::string extension_of(const std::string& path) {
+  std::string extension = fs::path(path).extension();
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return extension;
+}
 
 std::string file_identity(const std::string& path) {
   std::error_code failed;
@@ -133,16 +145,18 @@ void OutputFile::reserve([[maybe_unused]] std::uint64_t offset,
 #endif
 }
 
-void OutputFile::commit() {
+std::string OutputFile::commit(Earlier earlier) {
   if (shared_) note(std::exchange(shared_, nullptr)->close());
   if (descriptor_ >= 0) note(failure_of(flush_and_close(std::exchange(descriptor_, -1))));
   ranks::together([&] { throw_if_failed(failure_, path_); });
+  std::string backup;
   ranks::together([&] {
-    if (ranks::index() == 0) throw_if_failed(put_in_place(temporary_, path_), path_);
+    if (ranks::index() == 0) backup = put_in_place(temporary_, path_, earlier);
   });
+  return backup;
 }
 
-void write_text_file(const std::string& path, const std::string& text) {
+std::string write_text_file(const std::string& path, const std::string& text, Earlier earlier) {
   const std::string target = resolved(path);
   const std::string temporary = temporary_for(target);
   if (temporary != target) unlink(temporary.c_str());
@@ -150,11 +164,13 @@ void write_text_file(const std::string& path, const std::string& text) {
   if (descriptor < 0) throw_if_failed(errno, path);
   const int unwritten = write_all(descriptor, text);
   const int unflushed = flush_and_close(descriptor);
-  const int error = unwritten != 0   ? unwritten
-                    : unflushed != 0 ? unflushed
-                                     : put_in_place(temporary, target);
-  if (error != 0 && temporary != target) unlink(temporary.c_str());
-  throw_if_failed(error, path);
+  try {
+    throw_if_failed(unwritten != 0 ? unwritten : unflushed, path);
+    return put_in_place(temporary, target, earlier);
+  } catch (const WriteError&) {
+    if (temporary != target) unlink(temporary.c_str());
+    throw;
+  }
 }
 
 void require_writable(const std::string& path) {

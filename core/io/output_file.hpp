@@ -9,6 +9,9 @@
 
 namespace overlap::io {
 
+/// What becomes of an earlier file that has other contents. backup.hpp has the names of backups.
+enum class Earlier : std::uint8_t { replaced, kept_as_backup };
+
 /// A file that all ranks write together, under a temporary name until commit(). Whatever goes
 /// wrong, an earlier file of that name stays whole. It buffers nothing. Several ranks write through
 /// MPI-IO.
@@ -28,8 +31,13 @@ class OutputFile {
   void write_together(const std::vector<ranks::Extent>& extents, const std::string& bytes);
   /// Takes the room for so many bytes from `offset` on. Collective.
   void reserve(std::uint64_t offset, std::uint64_t bytes);
-  /// Collective. Throws WriteError if anything could not be written.
-  void commit();
+  /// Collective. Throws WriteError if anything could not be written. On the first rank it returns
+  /// the name of the backup, if it has made one.
+  std::string commit(Earlier earlier = Earlier::replaced);
+
+  const std::string& path() const { return path_; }
+  /// A hidden name beside it, which no other job uses.
+  std::string scratch_path() const { return temporary_ + ".scratch"; }
 
  private:
   void note(const std::string& failure);
@@ -43,7 +51,11 @@ class OutputFile {
 };
 
 /// Writes a whole file in the same way, from the calling rank alone. Throws WriteError.
-void write_text_file(const std::string& path, const std::string& text);
+std::string write_text_file(const std::string& path, const std::string& text,
+                            Earlier earlier = Earlier::replaced);
+
+/// In lower case, with its dot. It picks the format of a file that is written.
+std::string extension_of(const std::string& path);
 
 /// The same text for two names of one file, also through links.
 std::string file_identity(const std::string& path);

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <overlap/core/io/site_stream.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
@@ -106,52 +107,60 @@ class ReadRound {
 };
 
 /// Sites on their way to a file.
-struct WriteRound {
-  std::vector<ranks::Extent> extents;
-  std::string bytes;
+class WriteRound {
+ public:
+  WriteRound(const StoredSites& stored, const Layout& layout)
+      : stored_(stored), layout_(layout), run_bytes_(run_bytes_of(stored)) {}
 
-  /// `encode(slots)` gives the bytes of all those sites. Returns those of one.
-  template <class Encode>
-  std::size_t add(const SiteBatch& batch, std::uint64_t offset, const Layout& layout,
-                  const ByteWatcher& watch, const Encode& encode) {
-    const std::string encoded = encode(batch.slots);
-    const std::size_t site_bytes = encoded.size() / batch.slots.size();
-    for (std::size_t i = 0; i < batch.sites.size(); ++i) {
-      const std::uint64_t position = position_of(batch.sites[i], layout.lattice().global());
-      if (watch) watch(position, std::string_view(encoded).substr(i * site_bytes, site_bytes));
-      append_extent(extents, offset + position * site_bytes, site_bytes);
+  void add(const SiteBatch& batch, const ByteWatcher& watch, const SiteGiver& give) {
+    const std::size_t site_bytes = run_bytes_ * stored_.runs;
+    std::size_t at = bytes_.size();
+    for (const Complex& value : give(batch.slots)) {
+      stored_.number.append(bytes_, value.real());
+      if (!stored_.real) stored_.number.append(bytes_, value.imag());
     }
-    bytes += encoded;
-    return site_bytes;
+    if (bytes_.size() != at + batch.sites.size() * site_bytes)
+      throw InputError("the values to write are not as many as the file has room for");
+    for (const Coordinates& site : batch.sites) {
+      if (watch)
+        watch(position_of(site, layout_.lattice().global()),
+              std::string_view(bytes_).substr(at, site_bytes));
+      for (int run = 0; run < stored_.runs; ++run, at += run_bytes_)
+        runs_.emplace_back(stored_.locate(site, run), at);
+    }
   }
+
+  std::size_t bytes() const { return bytes_.size(); }
+
+  /// Hands on its runs in the order of the file, and is then empty.
+  template <class Write>
+  void flush(const Write& write) {
+    std::sort(runs_.begin(), runs_.end());
+    std::vector<ranks::Extent> extents;
+    std::string ordered;
+    ordered.reserve(bytes_.size());
+    for (const auto& [offset, at] : runs_) {
+      append_extent(extents, offset, run_bytes_);
+      ordered.append(bytes_, at, run_bytes_);
+    }
+    write(extents, ordered);
+    runs_.clear();
+    bytes_.clear();
+  }
+
+ private:
+  const StoredSites& stored_;
+  const Layout& layout_;
+  std::size_t run_bytes_;
+  std::string bytes_;
+  /// The place of each in the file and in `bytes_`.
+  std::vector<std::pair<std::uint64_t, std::size_t>> runs_;
 };
 
-template <class Encode>
-void write_in_rounds(OutputFile& file, std::uint64_t offset, const Layout& layout,
-                     const ByteWatcher& watch, const Encode& encode) {
-  const std::size_t volume = layout.lattice().local_volume();
-  WriteRound round;
-  for (std::size_t first = 0; first < volume; first += sites_per_batch) {
-    const std::size_t site_bytes =
-        round.add(batch_from(first, layout, {0, 1, 2, 3}), offset, layout, watch, encode);
-    if (first == 0) file.reserve(offset, layout.lattice().volume() * site_bytes);
-    if (ranks::count() > 1 && round.bytes.size() < bytes_per_round &&
-        first + sites_per_batch < volume)
-      continue;
-    file.write_together(round.extents, round.bytes);
-    round = {};
-  }
-}
-
-auto encoder_of(const SiteGiver& give, bool big_endian) {
-  return [&give, big_endian](const std::vector<int>& slots) {
-    std::string bytes;
-    for (const Complex& value : give(slots)) {
-      append_encoded(bytes, value.real(), big_endian);
-      append_encoded(bytes, value.imag(), big_endian);
-    }
-    return bytes;
-  };
+StoredSites doubles_from(std::uint64_t offset, bool big_endian, const Layout& layout,
+                         const SiteGiver& give) {
+  const auto numbers = static_cast<int>(give({layout.slot_at({})}).size());
+  return in_standard_order(offset, layout.lattice().global(), numbers, {8, big_endian});
 }
 
 }  // namespace
@@ -193,28 +202,61 @@ void read_sites_together(InputFile& file, const StoredSites& stored, const Layou
   }
 }
 
+StoredSites in_standard_order(std::uint64_t offset, const Coordinates& extents, int numbers,
+                              NumberFormat number, bool real) {
+  StoredSites stored{number, real, 1, numbers, nullptr};
+  stored.locate = [offset, extents, bytes = run_bytes_of(stored)](const Coordinates& site, int) {
+    return offset + position_of(site, extents) * bytes;
+  };
+  return stored;
+}
+
+void write_sites_together(OutputFile& file, const StoredSites& stored, const Layout& layout,
+                          const ByteWatcher& watch, const SiteGiver& give) {
+  const Lattice& lattice = layout.lattice();
+  const std::uint64_t all = lattice.volume() * stored.runs * run_bytes_of(stored);
+  const bool is_standard = stored.runs == 1 && stored.axes == Coordinates{0, 1, 2, 3};
+  // Links in another order fill their file, but for a short header.
+  file.reserve(is_standard ? stored.locate({}, 0) : 0, all);
+  WriteRound round(stored, layout);
+  for (std::size_t first = 0; first < lattice.local_volume(); first += sites_per_batch) {
+    round.add(batch_from(first, layout, stored.axes), watch, give);
+    if ((ranks::count() > 1 || !is_standard) && round.bytes() < bytes_per_round &&
+        first + sites_per_batch < lattice.local_volume())
+      continue;
+    round.flush(
+        [&](const auto& extents, const auto& bytes) { file.write_together(extents, bytes); });
+  }
+}
+
 void write_sites_together(OutputFile& file, std::uint64_t offset, bool big_endian,
                           const Layout& layout, const ByteWatcher& watch, const SiteGiver& give) {
-  write_in_rounds(file, offset, layout, watch, encoder_of(give, big_endian));
+  write_sites_together(file, doubles_from(offset, big_endian, layout, give), layout, watch, give);
 }
 
 void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout,
                  const ByteWatcher& watch, const SiteGiver& give) {
+  const StoredSites stored = doubles_from(offset, big_endian, layout, give);
+  WriteRound round(stored, layout);
   for (std::size_t first = 0; first < layout.lattice().local_volume(); first += sites_per_batch) {
-    WriteRound round;
-    round.add(batch_from(first, layout, {0, 1, 2, 3}), offset, layout, watch,
-              encoder_of(give, big_endian));
-    file.write_alone(round.extents, round.bytes);
+    round.add(batch_from(first, layout, stored.axes), watch, give);
+    round.flush([&](const auto& extents, const auto& bytes) { file.write_alone(extents, bytes); });
   }
+}
+
+SiteGiver giver_of(const std::vector<double>& by_slot) {
+  return [&by_slot](const std::vector<int>& slots) {
+    std::vector<Complex> values;
+    values.reserve(slots.size());
+    for (const int slot : slots) values.emplace_back(by_slot.at(slot));
+    return values;
+  };
 }
 
 void write_reals_together(OutputFile& file, std::uint64_t offset, const Layout& layout,
                           const std::vector<double>& by_slot) {
-  write_in_rounds(file, offset, layout, nullptr, [&](const std::vector<int>& slots) {
-    std::string bytes;
-    for (const int slot : slots) append_encoded(bytes, by_slot.at(slot), false);
-    return bytes;
-  });
+  write_sites_together(file, in_standard_order(offset, layout.lattice().global(), 1, {}, true),
+                       layout, nullptr, giver_of(by_slot));
 }
 
 }  // namespace overlap::io

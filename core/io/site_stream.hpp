@@ -41,14 +41,22 @@ void read_sites_together(InputFile& file, const StoredSites& stored, const Layou
 void read_sites(InputFile& file, const StoredSites& stored, const Layout& layout,
                 const ByteWatcher& watch, const SiteTaker& take);
 
-/// Writes double precision, x fastest, from `offset` on. Collective; the file keeps any failure for
-/// its commit().
+/// So many numbers for each site, x fastest, from `offset` on.
+StoredSites in_standard_order(std::uint64_t offset, const Coordinates& extents, int numbers,
+                              NumberFormat number, bool real = false);
+
+/// The reverse of reading. Collective; the file keeps any failure for its commit().
+void write_sites_together(OutputFile& file, const StoredSites& stored, const Layout& layout,
+                          const ByteWatcher& watch, const SiteGiver& give);
+/// The same in double precision and the standard order.
 void write_sites_together(OutputFile& file, std::uint64_t offset, bool big_endian,
                           const Layout& layout, const ByteWatcher& watch, const SiteGiver& give);
 /// The same for a rank on its own.
 void write_sites(OutputFile& file, std::uint64_t offset, bool big_endian, const Layout& layout,
                  const ByteWatcher& watch, const SiteGiver& give);
 
+/// It refers to the list.
+SiteGiver giver_of(const std::vector<double>& by_slot);
 /// One real number for each slot, in little-endian order. Collective.
 void write_reals_together(OutputFile& file, std::uint64_t offset, const Layout& layout,
                           const std::vector<double>& by_slot);

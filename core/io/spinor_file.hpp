@@ -3,11 +3,10 @@
 #include <string>
 
 #include <overlap/core/fields/spinors.hpp>
-#include <overlap/core/io/npy.hpp>
-#include <overlap/core/io/output_file.hpp>
+#include <overlap/core/io/array_file.hpp>
 
-// Spinors as .npy arrays [..., t, z, y, x, spin, colour]. All calls are collective, and their work
-// space is that of site_stream.hpp.
+// Spinors as arrays [..., t, z, y, x, spin, colour], in the formats of array_file.hpp. A file is
+// read by its content. All calls are collective, and their work space is that of site_stream.hpp.
 namespace overlap::io {
 
 /// With these axes in front. Not collective; throws nothing.
@@ -20,18 +19,18 @@ void write_spinor(OutputFile& file, std::uint64_t offset, const SpinorSpace& spi
 /// whole until commit(), which throws WriteError if anything could not be written.
 class SpinorFile {
  public:
-  SpinorFile(const std::string& path, SpinorSpace spinors, const Shape& leading);
+  SpinorFile(const std::string& path, SpinorSpace spinors, const Shape& leading,
+             const ArrayNotes& notes = {});
   /// Throws InputError unless x is one spinor.
   void write(std::uint64_t number, const Field& x);
   void commit() { file_.commit(); }
 
  private:
-  OutputFile file_;
   SpinorSpace spinors_;
-  std::uint64_t offset_;
+  ArrayFile file_;
 };
 
-/// The axes before the lattice's: none, or one for a stack. Throws InputError for any other shape.
+/// The axes before the lattice's. Throws InputError unless the others are those of a spinor.
 Shape spinor_file_stack(const std::string& path, const Lattice& lattice, int colours);
 
 /// A new field, with one column for each spinor in the file. Throws InputError if the file is
@@ -41,6 +40,6 @@ Field read_spinors(const std::string& path, const SpinorSpace& spinors);
 /// `leading`. Throws WriteError if the file cannot be written; an earlier one
 /// then stays whole.
 void write_spinors(const std::string& path, const SpinorSpace& spinors, const Field& field,
-                   const Shape& leading);
+                   const Shape& leading, const ArrayNotes& notes = {});
 
 }  // namespace overlap::io

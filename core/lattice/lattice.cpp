@@ -22,7 +22,7 @@ Coordinates padded(const std::vector<int>& values) {
 
 std::string splits_that_fit(const Coordinates& extents, int dimensions) {
   std::string text;
-  const auto splits = possible_splits(extents, ranks::count());
+  const auto splits = possible_splits(extents, ranks::planned_count());
   for (std::size_t i = 0; i < std::min<std::size_t>(splits.size(), 4); ++i) {
     text += i == 0 ? "these would fit: [" : ", [";
     for (int mu = 0; mu < dimensions; ++mu)
@@ -30,7 +30,7 @@ std::string splits_that_fit(const Coordinates& extents, int dimensions) {
     text += "]";
   }
   if (!text.empty()) return text;
-  int fewer = ranks::count();
+  int fewer = ranks::planned_count();
   while (possible_splits(extents, fewer).empty()) --fewer;
   const Coordinates best = possible_splits(extents, fewer).front();
   return fmt::format("{} ranks would fit, as {} blocks", fewer,
@@ -38,17 +38,18 @@ std::string splits_that_fit(const Coordinates& extents, int dimensions) {
 }
 
 Coordinates choose_blocks(const std::vector<int>& extents, const std::vector<int>& wanted) {
-  const auto splits = possible_splits(padded(extents), ranks::count());
+  const auto splits = possible_splits(padded(extents), ranks::planned_count());
   if (wanted.empty() && !splits.empty()) return splits.front();
   if (wanted.size() == extents.size() &&
       std::count(splits.begin(), splits.end(), padded(wanted)) > 0) {
     return padded(wanted);
   }
   throw ArgumentError(
-      "blocks", fmt::format("a {} lattice cannot be cut in {}equal blocks for {} rank(s); {}",
-                            format_extents(extents),
-                            wanted.empty() ? "" : format_extents(wanted) + " ", ranks::count(),
-                            splits_that_fit(padded(extents), static_cast<int>(extents.size()))));
+      "blocks",
+      fmt::format("a {} lattice cannot be cut in {}equal blocks for {} rank(s); {}",
+                  format_extents(extents), wanted.empty() ? "" : format_extents(wanted) + " ",
+                  ranks::planned_count(),
+                  splits_that_fit(padded(extents), static_cast<int>(extents.size()))));
 }
 
 }  // namespace
@@ -115,7 +116,7 @@ Lattice::Lattice(const std::vector<int>& extents, const std::vector<int>& blocks
   for (const int extent : extents) sites *= extent;
   global_ = padded(extents);
   blocks_ = choose_blocks(extents, blocks);
-  if (sites > most_sites || sites / ranks::count() > most_local_sites) {
+  if (sites > most_sites || sites / ranks::planned_count() > most_local_sites) {
     throw InputError(
         fmt::format("a {} lattice is too large: its {:.3g} sites need {:.3g} ranks or more, and "
                     "memory for them",

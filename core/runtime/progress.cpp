@@ -8,12 +8,24 @@ ProgressListener& progress_listener() {
   static ProgressListener listener;
   return listener;
 }
+std::function<void(double)>& residual_listener() {
+  static std::function<void(double)> listener;
+  return listener;
+}
 }  // namespace
 
 void set_progress_listener(ProgressListener listener) { progress_listener() = std::move(listener); }
 
 void report_progress(const char* activity, long done, long total) {
   if (progress_listener()) progress_listener()(activity, done, total);
+}
+
+void set_residual_listener(std::function<void(double)> listener) {
+  residual_listener() = std::move(listener);
+}
+
+void report_residual(double residual) {
+  if (residual_listener()) residual_listener()(residual);
 }
 
 }  // namespace overlap

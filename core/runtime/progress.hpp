@@ -12,4 +12,12 @@ void set_progress_listener(ProgressListener listener);
 /// Throws whatever the listener throws.
 void report_progress(const char* activity, long done, long total = 0);
 
+/// The activities within which others go on: solutions, and the percentage of the way to the modes.
+constexpr const char* solving_activity = "solves";
+constexpr const char* converging_activity = "overlap modes, percent converged";
+
+/// The same for the largest relative residual of those two.
+void set_residual_listener(std::function<void(double)> listener);
+void report_residual(double residual);
+
 }  // namespace overlap

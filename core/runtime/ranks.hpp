@@ -31,6 +31,21 @@ int index_on_this_machine();
 /// Adds up lists of one length over those ranks. Collective.
 std::vector<int> sums_on_this_machine(std::vector<int> values);
 
+/// The ranks among which lattices and limits of memory are shared out. It is count(), except while
+/// an AsIfOn lives.
+int planned_count();
+/// Lets a single rank check sizes for a run on so many. No field may be made meanwhile.
+class AsIfOn {
+ public:
+  explicit AsIfOn(int ranks);
+  ~AsIfOn();
+  AsIfOn(const AsIfOn&) = delete;
+  AsIfOn& operator=(const AsIfOn&) = delete;
+
+ private:
+  int before_;
+};
+
 // These are collective, and give all ranks the result.
 
 void sum(double* values, std::size_t size);

@@ -13,10 +13,57 @@ using Numbers = std::vector<double>;
 /// Wolff's S, the assumed ratio of the slowest autocorrelation time to tau_int. He advises 1 to 2.
 constexpr double slowest_over_integrated = 2;
 
-double autocovariance(const Numbers& deviations, int distance) {
-  return std::inner_product(deviations.begin() + distance, deviations.end(), deviations.begin(),
-                            0.0) /
-         static_cast<double>(deviations.size() - distance);
+/// In standard errors. Fewer than one chain in a thousand passes it by chance.
+constexpr double least_drift = 4;
+
+Replicas checked_replicas(const Numbers& chain, const Replicas& replicas) {
+  if (chain.size() < 2) throw InputError("an error needs at least two samples");
+  if (!std::all_of(chain.begin(), chain.end(), [](double x) { return std::isfinite(x); }))
+    throw InputError("the samples hold NaN or infinity");
+  if (replicas.empty()) return {chain.size()};
+  if (*std::max_element(replicas.begin(), replicas.end()) > chain.size() ||
+      std::accumulate(replicas.begin(), replicas.end(), std::size_t{0}) != chain.size())
+    throw InputError("the lengths of the replicas do not add up to the number of samples");
+  return replicas;
+}
+
+double autocovariance(const Numbers& deviations, const Replicas& replicas, std::size_t distance) {
+  double sum = 0;
+  std::size_t pairs = 0;
+  const double* start = deviations.data();
+  for (const std::size_t length : replicas) {
+    if (length > distance) {
+      sum = std::inner_product(start + distance, start + length, start, sum);
+      pairs += length - distance;
+    }
+    start += length;
+  }
+  return sum / static_cast<double>(pairs);
+}
+
+struct LeftOut {
+  double of_all;
+  Numbers without_one;
+};
+
+LeftOut leave_each_out(const std::vector<Numbers>& samples,
+                       const std::function<double(const Numbers&)>& of_means) {
+  if (samples.empty()) throw InputError("a jackknife needs at least one sample");
+  const auto count = static_cast<double>(samples.size());
+  Numbers sums(samples.front().size());
+  for (const Numbers& sample : samples) {
+    if (sample.size() != sums.size())
+      throw InputError("the samples of a jackknife differ in length");
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += sample[k];
+  }
+  Numbers means = sums;
+  for (double& mean : means) mean /= count;
+  LeftOut values{of_means(means), {}};
+  for (const Numbers& sample : samples) {
+    for (std::size_t k = 0; k < sums.size(); ++k) means[k] = (sums[k] - sample[k]) / (count - 1);
+    values.without_one.push_back(of_means(means));
+  }
+  return values;
 }
 
 /// His eq. (52): the tail that is left out has fallen below the noise that a wider window adds.
@@ -36,36 +83,19 @@ double median(std::vector<double> values) {
 
 Estimate jackknife(const std::vector<Numbers>& samples,
                    const std::function<double(const Numbers&)>& of_means) {
-  if (samples.empty()) throw InputError("a jackknife needs at least one sample");
+  const auto [of_all, without_one] = leave_each_out(samples, of_means);
   const auto count = static_cast<double>(samples.size());
-  Numbers means(samples.front().size());
-  for (const Numbers& sample : samples) {
-    if (sample.size() != means.size())
-      throw InputError("the samples of a jackknife differ in length");
-    for (std::size_t k = 0; k < means.size(); ++k) means[k] += sample[k] / count;
-  }
-  Numbers without_one;
-  double centre = 0;
-  for (const Numbers& sample : samples) {
-    Numbers others = means;
-    for (std::size_t k = 0; k < means.size(); ++k)
-      others[k] += (means[k] - sample[k]) / (count - 1);
-    without_one.push_back(of_means(others));
-    centre += without_one.back() / count;
-  }
+  const double centre = std::accumulate(without_one.begin(), without_one.end(), 0.0) / count;
   double spread = 0;
   for (const double value : without_one) spread += (value - centre) * (value - centre);
-  return {of_means(means), std::sqrt(spread * (count - 1) / count)};
+  return {of_all, std::sqrt(spread * (count - 1) / count)};
 }
 
-ChainEstimate gamma_method(const Numbers& chain) {
-  if (chain.size() < 2) throw InputError("an error needs at least two samples");
+ChainEstimate gamma_method(const Numbers& chain, const Replicas& replicas) {
+  const Replicas lengths = checked_replicas(chain, replicas);
   const auto count = static_cast<double>(chain.size());
   double unit = 0;
-  for (const double sample : chain) {
-    if (!std::isfinite(sample)) throw InputError("the samples hold NaN or infinity");
-    unit = std::max(unit, std::abs(sample));
-  }
+  for (const double sample : chain) unit = std::max(unit, std::abs(sample));
   // In these units no square overflows, and a constant chain has no deviation at all.
   unit = unit > 0 ? std::ldexp(1.0, std::ilogb(unit)) : 1;
   Numbers deviations;
@@ -74,10 +104,14 @@ ChainEstimate gamma_method(const Numbers& chain) {
   for (double& deviation : deviations) deviation -= shift;
 
   ChainEstimate result{{unit * (chain[0] / unit + shift), 0}};
-  const double variance = autocovariance(deviations, 0);
+  // Deviations are from the mean of all replicas, so those that disagree count as slow. At this
+  // window, one that never moves counts as one sample.
+  const auto widest = static_cast<int>(*std::max_element(lengths.begin(), lengths.end()) / 2) -
+                      (lengths.size() == 1 ? 1 : 0);
+  const double variance = autocovariance(deviations, lengths, 0);
   double sum = variance;
-  while (variance > 0 && result.window < count / 2 - 1) {
-    sum += 2 * autocovariance(deviations, ++result.window);
+  while (variance > 0 && result.window < widest) {
+    sum += 2 * autocovariance(deviations, lengths, ++result.window);
     if (is_wide_enough(result.window, sum / (2 * variance), count)) break;
   }
   // Noise can make a chain seem better than independent samples, which would understate the error.
@@ -87,10 +121,58 @@ ChainEstimate gamma_method(const Numbers& chain) {
     // His eq. (49) makes up for the mean having come from the same samples.
     const double unbiased = sum * (1 + (2 * result.window + 1) / count);
     result.error = unit * std::sqrt(unbiased / count);
-    result.tau_int = unbiased / (2 * (variance + sum / count));
+    result.tau_int = unbiased / (2 * variance * (1 + 1 / count));
   }
-  result.is_too_short = count < 20 * 2 * result.tau_int;
+  result.is_too_short = count < least_independent_samples * 2 * result.tau_int;
   return result;
+}
+
+ChainEstimate gamma_method_for(const std::vector<Numbers>& samples,
+                               const std::function<double(const Numbers&)>& of_means,
+                               const Replicas& replicas) {
+  const auto [of_all, without_one] = leave_each_out(samples, of_means);
+  if (samples.size() < 2 || !std::all_of(without_one.begin(), without_one.end(),
+                                         [](double x) { return std::isfinite(x); }))
+    return {{of_all, NAN, NAN}};
+  // Leaving a sample out moves the means by 1 / (N - 1) of its deviation.
+  ChainEstimate result = gamma_method(without_one, replicas);
+  result.mean = of_all;
+  result.error *= static_cast<double>(samples.size() - 1);
+  return result;
+}
+
+std::size_t drifting_samples(const Numbers& chain, const Replicas& replicas) {
+  const Replicas lengths = checked_replicas(chain, replicas);
+  Numbers late;
+  Replicas halves;
+  const double* start = chain.data();
+  for (const std::size_t length : lengths) {
+    late.insert(late.end(), start + length / 2, start + length);
+    halves.push_back(length - length / 2);
+    start += length;
+  }
+  if (late.size() < 4) return 0;
+  const ChainEstimate settled = gamma_method(late, halves);
+  const auto count = static_cast<double>(late.size());
+  // The second factor makes up for the heavy tails of a spread that few samples have measured.
+  const double allowed = least_drift * (1 + 4 / count) * settled.error;
+
+  // Stretches of doubling length see both a quick thermalisation and a slow one.
+  const std::size_t half = *std::max_element(lengths.begin(), lengths.end()) / 2;
+  std::size_t drifting = 0;
+  for (std::size_t from = 0, to = 1; from < half; from = to, to = std::min(2 * to, half)) {
+    double sum = 0;
+    double terms = 0;
+    start = chain.data();
+    for (const std::size_t length : lengths) {
+      for (std::size_t i = from; i < std::min(to, length / 2); ++i, terms += 1)
+        sum += start[i] - settled.mean;
+      start += length;
+    }
+    const double correlated = std::min(1.0, static_cast<double>(to - from) / (2 * settled.tau_int));
+    if (std::abs(sum / terms) > allowed * std::sqrt(1 + correlated * count / terms)) drifting = to;
+  }
+  return drifting;
 }
 
 }  // namespace overlap

@@ -21,15 +21,32 @@ struct Estimate {
 Estimate jackknife(const std::vector<std::vector<double>>& samples,
                    const std::function<double(const std::vector<double>&)>& of_means);
 
+/// With fewer independent samples, an error is itself in doubt.
+constexpr int least_independent_samples = 20;
+
 struct ChainEstimate : Estimate {
   /// The autocorrelations were summed up to this distance.
   int window = 0;
-  /// Whether the chain has fewer than 20 independent samples, so that its error is itself in doubt.
   bool is_too_short = false;
 };
 
+/// The lengths of independent chains whose samples follow one another. Empty for one chain.
+using Replicas = std::vector<std::size_t>;
+
 /// The mean of a Markov chain, by the Gamma method with an automatic window (U. Wolff,
-/// hep-lat/0306017). Throws InputError unless there are two samples or more, and all are finite.
-ChainEstimate gamma_method(const std::vector<double>& chain);
+/// hep-lat/0306017). Throws InputError unless there are two samples or more, all are finite, and
+/// the replicas add up to them.
+ChainEstimate gamma_method(const std::vector<double>& chain, const Replicas& replicas = {});
+
+/// The same for a function of means, which is linearised by leaving out one sample at a time. The
+/// error is NaN if any of those values is not finite. Throws as jackknife() does.
+ChainEstimate gamma_method_for(const std::vector<std::vector<double>>& samples,
+                               const std::function<double(const std::vector<double>&)>& of_means,
+                               const Replicas& replicas = {});
+
+/// How many samples at the start of the chains differ from their second halves by more than chance
+/// allows. It is 0 for chains in equilibrium, and for those that are too short to tell. Throws as
+/// gamma_method() does.
+std::size_t drifting_samples(const std::vector<double>& chain, const Replicas& replicas = {});
 
 }  // namespace overlap

@@ -64,7 +64,7 @@ double bytes_per_site(const Settings& s, const FieldShape& shape, Padding paddin
 void require_memory(const Settings& s, const FieldShape& shape, Padding padding) {
   static const double available = detail::available_bytes();
   const double vectors = vectors_needed(s, shape);
-  const double needed = shape.sites() / ranks::count() * bytes_per_site(s, shape, padding);
+  const double needed = shape.sites() / ranks::planned_count() * bytes_per_site(s, shape, padding);
   if (needed <= available) return;
   const bool many_poles = s.uses_sign_function && s.sign.poles > 0 &&
                           detail::traits_of(s.sign.method).vectors.for_each_pole > 0;

@@ -109,7 +109,7 @@ void check_propagator_input(const Settings& settings, const FieldShape& shape) {
   // The solver has the plan's result.
   const double vectors = least_propagator_vectors(wanted, shape.entries()) +
                          sign_vectors(settings.sign, shape.rows()) - 1;
-  const double least = vectors * shape.rows() / ranks::count() * sizeof(Complex);
+  const double least = vectors * shape.rows() / ranks::planned_count() * sizeof(Complex);
   refuse_if(
       wanted.memory < least, "propagator.memory",
       fmt::format(

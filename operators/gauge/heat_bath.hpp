@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include <overlap/core/fields/gauge_field.hpp>
+#include <overlap/core/fields/fingerprint.hpp>
 
 // Within one build, the same seed gives the same field on any number of threads and ranks.
 namespace overlap {
@@ -16,5 +16,11 @@ void hot_start(const GaugeField& gauge, std::uint64_t seed);
 /// 1e9 and the links are finite and not zero.
 void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                long first_sweep = 0);
+
+/// The seed with which to go on from links whose earlier sweeps are not known, as from a file. It
+/// depends on the links, so the chain replays no numbers of the one that made them. Collective.
+inline std::uint64_t seed_to_go_on(std::uint64_t seed, const GaugeField& gauge) {
+  return seed_with_key(seed, fingerprint(gauge));
+}
 
 }  // namespace overlap

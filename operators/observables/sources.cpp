@@ -1,6 +1,7 @@
 #include <cmath>
 #include <utility>
 
+#include <overlap/core/fields/fingerprint.hpp>
 #include <overlap/core/fields/link_view.hpp>
 #include <overlap/core/fields/spinor_view.hpp>
 #include <overlap/core/kokkos/launch.hpp>
@@ -94,6 +95,11 @@ QuarkSource::QuarkSource(SpinorSpace spinors, const SourceSettings& settings,
   for (int mu = 0; mu < 4; ++mu) {
     if (settings.site[mu] < 0 || settings.site[mu] >= spinors_.lattice().global()[mu])
       throw InputError("the source's site lies outside the lattice");
+  }
+  if (settings.type == SourceType::z2) {
+    if (!settings.noise_key && h != nullptr) settings_.noise_key = field_id(h->gauge());
+    if (const std::uint64_t key = settings_.noise_key.value_or(0); key != 0)
+      settings_.seed = seed_with_key(settings.seed, key);
   }
   if (settings.type != SourceType::gaussian) return;
   if (settings.steps < 0 || !(settings.alpha >= 0 && std::isfinite(settings.alpha)))

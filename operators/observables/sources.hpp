@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include <overlap/operators/kernel/wilson.hpp>
 
@@ -16,6 +17,9 @@ struct SourceSettings {
   int steps = 20;          ///< of a Gaussian source
   double alpha = 0.25;     ///< of a Gaussian source
   std::uint64_t seed = 1;  ///< of a z2 source
+  /// Gives each field noise of its own. By default it is the field_id() of the links, or without
+  /// an H it is 0, for which the seed alone decides.
+  std::optional<std::uint64_t> noise_key{};
 };
 
 /// The vectors of a source, one for each spin and colour. They are the same on any back end and
@@ -23,8 +27,8 @@ struct SourceSettings {
 class QuarkSource {
  public:
   /// A Gaussian source takes its links and boundary from `h`, which may be null for the others, and
-  /// allocates a table of neighbours and halos. Throws InputError if the site lies outside the
-  /// lattice, if steps or alpha are negative, or if `h` is missing or of other spinors.
+  /// allocates a table of neighbours and halos. Collective. Throws InputError if the site lies
+  /// outside the lattice, if steps or alpha are negative, or if `h` is missing or of other spinors.
   QuarkSource(SpinorSpace spinors, const SourceSettings& settings,
               const WilsonOperator* h = nullptr);
   QuarkSource(const WilsonOperator& h, const SourceSettings& settings)

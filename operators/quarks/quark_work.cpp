@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <overlap/core/fields/fingerprint.hpp>
 #include <overlap/core/runtime/machine.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/text.hpp>
@@ -191,6 +192,9 @@ Solutions Quarks::solve(const Field& sources, const std::vector<double>& masses,
 
 Propagator Quarks::propagator(PropagatorSettings wanted, PropagatorHistory history) {
   detail::check_solver_input(kernel(), wanted.masses, wanted.of_solver());
+  // The links before smearing give the same noise to every operator on this field.
+  if (wanted.source.type == SourceType::z2 && !wanted.source.noise_key && links_)
+    wanted.source.noise_key = field_id(*links_);
   Propagator found;
   run_solver(
       wanted, history.modes, [&] { return demand_of_propagator(wanted, spinors().entries()); },

@@ -62,7 +62,8 @@ int least_low_mode_work_vectors(int count) {
 }
 
 void require_room_for_low_modes(int count, double bytes, double rows) {
-  const double least = least_low_mode_work_vectors(count) * rows / ranks::count() * sizeof(Complex);
+  const double least =
+      least_low_mode_work_vectors(count) * rows / ranks::planned_count() * sizeof(Complex);
   if (least <= bytes) return;
   throw ArgumentError("SignSettings::memory",
                       fmt::format("the search for {} modes of H needs at least {}, but the memory "

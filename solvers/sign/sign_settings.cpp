@@ -26,7 +26,7 @@ double sign_vectors(const SignSettings& settings, double rows) {
 }
 
 double vectors_in_memory(const SignSettings& settings, double rows) {
-  return settings.memory / (rows / ranks::count() * sizeof(Complex));
+  return settings.memory / (rows / ranks::planned_count() * sizeof(Complex));
 }
 
 void check_sign_settings(const SignSettings& settings, double rows) {
@@ -53,7 +53,7 @@ void check_sign_settings(const SignSettings& settings, double rows) {
   }
   if (!(settings.workload >= 0))
     throw InputError(fmt::format("a workload must be 0 or more; it is {}", settings.workload));
-  const double vector_bytes = rows / ranks::count() * sizeof(Complex);
+  const double vector_bytes = rows / ranks::planned_count() * sizeof(Complex);
   SignSettings leanest = settings;
   leanest.method = Method::two_pass;
   leanest.precision = Precision::full;
@@ -65,7 +65,7 @@ void check_sign_settings(const SignSettings& settings, double rows) {
                     settings.deflate > 0 ? " with these deflated modes" : ""));
   }
   if (detail::traits_of(settings.method).dense == nullptr) return;
-  if (ranks::count() > 1)
+  if (ranks::planned_count() > 1)
     throw InputError(fmt::format("{} runs on one rank only; two-pass runs on any number",
                                  name_of(settings.method)));
   if (rows > dense_row_limit) {

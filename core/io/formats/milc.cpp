@@ -1,4 +1,7 @@
 #include <overlap/core/io/formats/binary_header.hpp>
+#include <overlap/core/io/gauge_file.hpp>
+#include <overlap/core/io/gauge_writers.hpp>
+#include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::io {
 
@@ -22,6 +25,22 @@ std::vector<GaugeHeader> read_milc_header(InputFile& file) {
     return {header};
   }
   return {};
+}
+
+void write_milc(OutputFile& file, const GaugeField& gauge) {
+  require_gauge_format("FILE.milc", gauge.lattice().extents(), gauge.colours(), 32);
+  const Checksum checksum =
+      write_links(file, standard_links(96, gauge, {4, true}), gauge, Checksum::Kind::milc);
+  std::string header;
+  append_encoded<std::int32_t>(header, 20103, true);
+  for (const int extent : gauge.lattice().global())
+    append_encoded<std::int32_t>(header, extent, true);
+  // With no date, equal links give equal bytes. The last four say that the order is natural.
+  header += "no date";
+  header.resize(88);
+  append_encoded(header, checksum.first, true);
+  append_encoded(header, checksum.second, true);
+  if (ranks::index() == 0) file.write(0, header);
 }
 
 }  // namespace overlap::io

@@ -50,7 +50,7 @@ void read_floating_point(InputFile& file, const std::string& type, std::uint64_t
 }
 
 std::string nersc_header(const GaugeField& gauge, const std::string& measured,
-                         const Checksum& checksum, int sequence) {
+                         const Checksum& checksum, int sequence, int bits) {
   std::string text = fmt::format(
       "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU{0}_GAUGE_{0}x{0}\nSTORAGE_FORMAT = 1.0\n",
       gauge.colours());
@@ -61,8 +61,26 @@ std::string nersc_header(const GaugeField& gauge, const std::string& measured,
   return text + fmt::format(
                     "CHECKSUM = {}\nENSEMBLE_ID = overlap\nENSEMBLE_LABEL = "
                     "overlap\nSEQUENCE_NUMBER = {}\nCREATOR = overlap\n"
-                    "CREATION_DATE = {:%Y-%m-%d}\nFLOATING_POINT = IEEE64BIG\nEND_HEADER\n",
-                    checksum.text(), sequence, fmt::gmtime(std::time(nullptr)));
+                    "CREATION_DATE = {:%Y-%m-%d}\nFLOATING_POINT = IEEE{}BIG\nEND_HEADER\n",
+                    checksum.text(), sequence, fmt::gmtime(std::time(nullptr)), bits);
+}
+
+GaugeField rounded_to_floats(const GaugeField& gauge) {
+  GaugeField rounded = gauge.blank(GaugeField::Storage::full);
+  const std::vector<int> all = gauge.layout().slots_in_array_order();
+  constexpr std::size_t batch = 512;
+  for (std::size_t first = 0; first < all.size(); first += batch) {
+    const std::vector<int> slots(&all[first], all.data() + std::min(first + batch, all.size()));
+    std::vector<Complex> links = gauge.read(slots);
+    // An optimiser may drop a conversion there and back.
+    for (Complex& entry : links) {
+      const volatile auto real = static_cast<float>(entry.real());
+      const volatile auto imaginary = static_cast<float>(entry.imag());
+      entry = {real, imaginary};
+    }
+    rounded.write(slots, links.data());
+  }
+  return rounded;
 }
 
 }  // namespace
@@ -93,15 +111,20 @@ std::vector<GaugeHeader> read_nersc_header(InputFile& file) {
   return {header};
 }
 
-void write_nersc(OutputFile& file, const GaugeField& gauge, int sequence) {
-  require_gauge_format("FILE.nersc", gauge.lattice().dimensions(), gauge.colours());
-  const double trace = link_trace(gauge);
+void write_nersc(OutputFile& file, const GaugeField& gauge, int sequence, int bits) {
+  require_gauge_format("FILE.nersc", gauge.lattice().extents(), gauge.colours(), bits);
+  // The header describes the numbers as they are written.
+  const GaugeField written = bits == 32 ? rounded_to_floats(gauge) : gauge;
+  const double trace = link_trace(written);
   const std::string measured =
-      fmt::format("LINK_TRACE = {:.15f}\nPLAQUETTE = {:.15f}\n", trace, plaquette(gauge));
-  const Checksum checksum =
-      write_links(file, nersc_header(gauge, measured, {Checksum::Kind::nersc}, sequence).size(),
-                  gauge, Checksum::Kind::nersc);
-  if (ranks::index() == 0) file.write(0, nersc_header(gauge, measured, checksum, sequence));
+      fmt::format("LINK_TRACE = {:.15f}\nPLAQUETTE = {:.15f}\n", trace, plaquette(written));
+  const auto header = [&](const Checksum& checksum) {
+    return nersc_header(gauge, measured, checksum, sequence, bits);
+  };
+  const Checksum checksum = write_links(
+      file, standard_links(header({Checksum::Kind::nersc}).size(), gauge, {bits / 8U, true}), gauge,
+      Checksum::Kind::nersc);
+  if (ranks::index() == 0) file.write(0, header(checksum));
 }
 
 }  // namespace overlap::io

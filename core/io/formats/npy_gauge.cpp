@@ -25,13 +25,14 @@ std::vector<GaugeHeader> read_npy_gauge_header(InputFile& file) {
   return {header};
 }
 
-void write_npy_gauge(OutputFile& file, const GaugeField& gauge) {
+void write_npy_gauge(OutputFile& file, const GaugeField& gauge, int bits) {
   const auto colours = static_cast<std::uint64_t>(gauge.colours());
   const std::vector<int> extents = gauge.lattice().extents();
-  const std::string header =
-      npy_header(shape_around({}, extents, {extents.size(), colours, colours}));
+  const std::string header = npy_header(
+      shape_around({}, extents, {extents.size(), colours, colours}), bits == 32 ? "<c8" : "<c16");
   if (ranks::index() == 0) file.write(0, header);
-  write_links(file, header.size(), gauge, Checksum::Kind::absent);
+  write_links(file, standard_links(header.size(), gauge, {bits / 8U, false}), gauge,
+              Checksum::Kind::absent);
 }
 
 }  // namespace overlap::io

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <filesystem>
-#include <sstream>
 #include <tuple>
 #include <utility>
 
@@ -8,6 +7,7 @@
 
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/operators/store/detail/listing.hpp>
 #include <overlap/operators/store/detail/records.hpp>
 #include <overlap/operators/store/detail/store.hpp>
 
@@ -24,21 +24,6 @@ std::string name_for(const Json& identity) {
   for (const char letter : identity.dump())
     hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001b3U;
   return fmt::format("{:016x}", hash);
-}
-
-/// The names of its .npy files that start so, sorted, as the first rank sees them.
-std::set<std::string> files_in(const std::string& folder, const std::string& start) {
-  std::string text;
-  std::error_code unlisted;
-  for (fs::directory_iterator file(folder, unlisted);
-       ranks::index() == 0 && file != fs::directory_iterator(); file.increment(unlisted)) {
-    const std::string name = file->path().filename();
-    if (name.rfind(start, 0) == 0 && file->path().extension() == ".npy") text += name + '/';
-  }
-  std::set<std::string> names;
-  std::istringstream list(ranks::broadcast(text));
-  for (std::string name; std::getline(list, name, '/');) names.insert(name);
-  return names;
 }
 
 /// Why a whole record cannot serve; empty if it can.
@@ -84,7 +69,7 @@ Store::Use Store::run(const std::function<void()>& work) {
 
 Store::Items Store::open_all(const std::string& kind) {
   Items items;
-  for (const std::string& name : files_in(folder_, name_ + "." + kind + ".")) {
+  for (const std::string& name : listed_files(folder_, name_ + "." + kind + ".")) {
     const std::string path = fs::path(folder_) / name;
     if (rejected_.count(path) > 0) continue;
     try {
@@ -136,6 +121,7 @@ bool Store::write(const std::string& kind, const std::string& label, Json record
   }
   rejected_.erase(path);
   written_.insert(path);
+  add_to_listing(folder_, fs::path(path).filename());
   return true;
 }
 

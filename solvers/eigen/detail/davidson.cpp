@@ -6,6 +6,7 @@
 
 #include <overlap/core/algebra/block_algebra.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/progress.hpp>
 #include <overlap/solvers/detail/tuning.hpp>
 #include <overlap/solvers/eigen/detail/completeness.hpp>
 #include <overlap/solvers/eigen/detail/davidson.hpp>
@@ -35,6 +36,7 @@ class Davidson {
       const bool has_measured = measure_spoilt_images();
       const std::vector<int> open = open_modes();
       keep_converged(open);
+      report_convergence(open);
       if (wanted_ > most_wanted) stall.forget_residual();
       most_wanted = std::max(most_wanted, wanted_);
 
@@ -162,6 +164,23 @@ class Davidson {
     double sum = 0;
     for (const int i : open) sum += std::log(std::max(1.0, residuals_[i] / goal(i)));
     return std::exp(std::min(700.0, sum / std::max(block(), wanted_ / 20)));
+  }
+
+  /// Residuals fall from 1 at about a steady rate, so their logarithms measure the time.
+  void report_convergence(const std::vector<int>& open) const {
+    double left = 0;
+    double whole = 0;
+    double largest = 0;
+    for (int i = 0; i < std::min(wanted_, static_cast<int>(residuals_.size())); ++i) {
+      const double way = -std::log(std::clamp(goal(i), 1e-300, 0.5));
+      whole += way;
+      if (std::count(open.begin(), open.end(), i) == 0) continue;
+      left += std::clamp(way + std::log(residuals_[i]), 0.0, way);
+      largest = std::max(largest, residuals_[i]);
+    }
+    if (!(left > 0)) return;
+    report_progress(converging_activity, std::lround(100 * (1 - left / whole)), 100);
+    report_residual(largest);
   }
 
   void add_random(int count) {

@@ -24,35 +24,34 @@ std::vector<int> possible_counts(const SignSettings& settings, double rows) {
   return counts;
 }
 
+ConditionWithout conditions_in(const SpectralSample& sample, int most_modes) {
+  return [levels = sample.levels(most_modes + tuning::modes_that_cg_removes + 1),
+          found = sample.found()](int modes) {
+    return found.high / (modes == 0 ? found.low : estimated_size(levels, modes + 1));
+  };
+}
+
 /// Costs are in sweeps of single precision.
 class WorkModel {
  public:
-  WorkModel(const SpectralSample& sample, const SignSettings& settings, int most, int known)
-      : levels_(sample.levels(most + tuning::modes_that_cg_removes + 1)),
-        found_(sample.found()),
-        settings_(settings),
-        known_(known) {}
+  WorkModel(ConditionWithout conditions, const SignSettings& settings, int known)
+      : condition(std::move(conditions)), settings_(settings), known_(known) {}
 
   /// Of the modes and the workload; infinite if rounding would keep the modes from the tolerance.
   double cost(int count) const {
     if (count > 0 && 0x1p-53 * tuning::rounding_of_deflation * condition(count) * std::sqrt(count) >
                          settings_.tolerance)
       return HUGE_VAL;
-    return search(count) + settings_.workload * (solve(count) + tuning::projection_sweeps * count);
+    return search(count) + settings_.workload * each(count);
   }
+  double search(int count) const {
+    return count == 0 || count < known_ ? 0 : expected_search_sweeps(condition, count);
+  }
+  double each(int count) const { return solve(count) + tuning::projection_sweeps * count; }
 
-  /// Without so many modes.
-  double condition(int count) const {
-    return found_.high / (count == 0 ? found_.low : estimated_size(levels_, count + 1));
-  }
+  ConditionWithout condition;
 
  private:
-  double search(int count) const {
-    if (count == 0 || count < known_) return 0;
-    return tuning::search_sweeps.at(count) * condition(count) +
-           tuning::search_algebra * count * count;
-  }
-
   double solve(int count) const {
     const double sweeps_per_condition =
         -std::log(settings_.tolerance) * (settings_.precision == Precision::mixed
@@ -67,8 +66,6 @@ class WorkModel {
            (settings_.method == Method::chebyshev ? of_polynomial : of_gradient);
   }
 
-  std::vector<SpectralSample::Level> levels_;
-  Interval found_;
   const SignSettings& settings_;
   int known_;
 };
@@ -103,11 +100,26 @@ int choose_deflation(SpectralSurvey& survey, const SignSettings& settings, doubl
     // A lower end that is too small to settle has taken enough steps to be seen.
     if (settles_range_for(now, settings) || !resolves_lower_end(now.found(), now.roundoff))
       return true;
-    const WorkModel model(now, settings, counts.back(), 0);
+    const WorkModel model(conditions_in(now, counts.back()), settings, 0);
     const int count = cheapest_count(model, counts);
     return count > 0 && now.steps() >= tuning::steps_to_see_density * model.condition(count);
   });
-  return cheapest_count(WorkModel(sample, settings, counts.back(), known), counts);
+  return cheapest_count(WorkModel(conditions_in(sample, counts.back()), settings, known), counts);
+}
+
+SignCosts expected_sign_costs(const ConditionWithout& condition, const SignSettings& settings,
+                              double rows) {
+  const WorkModel model(condition, settings, 0);
+  int count = settings.deflate;
+  if (settings.chooses_deflation)
+    count =
+        may_deflate(settings, rows) ? cheapest_count(model, possible_counts(settings, rows)) : 0;
+  return {count, model.search(count), model.each(count)};
+}
+
+double expected_search_sweeps(const ConditionWithout& condition, int count) {
+  return tuning::search_sweeps.at(count) * condition(count) +
+         tuning::search_algebra * count * count;
 }
 
 }  // namespace overlap::detail

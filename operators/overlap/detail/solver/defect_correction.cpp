@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <overlap/core/runtime/progress.hpp>
 #include <overlap/operators/overlap/detail/solver/defect_correction.hpp>
 
 namespace overlap::detail {
@@ -13,13 +14,16 @@ Convergence defect_correction(std::vector<Iterate>& columns, const InnerSolver& 
     std::vector<const Iterate*> open;
     std::vector<double> before;
     std::vector<Defect> defects;
+    double largest = 0;
     for (Iterate& column : columns) {
       if (column.is_done()) continue;
       open.push_back(&column);
+      largest = std::max(largest, column.norm_of_residual() / column.norm_of_source());
       before.push_back(column.norm_of_residual());
       defects.push_back(column.defect(inner.most_gain));
     }
     if (open.empty()) return result;
+    report_residual(largest);
 
     const HermitianOperator& h = open[0]->kernel();
     const long start = h.applications();

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <overlap/core/runtime/progress.hpp>
 #include <overlap/operators/overlap/detail/solver/inner_solvers.hpp>
 #include <overlap/operators/overlap/detail/solver/solver_job.hpp>
 
@@ -39,6 +40,7 @@ class Schedule {
     SolverCosts costs = solvers_.first_costs(held());
     bool may_deflate = settings_.chooses_deflation && !settings_.inner;
     while (!masses_left_.empty()) {
+      report_solves();
       // The masses that are left may be too heavy to mind tiny modes.
       if (solvers_.lacks_tiny_modes()) solvers_.puts_off_tiny_modes(lightest());
       Choice choice = choose_solver(situation(), costs);
@@ -74,6 +76,13 @@ class Schedule {
   /// The solutions that may be waiting for their contraction.
   double held() const { return job_.contracted_together > 1 ? job_.contracted_together : 0; }
   void deflate(int modes) { report_.deflated = solvers_.deflate(modes, lightest(), held()); }
+
+  void report_solves() const {
+    const auto all = static_cast<long>(job_.masses.size()) * job_.sources();
+    long left = 0;
+    for (const std::vector<int>& sources : sources_left_) left += static_cast<long>(sources.size());
+    report_progress(solving_activity, all - left, all);
+  }
 
   /// Those that are left at this mass and have the chiralities of the first.
   std::vector<int> sources_like_the_first(int mass) const {
@@ -163,6 +172,7 @@ class Schedule {
         values.push_back(job_.masses[mass]);
       }
       if (masses.empty()) continue;
+      report_solves();
       // The other half is left to the error of the products.
       const double tolerance = 0.5 * std::min(settings_.tolerance, needed_[masses[0]]);
       const long start_sweeps = h_.applications();
