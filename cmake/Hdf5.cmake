@@ -33,7 +33,9 @@ cmake_path(GET hdf5_file PARENT_PATH hdf5_folder)
 set(overlap_hdf5 overlap_hdf5_headers)
 add_library(${overlap_hdf5} INTERFACE)
 target_include_directories(${overlap_hdf5} SYSTEM INTERFACE ${HDF5_HEADERS})
-target_compile_definitions(${overlap_hdf5} INTERFACE OVERLAP_HDF5_FOLDER="${hdf5_folder}" OVERLAP_HDF5_NAME="${hdf5_name}")
+# As a header, since nvcc's wrapper drops the quotes of a definition.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/include/overlap_hdf5_library.hpp CONTENT
+     "#define OVERLAP_HDF5_FOLDER \"${hdf5_folder}\"\n#define OVERLAP_HDF5_NAME \"${hdf5_name}\"\n")
 if(hdf5_parallel)
   target_link_libraries(${overlap_hdf5} INTERFACE MPI::MPI_CXX)
 endif()

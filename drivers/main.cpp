@@ -18,17 +18,40 @@ namespace {
 
 using overlap::drivers::Options;
 
+void describe_input(CLI::App& command, Options& options) {
+  command.add_option("input", options.input, "The YAML file")->required();
+  command
+      .add_option("--set", options.assignments,
+                  "Override a key; the value is YAML, and null removes the key")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  command.add_option("--shard", options.shard, "Take share K of N of the ensemble, from 1")
+      ->type_name("K/N");
+}
+
+void describe_result_commands(CLI::App& app, Options& options) {
+  CLI::App* merge = app.add_subcommand("merge", "Make one ensemble of the results of several jobs");
+  merge->add_option("results", options.results, "Files that run --json wrote")->required();
+  merge->add_option("--output", options.json, "The result file")->type_name("FILE")->required();
+  merge->add_option("--csv", options.csv, "Write the rows for a spreadsheet")->type_name("FILE");
+  merge->add_option("--discard", options.discard, "Leave so many of each chain out of the means")
+      ->check(CLI::Range(0L, 1000000000L));
+  merge->add_flag("--force", options.force, "Replace results without keeping the old ones");
+
+  CLI::App* report = app.add_subcommand("report", "Compare result files from any machines");
+  report->add_option("results", options.results, "Files that run --json wrote")->required();
+  report->add_option("--output", options.report, "The HTML page")->type_name("FILE")->required();
+  report->add_option("--csv", options.csv, "Write all rows for a spreadsheet")->type_name("FILE");
+  report->add_flag("--apart", options.apart, "Do not join the jobs of one ensemble");
+}
+
 void describe_commands(CLI::App& app, Options& options) {
   app.set_version_flag("--version", std::string("overlap ") + overlap::drivers::version);
   app.footer(
       "Exit status: 0 done, 2 bad input, 3 accuracy not reached, 1 anything else.\n--kokkos-* "
       "options and OMP_NUM_THREADS work as usual.");
   CLI::App* run = app.add_subcommand("run", "Run the experiment that a YAML file describes");
-  run->add_option("input", options.input, "The YAML file")->required();
-  run->add_option("--set", options.assignments,
-                  "Override a key; the value is YAML, and null removes the key")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
+  describe_input(*run, options);
   CLI::Option* json =
       run->add_option("--json", options.json, "Write the results, row by row as they finish")
           ->type_name("FILE");
@@ -37,17 +60,24 @@ void describe_commands(CLI::App& app, Options& options) {
   run->add_flag("--resume", options.resume, "Go on from the finished rows of the --json file")
       ->needs(json);
   run->add_flag("--quiet", options.quiet, "Show no progress");
+  run->add_flag("--force", options.force,
+                "Replace gauge files and results without keeping the old ones");
+
+  CLI::App* plan =
+      app.add_subcommand("plan", "Check an input, and estimate its memory, files and time");
+  describe_input(*plan, options);
+  plan->add_option("--ranks", options.ranks, "The MPI ranks of the run")
+      ->check(CLI::Range(1, 1 << 24));
+  plan->add_option("--json", options.json, "Write the plan")->type_name("FILE");
 
   CLI::App* inspect = app.add_subcommand("inspect", "Describe and verify a gauge file");
   inspect->add_option("gauge-file", options.input, "In any format that run reads")->required();
   inspect->add_option("--json", options.json, "Write the description")->type_name("FILE");
+  inspect->add_option("--lattice", options.lattice, "The extents, if the file does not state them")
+      ->type_name("8x8x8x16");
 
   app.add_subcommand("check", "Test this build's kernels on this device");
-
-  CLI::App* report = app.add_subcommand("report", "Compare result files from any machines");
-  report->add_option("results", options.results, "Files that run --json wrote")->required();
-  report->add_option("--output", options.report, "The HTML page")->type_name("FILE")->required();
-  report->add_option("--csv", options.csv, "Write all rows for a spreadsheet")->type_name("FILE");
+  describe_result_commands(app, options);
   app.require_subcommand(0, 1);
 }
 
@@ -91,7 +121,7 @@ int dispatch(int argc, char** argv) {
   try {
     app.parse(static_cast<int>(own.size()), own.data());
     if (app.get_subcommands().empty())
-      throw CLI::RequiredError("A command (run, inspect, check or report)");
+      throw CLI::RequiredError("A command (run, plan, merge, report, inspect or check)");
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -103,7 +133,9 @@ int dispatch(int argc, char** argv) {
     return 2;
   }
   if (app.got_subcommand("report")) return report_command(options);
+  if (app.got_subcommand("merge")) return merge_command(options);
   return run_on_all_ranks(for_kokkos, [&] {
+    if (app.got_subcommand("plan")) return plan_command(options);
     if (app.got_subcommand("check")) return overlap::drivers::check_command();
     return app.got_subcommand("run") ? run_command(options) : inspect_command(options);
   });

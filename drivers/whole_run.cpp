@@ -3,6 +3,7 @@
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/output/csv.hpp>
+#include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/report/page.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
@@ -11,6 +12,58 @@
 #include <overlap/drivers/whole_run.hpp>
 
 namespace overlap::drivers {
+namespace {
+
+/// Runs work on the result file to be resumed, on all ranks.
+void with_earlier_result(const std::string& path, const std::function<void()>& work) {
+  ranks::together([&] {
+    try {
+      work();
+    } catch (const Json::exception& error) {
+      throw InputError("cannot resume from " + path + ": it is damaged: " + error.what());
+    }
+  });
+}
+
+/// The remaining rows of an earlier result, which may be null, are made like its finished ones.
+Experiment checked_experiment(Document document, const Options& options, const Json& earlier,
+                              int& dimensions) {
+  const Shard shard = Shard::from(options.shard);
+  const Streams streams =
+      earlier.is_null() || has_streams_of_field(earlier) ? Streams::of_field : Streams::of_seed;
+  if (!earlier.is_null())
+    with_earlier_result(options.json, [&] { keep_order_of_files(document, earlier); });
+  Experiment experiment = make_experiment(std::move(document), SignDefaults::chosen, streams);
+  dimensions = check_combinations(experiment);
+  if (!earlier.is_null()) {
+    const auto changes_to = [&](const Experiment& one) {
+      return changes_since(earlier, echo_input(one, dimensions), default_input()).size();
+    };
+    Experiment as_before = make_experiment(experiment.document, SignDefaults::fixed, streams);
+    if (changes_to(as_before) < changes_to(experiment)) experiment = std::move(as_before);
+  }
+  experiment.shard = shard;
+  experiment.is_forced = options.force;
+  on_first_rank([&] {
+    check_experiment_outputs(experiment, {options.json, options.csv, options.report});
+  });
+  return experiment;
+}
+
+void finish_run(const Journal& journal, const Experiment& experiment, const Options& options,
+                const Journal::Tell& tell) {
+  if (journal.is_empty()) return;
+  const Json result = journal.results(true);
+  for (const std::string& text : merged_texts(warnings_of_summary(result))) tell("warning", text);
+  if (!options.csv.empty())
+    journal.note_backup(options.csv, io::write_text_file(options.csv, csv_text(result["results"]),
+                                                         journal.earlier_results()));
+  if (options.report.empty()) return;
+  const std::vector<Run> runs = make_runs({experiment.document.name}, {result});
+  io::write_text_file(options.report, report_page(runs, compared_rows(runs), physics_of(runs)));
+}
+
+}  // namespace
 
 void on_first_rank(const std::function<void()>& work) {
   ranks::together([&] {
@@ -42,39 +95,39 @@ Document read_document(const Options& options) {
   return document;
 }
 
-Journal run_document(Document document, const Options& options, const Journal::Tell& tell,
-                     const StageListener& begin_stage) {
-  Experiment experiment = make_experiment(std::move(document));
-  const int dimensions = check_combinations(experiment);
-  if (options.resume) {
-    // The remaining rows are then made like the finished ones.
-    Experiment as_before = make_experiment(experiment.document, SignDefaults::fixed);
-    if (is_nearer_to_file(options.json, echo_input(as_before, dimensions),
-                          echo_input(experiment, dimensions), default_input()))
-      experiment = std::move(as_before);
-  }
-  on_first_rank([&] {
-    check_experiment_outputs(experiment, {options.json, options.csv, options.report});
+Journal run_document(Document document, const Options& options, const RunListeners& listeners) {
+  Json earlier;
+  ranks::together([&] {
+    if (options.resume && std::filesystem::exists(options.json))
+      earlier = read_result_file(options.json);
   });
-  Journal journal(options.json, echo_input(experiment, dimensions), tell);
-  if (options.resume) journal.resume(default_input());
+  int dimensions = 0;
+  const Experiment experiment =
+      checked_experiment(std::move(document), options, earlier, dimensions);
+  const Json input = echo_input(experiment, dimensions);
+  Journal journal(options.json, experiment, input, listeners.tell);
+  std::optional<FinishedWork> finished;
+  with_earlier_result(options.json, [&] {
+    if (!earlier.is_null())
+      finished = finished_work(options.json, earlier, experiment, input, default_input());
+  });
+  if (options.resume) journal.resume(finished);
+  on_first_rank([&] { prepare_stores(experiment); });
+  ranks::together([&] {
+    for (const std::string& text : output_warnings(experiment))
+      journal.warn({Json::object(), text});
+  });
   try {
-    run_experiment(experiment, journal, begin_stage);
+    run_experiment(experiment, journal, listeners.begin_stage);
+    journal.save(true);
   } catch (const std::exception&) {
     journal.sum_up_warnings();
+    journal.save_after_stop();
+    if (ranks::index() == 0 && !journal.is_empty()) listeners.stopped(journal.results(false));
     throw;
   }
   journal.sum_up_warnings();
-  journal.save(true);
-  on_first_rank([&] {
-    if (journal.is_empty() || (options.csv.empty() && options.report.empty())) return;
-    const Json result = journal.results(true);
-    if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(result["results"]));
-    if (!options.report.empty()) {
-      const std::vector<Run> runs = make_runs({experiment.document.name}, {result});
-      io::write_text_file(options.report, report_page(runs, compared_rows(runs), physics_of(runs)));
-    }
-  });
+  on_first_rank([&] { finish_run(journal, experiment, options, listeners.tell); });
   return journal;
 }
 

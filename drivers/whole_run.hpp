@@ -13,8 +13,14 @@ void on_first_rank(const std::function<void()>& work);
 /// From options.input, with options.assignments.
 Document read_document(const Options& options);
 
+struct RunListeners {
+  Journal::Tell tell;
+  StageListener begin_stage;
+  /// Hears of the rows that there are when an exception stops the run, on the first rank.
+  std::function<void(const Json& result)> stopped = [](const Json&) {};
+};
+
 /// Writes the files that `options` names. Rows that have failed are in the journal.
-Journal run_document(Document document, const Options& options, const Journal::Tell& tell,
-                     const StageListener& begin_stage);
+Journal run_document(Document document, const Options& options, const RunListeners& listeners);
 
 }  // namespace overlap::drivers

@@ -1,3 +1,4 @@
+#include <string_view>
 #include <utility>
 
 #include <overlap/core/runtime/progress.hpp>
@@ -18,6 +19,13 @@ void set_progress_listener(ProgressListener listener) { progress_listener() = st
 
 void report_progress(const char* activity, long done, long total) {
   if (progress_listener()) progress_listener()(activity, done, total);
+}
+
+int level_of_activity(const char* activity) {
+  const std::string_view name = activity;
+  if (name == solving_activity) return 3;
+  if (name == converging_activity) return 2;
+  return name.rfind("overlap", 0) == 0 ? 1 : 0;
 }
 
 void set_residual_listener(std::function<void(double)> listener) {

@@ -16,6 +16,10 @@ void report_progress(const char* activity, long done, long total = 0);
 constexpr const char* solving_activity = "solves";
 constexpr const char* converging_activity = "overlap modes, percent converged";
 
+/// 0 for the innermost kind of activity, and the higher the further out. The outermost that is
+/// going on says the most.
+int level_of_activity(const char* activity);
+
 /// The same for the largest relative residual of those two.
 void set_residual_listener(std::function<void(double)> listener);
 void report_residual(double residual);

@@ -105,7 +105,8 @@ class EntryCollector {
 
   void add_leaf(const Key& key, bool scanned, const YamlNode& value, int line) {
     const std::string name = (scanned ? "scan." : "") + key.name;
-    if (scanned && (key.name == "task" || key.name == "repeat" || is_within(key.name, "output")))
+    if (scanned && (key.name == "task" || key.name == "repeat" || key.name == "gauge.first" ||
+                    is_within(key.name, "output") || key.name == "analysis.discard"))
       refuse(line, key.name + " cannot be scanned");
     try {
       entries.push_back(
@@ -125,9 +126,11 @@ class EntryCollector {
 /// The keys of the file that give way to one from the command line.
 std::vector<std::string> displaced_by(const std::string& key) {
   if (key == "gauge.file")
-    return {"lattice",          "gauge.group",  "gauge.start",
-            "gauge.beta",       "gauge.sweeps", "gauge.configurations",
-            "gauge.separation", "gauge.seed",   key};
+    return {"lattice",          "gauge.group",
+            "gauge.start",      "gauge.beta",
+            "gauge.sweeps",     "gauge.configurations",
+            "gauge.separation", "gauge.seed",
+            "gauge.first",      key};
   if (key == "operator.kappa" || key == "operator.rho") return {"operator.kappa", "operator.rho"};
   if (key == "source.file") return {"source"};
   return {key};

@@ -8,6 +8,7 @@
 #include <overlap/drivers/input/schema.hpp>
 #include <overlap/drivers/input/settings.hpp>
 #include <overlap/drivers/tasks/task.hpp>
+#include <overlap/drivers/values/file_patterns.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -43,6 +44,10 @@ void refuse_contradictions(const Json& values) {
             "output.vector has nothing to write in this task; a gauge field goes to output.gauge");
   refuse_if(has("output.density") && !find_task(values["task"])->writes_densities, "output.density",
             "output.density has nothing to write in this task; it is for task spectrum");
+  for (const char* key : {"output.vector", "output.density", "output.gauge", "spectrum.file"}) {
+    refuse_if(!has("gauge.file") && values.value(key, "").find("{name}") != std::string::npos, key,
+              fmt::format("{} has {{name}}, but there is no gauge.file to take it from", key));
+  }
   const Json& range = values["sign.range"];
   refuse_if(range.is_array() && range[0] > range[1], "sign.range",
             "sign.range must be [lambda_min, lambda_max], with the smaller first");
@@ -75,6 +80,15 @@ void complete_smearing(Json& values) {
   } catch (const ArgumentError& error) {
     throw KeyError("gauge.smearing.alpha", std::string("gauge.smearing.alpha: ") + error.what());
   }
+}
+
+/// A chain that goes on from a file of its own output goes on with that numbering.
+void continue_numbering(Json& values) {
+  if (!values.contains("gauge.beta") || !values.contains("output.gauge")) return;
+  std::optional<int> last;
+  for (const std::string& file : names_in(member(values, "gauge.file")))
+    last = std::max(last, number_in_name(values["output.gauge"].get<std::string>(), file));
+  if (last) fill_default(values, "gauge.first", *last + 1);
 }
 
 void complete(Json& values, const Json& scanned, SignDefaults defaults) {
@@ -120,7 +134,7 @@ std::size_t count_combinations(const Document& document) {
 
 }  // namespace
 
-Experiment make_experiment(Document document, SignDefaults defaults) {
+Experiment make_experiment(Document document, SignDefaults defaults, Streams streams) {
   const std::size_t count = count_combinations(document);
   Experiment experiment;
   Json given = Json::object();
@@ -141,7 +155,9 @@ Experiment make_experiment(Document document, SignDefaults defaults) {
     const bool lacks_steps =
         values.contains("gauge.smearing.type") && !values.contains("gauge.smearing.steps");
     document.locate_errors_of([&] { complete(values, scanned, defaults); });
+    if (streams == Streams::of_field && !scanned.contains("gauge.file")) continue_numbering(values);
     experiment.combinations.push_back(settings_from(values));
+    experiment.combinations.back().gauge.streams = streams;
     experiment.combinations.back().scanned = scanned;
     experiment.combinations.back().wilson.smearing_lacks_steps = lacks_steps;
 

@@ -12,7 +12,8 @@ constexpr std::size_t combination_limit = 10000;
 enum class SignDefaults : std::uint8_t { chosen, fixed };
 
 /// Fills in defaults, and refuses keys that contradict each other. It opens no file.
-Experiment make_experiment(Document document, SignDefaults defaults = SignDefaults::chosen);
+Experiment make_experiment(Document document, SignDefaults defaults = SignDefaults::chosen,
+                           Streams streams = Streams::of_field);
 
 /// The input in a form that runs again from any folder. `dimensions` is 0 unless all fields agree.
 Json echo_input(const Experiment& experiment, int dimensions);

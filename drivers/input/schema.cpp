@@ -23,6 +23,7 @@ std::vector<Key> all_keys() {
       {"gauge.sweeps", integer(0, many), {}},
       {"gauge.configurations", integer(1, 100000), 1},
       {"gauge.separation", integer(1, 10000), 20},
+      {"gauge.first", integer(0, many), {}},
       {"gauge.seed", seed(), 1},
       {"gauge.smearing.type", one_of(smearing_names), smearing.type},
       {"gauge.smearing.steps", integer(0, 10000), smearing.steps},
@@ -51,9 +52,11 @@ std::vector<Key> all_keys() {
       {"store", path(), {}},
   };
   for (const Task& task : tasks()) keys.insert(keys.end(), task.keys.begin(), task.keys.end());
-  keys.insert(keys.end(), {{"output.vector", path(), {}},
+  keys.insert(keys.end(), {{"analysis.discard", integer(0, many), 0},
+                           {"output.vector", path(), {}},
                            {"output.density", path(), {}},
                            {"output.gauge", path(), {}},
+                           {"output.gauge_precision", one_of_numbers({32, 64}), {}},
                            {"repeat", integer(1, 100000), 1}});
   return keys;
 }

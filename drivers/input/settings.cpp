@@ -23,7 +23,7 @@ std::vector<int> integers_if_given(const Json& value) {
 
 GaugeSettings gauge_settings(const Json& values) {
   GaugeSettings gauge;
-  for (const Json& file : member(values, "gauge.file")) gauge.files.push_back(file);
+  gauge.files = names_in(member(values, "gauge.file"));
   gauge.options.verify = values.at("gauge.verify");
   gauge.options.reunitarise = values.at("gauge.reunitarise");
   gauge.options.expected.extents = integers_if_given(member(values, "lattice"));
@@ -36,6 +36,7 @@ GaugeSettings gauge_settings(const Json& values) {
   gauge.sweeps = values.value("gauge.sweeps", 0);
   gauge.configurations = values.at("gauge.configurations");
   gauge.separation = values.at("gauge.separation");
+  gauge.first = values.value("gauge.first", 0);
   gauge.seed = values.at("gauge.seed");
   return gauge;
 }
@@ -91,6 +92,7 @@ Settings settings_from(const Json& values) {
   s.density_output = values.value("output.density", "");
   s.store = values.value("store", "");
   s.gauge_output = values.value("output.gauge", "");
+  s.gauge_output_bits = values.value("output.gauge_precision", 0);
   for (const Task& task : tasks()) {
     for (const Key& key : task.keys) fill_default(s.of_tasks, key.name, member(values, key.name));
   }

@@ -39,7 +39,7 @@ std::string cell_text(const std::string& column, const Json& value) {
                : json_text(value);
   if (member(value, "mean").is_number()) {
     return fmt::format("{:.6g} +- {}", value["mean"].get<double>(),
-                       member(value, "error").is_number()
+                       member(value, "error").is_number() && value["error"] > 0
                            ? fmt::format("{:.2g}", value["error"].get<double>())
                            : "?");
   }

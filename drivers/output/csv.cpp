@@ -8,7 +8,8 @@ namespace {
 std::string csv_field(const Json& value) {
   if (value.is_null()) return "";
   if (value.is_number() || value.is_boolean()) return json_text(value);
-  std::string text = value.is_string() ? value.get<std::string>() : json_text(value);
+  std::string text =
+      value.is_string() ? detail::as_utf8(value.get<std::string>()) : json_text(value);
   const std::size_t first = text.find_first_not_of(' ');
   if (first != std::string::npos &&
       std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos)

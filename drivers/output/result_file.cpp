@@ -48,6 +48,12 @@ std::vector<std::string> scanned_keys(const Json& result) {
   return keys;
 }
 
+std::size_t combinations_of(const Json& result) {
+  std::size_t combinations = 1;
+  for (const Json& values : member(member(result, "input"), "scan")) combinations *= values.size();
+  return combinations;
+}
+
 Json setting_of(const Json& result, const Json& row, const std::string& key) {
   if (row.contains(key)) return row[key];
   std::string pointer = "/input/" + key;

@@ -9,12 +9,22 @@
 namespace overlap::drivers {
 
 using Numbers = std::vector<double>;
-using Rows = std::vector<const Json*>;
 
-/// The jackknife over rows, as `mean` and `error`. They are null where the function has no value,
-/// such as the mass of a noisy correlator.
+/// Those of an ensemble, chain after chain and in the order of each.
+struct Rows : std::vector<const Json*> {
+  Replicas chains;
+};
+
+Numbers series_of(const Rows& rows, const std::function<double(const Json&)>& number);
+
+/// By the Gamma method, as `mean`, `error` and `tau_int`. They are null where the function has no
+/// value, such as the mass of a noisy correlator. The last two are null if it never changes.
 Json estimate_over(const Rows& rows, const std::function<Numbers(const Json&)>& numbers,
                    const std::function<double(const Numbers&)>& of_means);
 Json mean_over(const Rows& rows, const std::function<double(const Json&)>& number);
+Json no_estimate();
+
+/// A run that was resumed from an earlier version has rows without the newer columns.
+bool all_have(const Rows& rows, const char* column);
 
 }  // namespace overlap::drivers

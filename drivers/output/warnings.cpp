@@ -118,6 +118,20 @@ std::vector<Warning> warnings_before_failures(const Json& result) {
   return warnings;
 }
 
+std::vector<Warning> warnings_of_rows(const Json& result) {
+  std::vector<Warning> warnings = warnings_before_failures(result);
+  warnings.resize(warnings.size() -
+                  std::min(warnings.size(), member(result, "summary_warnings").size()));
+  return warnings;
+}
+
+std::vector<Warning> warnings_of_summary(const Json& result) {
+  const std::size_t count = member(result, "summary_warnings").size();
+  if (count == 0) return {};
+  const std::vector<Warning> all = warnings_before_failures(result);
+  return {all.end() - static_cast<long>(std::min(all.size(), count)), all.end()};
+}
+
 std::string LikeWarnings::merged() const {
   if (all.size() == 1) return all.front().whole();
   std::vector<WordsAndNumbers> texts;
@@ -136,6 +150,14 @@ bool WarningGroups::add(const Warning& warning) {
   if (is_first) groups_.emplace_back();
   groups_[found->second].all.push_back(warning);
   return is_first;
+}
+
+std::vector<std::string> merged_texts(const std::vector<Warning>& warnings) {
+  WarningGroups groups;
+  for (const Warning& warning : warnings) groups.add(warning);
+  std::vector<std::string> texts;
+  for (const LikeWarnings& group : groups.groups()) texts.push_back(group.merged());
+  return texts;
 }
 
 }  // namespace overlap::drivers

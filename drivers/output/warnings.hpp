@@ -24,6 +24,9 @@ Warning about_file(const std::string& file, const std::string& text);
 std::vector<Warning> warnings_of(const Json& result);
 /// The same without the texts of its failures, which come last.
 std::vector<Warning> warnings_before_failures(const Json& result);
+/// The two parts of those: first what its rows have met, then the doubts about its summary.
+std::vector<Warning> warnings_of_rows(const Json& result);
+std::vector<Warning> warnings_of_summary(const Json& result);
 
 /// Warnings from different places that differ at most in their numbers.
 struct LikeWarnings {
@@ -45,5 +48,8 @@ class WarningGroups {
   std::map<std::pair<std::vector<std::string>, int>, std::size_t> numbers_;
   std::map<std::pair<std::vector<std::string>, std::string>, int> counts_;
 };
+
+/// One text for each group.
+std::vector<std::string> merged_texts(const std::vector<Warning>& warnings);
 
 }  // namespace overlap::drivers

@@ -5,28 +5,18 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <overlap/drivers/output/input_changes.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/report/comparison.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-void add_dotted(Json& flat, const std::string& prefix, const Json& section) {
-  for (const auto& entry : section.items()) {
-    if (entry.value().is_object()) {
-      add_dotted(flat, prefix + entry.key() + ".", entry.value());
-    } else {
-      flat[prefix + entry.key()] = entry.value();
-    }
-  }
-}
-
 /// The settings that decide what a row computed. The gauge field is known by its shape and
 /// plaquette, since file names differ between machines and seeds drift apart between builds.
 Json work_of(const Run& run, const Json& row) {
   const Json& result = run.result;
-  Json input = Json::object();
-  add_dotted(input, "", result["input"]);
+  Json input = dotted(result["input"]);
   input.update(columns_of(row, scanned_keys(result)));
   const std::string task = result["task"];
   Json work = columns_of(row, {"lattice", "group", "sources"});
@@ -134,8 +124,9 @@ std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& c
     machines.heads.push_back(run.name);
     for (const std::string& key : scanned_keys(run.result)) columns.push_back(key);
   }
-  for (const std::string fact : {"task", "processor", "backend", "ranks", "threads", "simd_lanes",
-                                 "cache_bytes", "compiler", "kokkos", "version", "complete"}) {
+  for (const std::string fact :
+       {"task", "processor", "backend", "ranks", "threads", "simd_lanes", "cache_bytes", "compiler",
+        "kokkos", "version", "host", "date", "complete"}) {
     machines.rows.push_back({fact});
     for (const Run& run : runs)
       machines.rows.back().push_back(cell_text(

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/report/plot.hpp>
 
 namespace overlap::drivers {
@@ -204,7 +205,7 @@ std::string svg_series(std::vector<Plot::Point> points, std::size_t number, cons
 
 std::string escaped(const std::string& text) {
   std::string safe;
-  for (const char c : text) {
+  for (const char c : detail::as_utf8(text)) {
     const bool special = std::string_view("<>&\"'").find(c) != std::string_view::npos;
     safe += special ? fmt::format("&#{};", int{c})
                     : std::string(1, static_cast<unsigned char>(c) < ' ' ? ' ' : c);

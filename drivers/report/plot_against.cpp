@@ -38,6 +38,13 @@ Plot::Point median_point(double x, const std::vector<double>& values, bool misse
   return {x, median(values), *least, *most, misses_tolerance};
 }
 
+void add_estimate(Plot& plot, const std::string& series, double x, const Json& estimate) {
+  if (!member(estimate, "mean").is_number()) return;
+  const double mean = estimate["mean"];
+  const double error = member(estimate, "error").is_number() ? estimate["error"].get<double>() : 0;
+  plot.add(series, {x, mean, mean - error, mean + error});
+}
+
 PlotAgainst::PlotAgainst(const std::vector<Run>& runs, std::string key, const std::string& title,
                          const std::string& y_label)
     : runs_(runs), key_(std::move(key)) {

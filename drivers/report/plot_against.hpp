@@ -15,6 +15,9 @@ double sites_in(const Json& lattice);
 /// The median of some values, with their range as its spread.
 Plot::Point median_point(double x, const std::vector<double>& values, bool misses_tolerance);
 
+/// Adds a mean of a summary with its error, unless it is null.
+void add_estimate(Plot& plot, const std::string& series, double x, const Json& estimate);
+
 /// Gathers the timings and configurations of each place into one point: their median and range.
 class PlotAgainst {
  public:

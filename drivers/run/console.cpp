@@ -44,17 +44,20 @@ void tell_user(const std::string& kind, const std::string& text) {
 ProgressDisplay::ProgressDisplay(bool silent) {
   for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, note_signal));
   set_progress_listener([this](const char* name, long done, long total) {
-    Activity& activity = std::string_view(name).rfind("overlap", 0) == 0 ? outer_ : inner_;
-    activity.name.store(name, std::memory_order_relaxed);
-    activity.done.store(done, std::memory_order_relaxed);
-    activity.total.store(total, std::memory_order_relaxed);
     stop_if_signalled();
+    const std::lock_guard lock(mutex_);
+    line_.hear(name, done, total, elapsed());
+  });
+  set_residual_listener([this](double residual) {
+    const std::lock_guard lock(mutex_);
+    line_.hear_residual(residual);
   });
   if (!silent) thread_ = std::thread([this] { show_until_done(); });
 }
 
 ProgressDisplay::~ProgressDisplay() {
   set_progress_listener(nullptr);
+  set_residual_listener(nullptr);
   {
     const std::lock_guard lock(mutex_);
     done_ = true;
@@ -63,30 +66,24 @@ ProgressDisplay::~ProgressDisplay() {
   if (thread_.joinable()) thread_.join();
 }
 
-void ProgressDisplay::set_stage(const std::string& stage) {
+void ProgressDisplay::set_stage(const Stage& stage) {
   stop_if_signalled();
   const std::lock_guard lock(mutex_);
-  stage_ = stage;
-  outer_.name = inner_.name = nullptr;
+  line_.begin(stage, elapsed());
 }
 
-std::string ProgressDisplay::Activity::text() const {
-  const char* current = name;
-  if (current == nullptr) return "";
-  return total > 0 ? fmt::format("; {}: {} of {}", current, done.load(), total.load())
-                   : fmt::format("; {}: {}", current, done.load());
+double ProgressDisplay::elapsed() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
 void ProgressDisplay::show_until_done() {
   std::unique_lock lock(mutex_);
   // Lines thin out, so that a day's log stays short.
-  for (long elapsed = 0, pause = 3;
-       !wake_.wait_for(lock, std::chrono::seconds(pause), [&] { return done_; });
-       pause = std::min(3 + elapsed / 10, 60L)) {
-    elapsed += pause;
-    tell_user(fmt::format("{} s", elapsed),
-              stage_ + (outer_.name == nullptr ? inner_ : outer_).text());
-  }
+  const auto pause = [&] {
+    return std::chrono::duration<double>(std::min(3 + elapsed() / 10, 60.0));
+  };
+  while (!wake_.wait_for(lock, pause(), [&] { return done_; }))
+    tell_user(fmt::format("{:.0f} s", elapsed()), line_.text(elapsed()));
 }
 
 }  // namespace overlap::drivers

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <mutex>
 #include <stdexcept>
@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <overlap/drivers/output/cells.hpp>
+#include <overlap/drivers/run/progress_line.hpp>
 
 namespace overlap::drivers {
 
@@ -31,22 +32,17 @@ class ProgressDisplay {
   ProgressDisplay(const ProgressDisplay&) = delete;
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
 
-  /// Such as "configuration 2 of 10". Throws Interrupted if a signal has come.
-  void set_stage(const std::string& stage);
+  /// Throws Interrupted if a signal has come.
+  void set_stage(const Stage& stage);
 
  private:
-  struct Activity {
-    std::atomic<const char*> name{nullptr};
-    std::atomic<long> done{0}, total{0};
-    std::string text() const;
-  };
+  double elapsed() const;
   void show_until_done();
 
-  /// An overlap operator's count stays in view while its sign functions report theirs.
-  Activity outer_, inner_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  ProgressLine line_;
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::string stage_;
   bool done_ = false;
   std::thread thread_;
 };

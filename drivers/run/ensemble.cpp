@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
@@ -7,14 +9,14 @@ namespace overlap::drivers {
 namespace {
 
 /// Gives each chain, and each hot field that is not updated, numbers of its own.
-std::uint64_t seed_for(std::uint64_t seed, int number) {
-  return seed + 0x9E3779B97F4A7C15ULL * number;
+std::uint64_t seed_for(std::uint64_t seed, int index) {
+  return seed + 0x9E3779B97F4A7C15ULL * index;
 }
 
-GaugeField fresh_field(const GaugeSettings& settings, int number) {
+GaugeField fresh_field(const GaugeSettings& settings, int index) {
   GaugeField field(Lattice(settings.options.expected.extents, settings.options.blocks),
                    settings.options.expected.colours);
-  if (settings.hot) hot_start(field, seed_for(settings.seed, number));
+  if (settings.hot) hot_start(field, seed_for(settings.seed, index));
   return field;
 }
 
@@ -25,9 +27,9 @@ GaugeField ready_for_updates(const GaugeField& field) {
              : field.stored_as(GaugeField::Storage::compact);
 }
 
-long sweeps_before(const GaugeSettings& settings, int number) {
+long sweeps_before(const GaugeSettings& settings, int index) {
   return settings.sweeps +
-         static_cast<long>(settings.separation) * (number % settings.configurations);
+         static_cast<long>(settings.separation) * (index % settings.configurations);
 }
 
 }  // namespace
@@ -35,6 +37,7 @@ long sweeps_before(const GaugeSettings& settings, int number) {
 void Ensemble::start_chain(int chain) {
   field_.reset();
   chain_ = -1;
+  chain_seed_ = seed_for(settings_.seed, chain);
   if (settings_.files.empty()) {
     field_ = fresh_field(settings_, 0);
   } else {
@@ -44,33 +47,40 @@ void Ensemble::start_chain(int chain) {
                        ": has links that are zero or outside the group, so it cannot be updated");
     field_ = ready_for_updates(file.field);
     warnings_ = file.warnings;
+    start_id_ = field_id(*field_);
+    // A file that is named again starts another replica.
+    const auto named = settings_.files.begin() + chain;
+    const auto repeats = static_cast<int>(std::count(settings_.files.begin(), named, *named));
+    if (settings_.streams == Streams::of_field)
+      chain_seed_ = seed_to_go_on(seed_for(settings_.seed, repeats), *field_);
   }
   chain_ = chain;
   sweeps_done_ = 0;
 }
 
-Configuration Ensemble::get(int number) {
-  const int chain = number / settings_.configurations;
-  const std::string name = settings_.files.empty() ? "" : settings_.files[chain];
+Configuration Ensemble::get(int index) {
+  const int chain = index / settings_.configurations;
+  const std::string name = settings_.file_of(index);
   if (settings_.beta) {
     if (chain != chain_) start_chain(chain);
-    const long sweeps = sweeps_before(settings_, number);
-    heat_bath(*field_, *settings_.beta, static_cast<int>(sweeps - sweeps_done_),
-              seed_for(settings_.seed, chain), sweeps_done_);
+    const long sweeps = sweeps_before(settings_, index);
+    heat_bath(*field_, *settings_.beta, static_cast<int>(sweeps - sweeps_done_), chain_seed_,
+              sweeps_done_);
     sweeps_done_ = sweeps;
-    return {*field_, plaquette(*field_), name, warnings_};
+    return {*field_, plaquette(*field_), name, warnings_, start_id_};
   }
   if (name.empty()) {
-    const GaugeField field = fresh_field(settings_, number);
+    const GaugeField field = fresh_field(settings_, index);
     return {field, plaquette(field), name, {}};
   }
   const io::GaugeFile file = io::read_gauge(name, settings_.options);
   return {file.field, file.plaquette, name, file.warnings};
 }
 
-void Ensemble::continue_from(int number, const std::string& path, double plaquette) {
+void Ensemble::continue_from(int index, const std::string& path, double plaquette) {
   if (!settings_.beta) return;
   try {
+    if (index / settings_.configurations != chain_) start_chain(index / settings_.configurations);
     io::ReadOptions options = settings_.options;
     options.keep_last_rows = false;
     options.reunitarise = false;  // the chain goes on from the very bits that it saved
@@ -78,8 +88,7 @@ void Ensemble::continue_from(int number, const std::string& path, double plaquet
     // The same links give the same plaquette but for the order of the sum.
     if (std::abs(saved.plaquette - plaquette) > 1e-13 || !saved.in_group) return;
     field_ = ready_for_updates(saved.field);
-    chain_ = number / settings_.configurations;
-    sweeps_done_ = sweeps_before(settings_, number);
+    sweeps_done_ = sweeps_before(settings_, index);
   } catch (const InputError&) {
     // The chain is then made again from its start, which gives the same fields.
   }

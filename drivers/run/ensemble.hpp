@@ -13,6 +13,8 @@ struct Configuration {
   double plaquette;
   std::string file;  ///< that it, or its chain, came from
   std::vector<std::string> warnings;
+  /// The field_id() of the file that its chain began with.
+  std::optional<std::uint64_t> start_id{};
 };
 
 /// The gauge fields of a run. Each is the same whichever of the earlier ones were asked for.
@@ -20,12 +22,12 @@ class Ensemble {
  public:
   explicit Ensemble(GaugeSettings settings) : settings_(std::move(settings)) {}
 
-  /// In ascending order. A field may share its links with the next, so let go of it before.
-  Configuration get(int number);
+  /// By ascending index. A field may share its links with the next, so let go of it before.
+  Configuration get(int index);
 
   /// Offers a saved copy of a configuration, to spare the sweeps up to it. It is taken only if it
   /// has this plaquette.
-  void continue_from(int number, const std::string& path, double plaquette);
+  void continue_from(int index, const std::string& path, double plaquette);
 
  private:
   void start_chain(int chain);
@@ -35,6 +37,8 @@ class Ensemble {
   std::vector<std::string> warnings_;
   int chain_ = -1;
   long sweeps_done_ = 0;
+  std::uint64_t chain_seed_ = 0;
+  std::optional<std::uint64_t> start_id_;
 };
 
 }  // namespace overlap::drivers

@@ -7,6 +7,17 @@
 
 namespace overlap::drivers {
 
+/// One of several jobs. They take the gauge files in turn, or the configurations of a single chain.
+struct Shard {
+  int number = 1, count = 1;
+
+  /// From text such as 3/20; the whole for none. Throws InputError.
+  static Shard from(const std::string& text);
+  bool takes(const GaugeSettings& gauge, int index) const {
+    return (gauge.files.size() > 1 ? index / gauge.configurations : index) % count == number - 1;
+  }
+};
+
 // NOLINTNEXTLINE(bugprone-exception-escape): a null Json throws nothing, whatever its code suggests
 struct Experiment {
   Document document;
@@ -15,6 +26,11 @@ struct Experiment {
   int repeat = 1;
   /// Dotted keys with the values that all combinations share, defaults included.
   Json shared_values;
+  Shard shard;
+  /// Whether outputs are replaced without backups and warnings.
+  bool is_forced = false;
+
+  int timings() const;
 };
 
 /// The numbers of the combinations, in groups that share their gauge fields.

@@ -1,123 +1,37 @@
-#include <algorithm>
-#include <filesystem>
-
 #include <fmt/format.h>
-#include <zlib.h>
 
-#include <overlap/core/io/input_file.hpp>
-#include <overlap/core/io/output_file.hpp>
-#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
-#include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/version.hpp>
 #include <overlap/drivers/run/journal.hpp>
 #include <overlap/drivers/run/machine.hpp>
-#include <overlap/drivers/tasks/presentation.hpp>
+#include <overlap/drivers/tasks/summary.hpp>
 
 namespace overlap::drivers {
-namespace {
 
-/// The size, and a CRC-32 of the first and last 4 MiB: enough to tell two fields apart.
-std::string fingerprint_of(const std::string& path) {
-  constexpr std::uint64_t piece = 1U << 16U;
-  constexpr std::uint64_t sample = 64 * piece;
-  io::InputFile file(path);
-  uLong sum = 0;
-  for (std::uint64_t at = 0; at < file.size(); at += piece) {
-    if (at == sample && file.size() > 2 * sample) at = file.size() - sample;
-    const std::string bytes = file.text(at, piece);
-    sum = crc32(sum, reinterpret_cast<const Bytef*>(bytes.data()), static_cast<uInt>(bytes.size()));
-  }
-  return fmt::format("{}:{:08x}", file.size(), sum);
-}
-
-/// A section may hold only some of its defaults, as the other keys are scanned.
-bool is_default(const Json& value, const Json& fallback) {
-  if (!value.is_object()) return value == fallback;
-  const Json given = value.flatten();
-  const Json usual = fallback.flatten();
-  return std::all_of(given.items().begin(), given.items().end(), [&](const auto& entry) {
-    return member(usual, entry.key()) == entry.value();
-  });
-}
-
-Json changes_between(const Json& before, const Json& now, const Json& defaults) {
-  Json changes = Json::array();
-  for (const Json& change : Json::diff(before, Json::parse(json_text(now)))) {
-    // An earlier version wrote no default for a key that it did not have.
-    const Json::json_pointer place(change["path"]);
-    const bool adds_a_default = change["op"] == "add" && defaults.contains(place) &&
-                                is_default(change["value"], defaults.at(place));
-    // It wrote 0 as the default of this key, which changes no result.
-    const bool has_new_default = change["op"] == "replace" &&
-                                 change["path"] == "/propagator/deflate" && before.at(place) == 0 &&
-                                 change["value"] == "auto";
-    if (!adds_a_default && !has_new_default) changes.push_back(change);
-  }
-  return changes;
-}
-
-/// Names a key in which two inputs differ, or nothing.
-std::string first_difference(const Json& before, const Json& now, const Json& defaults) {
-  const Json changes = changes_between(before, now, defaults);
-  if (changes.empty())
-    return json_text(member(before, "scan")) == json_text(member(now, "scan"))
-               ? ""
-               : "the order of scan";
-  std::string key = changes.front()["path"];
-  std::replace(key.begin(), key.end(), '/', '.');
-  return key.empty() ? "everything" : key.substr(1);
-}
-
-}  // namespace
-
-bool is_nearer_to_file(const std::string& path, const Json& input, const Json& other,
-                       const Json& defaults) {
-  bool nearer = false;
-  ranks::together([&] {
-    if (!std::filesystem::exists(path)) return;
-    const Json before = member(read_result_file(path), "input");
-    nearer = changes_between(before, input, defaults).size() <
-             changes_between(before, other, defaults).size();
-  });
-  return nearer;
-}
-
-Journal::Journal(std::string path, Json input, Tell tell)
+Journal::Journal(std::string path, const Experiment& experiment, Json input, Tell tell)
     : path_(std::move(path)),
       input_(std::move(input)),
       machine_(describe_machine()),
-      tell_(std::move(tell)) {}
+      of_job_(Json::parse(ranks::broadcast(json_text(describe_job())))),
+      tell_(std::move(tell)),
+      earlier_results_(experiment.is_forced ? io::Earlier::replaced : io::Earlier::kept_as_backup) {
+  if (experiment.shard.count > 1)
+    of_job_["shard"] = {experiment.shard.number, experiment.shard.count};
+  jobs_.push_back(of_job_);
+  of_job_["streams"] =
+      experiment.combinations.front().gauge.streams == Streams::of_field ? "field" : "seed";
+}
 
-void Journal::resume(const Json& defaults) {
+void Journal::resume(const std::optional<FinishedWork>& work) {
   is_resumed_ = true;
-  Json earlier;
-  ranks::together([&] {
-    if (!std::filesystem::exists(path_)) return;
-    earlier = read_result_file(path_);
-    const auto refuse = [&](const std::string& what) {
-      throw InputError("cannot resume from " + path_ + ": " + what +
-                       "; give another --json file, or leave out --resume to start again");
-    };
-    if (const std::string key = first_difference(member(earlier, "input"), input_, defaults);
-        !key.empty())
-      refuse("the input has changed, in " + key);
-    for (const auto& file : member(earlier, "fingerprints").items()) {
-      if (file.value() != fingerprint_of(file.key()))
-        refuse("the input file " + file.key() + " has changed");
-      fingerprints_[file.key()] = file.value();
-    }
-    for (const Json& finished : earlier["results"]) {
-      if (!member(finished, "configuration").is_number_integer() ||
-          !member(finished, "combination").is_number_integer())
-        refuse("its rows are damaged");
-      rows_[{finished["configuration"], finished["combination"]}] = finished;
-    }
-  });
-  if (earlier.is_null()) return;
-  // What failed is tried again.
-  for (const Warning& warning : warnings_before_failures(earlier)) warn(warning);
-  if (earlier["machine"] != machine_)
+  if (!work) return;
+  earlier_results_ = io::Earlier::replaced;
+  fingerprints_ = work->fingerprints;
+  jobs_.insert(jobs_.begin(), work->jobs.begin(), work->jobs.end());
+  for (const Json& finished : work->rows)
+    rows_[{finished["configuration"], finished["combination"]}] = finished;
+  for (const Warning& warning : work->warnings) warn(warning);
+  if (work->machine != machine_)
     warn({Json::object(),
           "this run was resumed on another machine or build, so the times of its rows cannot be "
           "compared"});
@@ -146,7 +60,7 @@ void Journal::depend_on(const std::string& file) {
 }
 
 void Journal::warn(const Warning& warning) {
-  const std::string text = warning.whole();
+  const std::string text = detail::as_utf8(warning.whole());
   if (!known_warnings_.insert(text).second) return;
   warnings_.push_back(text);
   if (groups_.add(warning) && ranks::index() == 0) tell_("warning", text);
@@ -156,6 +70,14 @@ void Journal::sum_up_warnings() const {
   for (const LikeWarnings& group : groups_.groups()) {
     if (group.all.size() > 1 && ranks::index() == 0) tell_("warning", "in all: " + group.merged());
   }
+}
+
+void Journal::note(const std::string& text) const {
+  if (ranks::index() == 0) tell_("note", text);
+}
+
+void Journal::note_backup(const std::string& path, const std::string& backup) const {
+  if (!backup.empty()) note(backup_note(path, backup));
 }
 
 void Journal::add_failure(int configuration, const std::vector<int>& combinations,
@@ -183,19 +105,41 @@ Json Journal::results(bool complete) const {
            {"failures", failures_},
            {"complete", complete && failures_.empty()},
            {"fingerprints", fingerprints_}};
-  if (const Json summary = summarise(all); !summary.empty()) all["summary"] = summary;
+  all.update(of_job_);
+  all["jobs"] = jobs_;
+  add_summary(all);
   return all;
 }
 
+void Journal::write(bool complete) {
+  const auto start = std::chrono::steady_clock::now();
+  note_backup(path_, io::write_text_file(path_, json_text(results(complete), 1) + "\n",
+                                         has_written_ ? io::Earlier::replaced : earlier_results_));
+  has_written_ = true;
+  // Thousands of quick rows must not spend their time on rewriting the file.
+  if (rows_.size() > 200) next_save_ = start + 10 * (std::chrono::steady_clock::now() - start);
+}
+
 void Journal::save(bool complete) {
-  if (path_.empty() || rows_.empty()) return;
+  // A shard can be done without any row.
+  if (path_.empty() || (rows_.empty() && !(complete && failures_.empty()))) return;
   ranks::together([&] {
-    const auto start = std::chrono::steady_clock::now();
-    if (ranks::index() != 0 || (!complete && (io::is_stream(path_) || start < next_save_))) return;
-    io::write_text_file(path_, json_text(results(complete), 1) + "\n");
-    // Thousands of quick rows must not spend their time on rewriting the file.
-    if (rows_.size() > 200) next_save_ = start + 10 * (std::chrono::steady_clock::now() - start);
+    if (ranks::index() == 0 &&
+        (complete || (!io::is_stream(path_) && std::chrono::steady_clock::now() >= next_save_)))
+      write(complete);
   });
+}
+
+void Journal::save_after_stop() {
+  try {
+    if (ranks::index() == 0 && !path_.empty() && !rows_.empty()) write(false);
+  } catch (const std::exception&) {
+    // The error that has stopped the run is the one to tell.
+  }
+}
+
+std::string backup_note(const std::string& path, const std::string& backup) {
+  return fmt::format("the earlier {} is kept as {}; --force keeps none", path, backup);
 }
 
 }  // namespace overlap::drivers

@@ -3,28 +3,27 @@
 #include <chrono>
 #include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
-#include <overlap/drivers/output/warnings.hpp>
-#include <overlap/drivers/values/json.hpp>
+#include <overlap/core/io/output_file.hpp>
+#include <overlap/drivers/run/resume.hpp>
 
 namespace overlap::drivers {
 
 /// The results of a run so far, and the JSON file that is kept up to date with them.
 class Journal {
  public:
-  /// Hears of a "warning" or an "error", on the first rank.
+  /// Hears of a "warning", an "error" or a "note" of progress, on the first rank.
   using Tell = std::function<void(const std::string& kind, const std::string& text)>;
 
   /// `path` may be empty.
-  Journal(std::string path, Json input, Tell tell);
+  Journal(std::string path, const Experiment& experiment, Json input, Tell tell);
 
-  /// Takes over the finished rows of the file, if it exists. Throws InputError if the input or a
-  /// file that those rows depend on has changed. A key that the file lacks has its
-  /// value in `defaults`.
-  void resume(const Json& defaults);
+  /// `work` is that of the file, if there is one yet.
+  void resume(const std::optional<FinishedWork>& work);
 
   bool is_resumed() const { return is_resumed_; }
   /// Where a row keeps what it has solved so far; empty unless there is a file to resume.
@@ -39,6 +38,10 @@ class Journal {
   /// sum_up_warnings().
   void warn(const Warning& warning);
   void sum_up_warnings() const;
+  /// Shown at once, and not kept.
+  void note(const std::string& text) const;
+  /// Notes it, unless `backup` is empty.
+  void note_backup(const std::string& path, const std::string& backup) const;
   /// Shown at once; status() becomes the first failure's.
   void add_failure(int configuration, const std::vector<int>& combinations,
                    const std::string& message, int status);
@@ -48,10 +51,16 @@ class Journal {
   Json results(bool complete) const;
   /// An earlier file stays until there is a row to replace it with.
   void save(bool complete);
+  /// The same at once and without the other ranks, which may not have stopped yet. Throws nothing.
+  void save_after_stop();
+  /// For files of its rows: what becomes of one that holds other rows.
+  io::Earlier earlier_results() const { return earlier_results_; }
 
  private:
+  void write(bool complete);
+
   std::string path_;
-  Json input_, machine_;
+  Json input_, machine_, of_job_, jobs_ = Json::array();
   Tell tell_;
   std::map<std::pair<int, int>, Json> rows_;
   std::vector<std::string> warnings_;
@@ -60,12 +69,11 @@ class Journal {
   Json failures_ = Json::array();
   std::map<std::string, std::string> fingerprints_;
   std::chrono::steady_clock::time_point next_save_;
-  bool is_resumed_ = false;
+  io::Earlier earlier_results_;
+  bool is_resumed_ = false, has_written_ = false;
 };
 
-/// Whether there is such a result file, and its input differs in fewer keys from `input` than from
-/// `other`.
-bool is_nearer_to_file(const std::string& path, const Json& input, const Json& other,
-                       const Json& defaults);
+/// What Journal::note_backup() says.
+std::string backup_note(const std::string& path, const std::string& backup);
 
 }  // namespace overlap::drivers

@@ -1,3 +1,9 @@
+#include <array>
+#include <ctime>
+
+#include <fmt/chrono.h>
+#include <unistd.h>
+
 #include <overlap/core/io/gauge_header.hpp>
 #include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/machine.hpp>
@@ -26,6 +32,13 @@ Json describe_machine() {
           {"compiler", io::trimmed(compiler)},
           {"kokkos", backend().kokkos_version},
           {"version", version}};
+}
+
+Json describe_job() {
+  std::array<char, 256> host{};
+  const bool is_known = gethostname(host.data(), host.size() - 1) == 0;
+  return {{"date", fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr)))},
+          {"host", is_known ? host.data() : "unknown"}};
 }
 
 }  // namespace overlap::drivers

@@ -6,5 +6,7 @@ namespace overlap::drivers {
 
 /// The `machine` of a result file.
 Json describe_machine();
+/// The present `date`, in UTC, and the name of this `host`.
+Json describe_job();
 
 }  // namespace overlap::drivers

@@ -38,7 +38,7 @@ double face_columns(const Settings& s, double vectors) {
 }
 
 /// Smearing and flow give back their work space before any vector is made.
-double bytes_per_site(const Settings& s, const FieldShape& shape, Padding padding) {
+double bytes_per_site(const Settings& s, const FieldShape& shape, Padding padding, double vectors) {
   const LinkShape input = shape.links();
   const bool smears = s.task->uses_operator && s.wilson.smearing.steps > 0;
   const SmearingMemory smearing =
@@ -51,11 +51,13 @@ double bytes_per_site(const Settings& s, const FieldShape& shape, Padding paddin
   const auto with_ghosts = [&](int work) {
     return work * padding.full + (work + input.entries()) * (padding.ghosts - 1);
   };
-  const double vectors = vectors_needed(s, shape);
   const double faces = face_columns(s, vectors) * padding.faces;
+  const bool rounds_links =
+      s.gauge_output_bits == 32 && io::extension_of(s.gauge_output) == ".nersc";
   const double largest =
       std::max({of_operator + (vectors + faces) * shape.entries() * padding.full,
                 smears ? with_ghosts(smearing.peak) : 0,
+                rounds_links ? input.dimensions * input.colours * input.colours * padding.full : 0,
                 s.task->flows(s) ? of_operator + with_ghosts(WilsonFlow::entries_held(input)) : 0});
   constexpr double tables = 8 * sizeof(int);  // of the layout and the stencil
   return sizeof(Complex) * (input.entries() * padding.full + largest) + tables;
@@ -64,7 +66,8 @@ double bytes_per_site(const Settings& s, const FieldShape& shape, Padding paddin
 void require_memory(const Settings& s, const FieldShape& shape, Padding padding) {
   static const double available = detail::available_bytes();
   const double vectors = vectors_needed(s, shape);
-  const double needed = shape.sites() / ranks::planned_count() * bytes_per_site(s, shape, padding);
+  const double needed =
+      shape.sites() / ranks::planned_count() * bytes_per_site(s, shape, padding, vectors);
   if (needed <= available) return;
   const bool many_poles = s.uses_sign_function && s.sign.poles > 0 &&
                           detail::traits_of(s.sign.method).vectors.for_each_pole > 0;
@@ -91,26 +94,40 @@ void check_sign_function(const SignSettings& sign, const FieldShape& shape) {
   if (sign.deflate > 0) check_room_for_modes(sign, sign.deflate + 1, shape);
 }
 
-using Shapes = std::set<std::pair<std::vector<int>, int>>;
+void check_keys_against_shape(const Settings& settings, const FieldShape& shape) {
+  if (settings.uses_sign_function) check_sign_function(settings.sign, shape);
+  settings.task->check(settings, shape);
+}
 
-Shapes shapes_of(const GaugeSettings& gauge) {
-  if (gauge.files.empty())
-    return {{gauge.options.expected.extents, gauge.options.expected.colours}};
-  Shapes shapes;
-  std::string first_error;
-  for (const std::string& file : gauge.files) {
-    try {
-      const io::GaugeHeader header = io::peek_gauge(file, gauge.options.expected).front();
-      shapes.emplace(header.extents, header.colours);
-    } catch (const InputError& error) {
-      if (first_error.empty()) first_error = message_of(error);
-    }
-  }
-  if (shapes.empty()) throw InputError(first_error);
-  return shapes;
+/// Throws unless the ranks fit, too.
+Lattice checked_lattice(const Settings& settings, const FieldShape& shape) {
+  const Lattice lattice(shape.extents, settings.gauge.options.blocks);
+  check_operator(settings.wilson, shape);
+  if (!settings.gauge_output.empty())
+    io::require_gauge_format(settings.gauge_output, shape.extents, shape.colours,
+                             settings.gauge_output_bits);
+  return lattice;
 }
 
 }  // namespace
+
+std::vector<std::optional<FieldShape>> shapes_of(const GaugeSettings& gauge) {
+  if (gauge.files.empty())
+    return {FieldShape{gauge.options.expected.extents, gauge.options.expected.colours}};
+  std::vector<std::optional<FieldShape>> shapes;
+  std::vector<std::string> errors;
+  for (const std::string& file : gauge.files) {
+    try {
+      const io::GaugeHeader header = io::peek_gauge(file, gauge.options.expected).front();
+      shapes.emplace_back(FieldShape{header.extents, header.colours});
+    } catch (const InputError& error) {
+      shapes.emplace_back();
+      errors.push_back(message_of(error));
+    }
+  }
+  if (errors.size() == shapes.size()) throw InputError(errors.front());
+  return shapes;
+}
 
 void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
   refuse_if(!wilson.boundary.empty() && wilson.boundary.size() != shape.extents.size(),
@@ -135,24 +152,27 @@ double vectors_needed(const Settings& settings, const FieldShape& shape) {
                                                   vectors_in_memory(settings.sign, shape.rows())));
 }
 
-double bytes_needed(const Settings& settings, const FieldShape& shape) {
+double bytes_needed(const Settings& settings, const FieldShape& shape, double vectors) {
   const Lattice lattice(shape.extents, settings.gauge.options.blocks);
   return static_cast<double>(lattice.local_volume()) *
-         bytes_per_site(settings, shape, padding_on(lattice));
+         bytes_per_site(settings, shape, padding_on(lattice),
+                        std::max(vectors, vectors_needed(settings, shape)));
 }
 
 void check_against_shape(const Settings& settings, const Document& document,
                          const FieldShape& shape) {
   document.locate_errors_of([&] {
-    if (settings.uses_sign_function) check_sign_function(settings.sign, shape);
-    settings.task->check(settings, shape);
+    check_keys_against_shape(settings, shape);
     require_memory(settings, shape, {});  // before a Lattice, which may refuse the size
-    const Lattice lattice(shape.extents,
-                          settings.gauge.options.blocks);  // throws unless the ranks fit
-    require_memory(settings, shape, padding_on(lattice));
-    check_operator(settings.wilson, shape);
-    if (!settings.gauge_output.empty())
-      io::require_gauge_format(settings.gauge_output, lattice.dimensions(), shape.colours);
+    require_memory(settings, shape, padding_on(checked_lattice(settings, shape)));
+  });
+}
+
+void check_for_any_machine(const Settings& settings, const Document& document,
+                           const FieldShape& shape) {
+  document.locate_errors_of([&] {
+    check_keys_against_shape(settings, shape);
+    checked_lattice(settings, shape);
   });
 }
 
@@ -160,7 +180,11 @@ int check_combinations(const Experiment& experiment) {
   std::set<int> dimensions;
   std::set<std::tuple<int, int, bool>> kinds;
   for (const std::vector<int>& group : group_by_gauge(experiment)) {
-    for (const auto& [extents, colours] : shapes_of(experiment.combinations[group.front()].gauge)) {
+    std::set<std::pair<std::vector<int>, int>> shapes;
+    for (const auto& shape : shapes_of(experiment.combinations[group.front()].gauge)) {
+      if (shape) shapes.emplace(shape->extents, shape->colours);
+    }
+    for (const auto& [extents, colours] : shapes) {
       dimensions.insert(static_cast<int>(extents.size()));
       const FieldShape shape{extents, colours};
       for (const int c : group) {

@@ -1,9 +1,13 @@
+#include <filesystem>
+
 #include <fmt/format.h>
 
+#include <overlap/core/fields/fingerprint.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
+#include <overlap/drivers/run/owners.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/run/runner.hpp>
 #include <overlap/drivers/tasks/solve_log.hpp>
@@ -12,23 +16,27 @@
 namespace overlap::drivers {
 namespace {
 
+std::string id_text(std::uint64_t id) { return fmt::format("{:016x}", id); }
+
 /// The rows of one gauge configuration.
 class ConfigurationRun {
  public:
+  /// `stage` has the counts of the job.
   ConfigurationRun(const Experiment& experiment, Journal& journal, const StageListener& begin_stage,
-                   int number, std::vector<int> combinations)
+                   Stage stage, int index, std::vector<int> combinations)
       : experiment_(experiment),
         journal_(journal),
         begin_stage_(begin_stage),
-        number_(number),
+        stage_(std::move(stage)),
         open_(std::move(combinations)),
-        total_(experiment.combinations[open_.front()].gauge.total()) {}
+        gauge_(experiment.combinations[open_.front()].gauge),
+        index_(index),
+        number_(gauge_.first + index) {}
 
   void run(Ensemble& ensemble, int first_of_group) {
     if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
     std::map<int, std::vector<double>> times;
-    const int timings =
-        experiment_.combinations.front().task->makes_the_field ? 1 : experiment_.repeat;
+    const int timings = experiment_.timings();
     Bench bench(configuration_->field, gauge_seconds_, timings);
     for (int timing = 0; timing < timings; ++timing) {
       std::vector<int> working;
@@ -39,6 +47,7 @@ class ConfigurationRun {
           if (timing + 1 == timings) record(c, measurement, times[c]);
         });
         if (worked) working.push_back(c);
+        ++stage_.done;
       }
       open_ = working;
     }
@@ -62,16 +71,29 @@ class ConfigurationRun {
 
   Warning placed(int combination, const std::string& text = "") const {
     Json place = Json::object();
-    if (total_ > 1) place["configuration"] = number_;
-    if (total_ > 1 && !configuration_->file.empty()) place["gauge_file"] = configuration_->file;
+    if (gauge_.total() > 1) place["configuration"] = number_;
+    if (gauge_.total() > 1 && !configuration_->file.empty())
+      place["gauge_file"] = configuration_->file;
     place.update(experiment_.combinations[combination].scanned);
     return {place, text};
   }
 
+  /// Without a combination, it is the making of the field.
+  void announce(std::optional<int> combination, int timing) {
+    const std::size_t combinations = experiment_.combinations.size();
+    stage_.makes_field = !combination;
+    stage_.text = fmt::format("gauge field {} of {}", index_ + 1, gauge_.total());
+    if (combination && combinations > 1)
+      stage_.text += fmt::format(", combination {} of {}", *combination + 1, combinations);
+    if (combination && experiment_.timings() > 1)
+      stage_.text += fmt::format(", timing {} of {}", timing + 1, experiment_.timings());
+    begin_stage_(stage_);
+  }
+
   void fetch(Ensemble& ensemble, int first_of_group) {
-    begin_stage_(fmt::format("gauge field {} of {}", number_ + 1, total_));
+    announce(std::nullopt, 0);
     memory::restart_peak();
-    gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(number_); });
+    gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(index_); });
     for (const std::string& warning : configuration_->warnings)
       journal_.warn(about_file(configuration_->file, warning));
     GaugeField& field = configuration_->field;
@@ -79,25 +101,60 @@ class ConfigurationRun {
       check_against_shape(experiment_.combinations[c], experiment_.document,
                           {field.lattice().extents(), field.colours(),
                            field.storage() == GaugeField::Storage::full});
+    field_id_ = id_text(field_id(field));
     const Settings& settings = experiment_.combinations[first_of_group];
     if (!settings.gauge_output.empty()) {
-      io::write_gauge(output_name(settings.gauge_output, number_, first_of_group), field, number_);
+      const std::string path = output_name(settings.gauge_output, gauge_, index_, first_of_group);
+      const io::Earlier earlier =
+          experiment_.is_forced ? io::Earlier::replaced : io::Earlier::kept_as_backup;
+      journal_.note_backup(
+          path, io::write_gauge(path, field, {number_, settings.gauge_output_bits, earlier}));
       if (!settings.task->makes_the_field) field = field.compacted();
     }
     gauge_peak_ = memory::peak_bytes();
   }
 
+  /// Returns whether a file is there whose field is not known.
+  bool warn_of_other_owner(const std::string& path) {
+    std::error_code unknown;
+    const bool is_there = ranks::index() == 0 && !experiment_.is_forced &&
+                          std::filesystem::is_regular_file(path, unknown);
+    const std::string owner = ranks::broadcast(is_there ? owner_of(path) : "");
+    if (!owner.empty() && owner != field_id_) {
+      journal_.warn(about_file(
+          path, path + ": holds the vectors of another configuration, which this run replaces; "
+                       "{name} or gauge.first keeps the outputs of jobs apart"));
+    }
+    return is_there && owner.empty();
+  }
+
+  Outputs outputs_of(int combination, bool is_last_timing) {
+    const Settings& settings = experiment_.combinations[combination];
+    Outputs outputs;
+    outputs.name_for = [this, combination](const std::string& pattern) {
+      return output_name(pattern, gauge_, index_, combination);
+    };
+    outputs.put = [this](const std::string& path, const std::function<void()>& commit) {
+      warn_of_other_owner(path);  // another job may have been quicker
+      commit();
+      if (ranks::index() == 0 && !io::is_stream(path)) mark_owner(path, field_id_);
+    };
+    if (!is_last_timing) return outputs;
+    outputs.vectors = outputs.name_for(settings.vector_output);
+    outputs.densities = outputs.name_for(settings.density_output);
+    outputs.solves = journal_.solve_folder(number_, combination);
+    outputs.resumes = journal_.is_resumed();
+    for (const std::string& path : {outputs.vectors, outputs.densities}) {
+      if (!path.empty() && warn_of_other_owner(path))
+        journal_.note(path + " will be replaced; it does not say of which field it is");
+    }
+    return outputs;
+  }
+
   Measurement measure(Bench& bench, int combination, int timing) {
     const Settings& settings = experiment_.combinations[combination];
-    begin_stage_(fmt::format("gauge field {} of {}, combination {} of {}, timing {} of {}",
-                             number_ + 1, total_, combination + 1, experiment_.combinations.size(),
-                             timing + 1, experiment_.repeat));
-    Outputs outputs;
-    if (timing + 1 == experiment_.repeat) {
-      outputs = {output_name(settings.vector_output, number_, combination),
-                 output_name(settings.density_output, number_, combination),
-                 journal_.solve_folder(number_, combination), journal_.is_resumed()};
-    }
+    announce(combination, timing);
+    const Outputs outputs = outputs_of(combination, timing + 1 == experiment_.repeat);
     bench.begin();
     settings.task->run(bench, settings, outputs);
     return bench.finish();
@@ -118,6 +175,8 @@ class ConfigurationRun {
                     {"peak_bytes", static_cast<std::size_t>(ranks::max(static_cast<double>(
                                        std::max(gauge_peak_, measurement.peak_bytes))))}});
     row.update(measurement.columns);
+    row["field_id"] = field_id_;
+    if (configuration_->start_id) row["start_id"] = id_text(*configuration_->start_id);
     for (const std::string& warning : measurement.warnings)
       journal_.warn(placed(combination, warning));
     journal_.depend_on(configuration_->file);
@@ -130,37 +189,68 @@ class ConfigurationRun {
   const Experiment& experiment_;
   Journal& journal_;
   const StageListener& begin_stage_;
-  int number_;
+  Stage stage_;
   std::vector<int> open_;
-  int total_;
+  const GaugeSettings& gauge_;
+  int index_, number_;
   std::optional<Configuration> configuration_;
+  std::string field_id_;
   double gauge_seconds_ = 0;
   std::size_t gauge_peak_ = 0;
 };
+
+/// The combinations of a group that this job has yet to run on one configuration.
+std::vector<int> open_combinations(const Experiment& experiment, const Journal& journal,
+                                   const std::vector<int>& group, int index) {
+  const GaugeSettings& gauge = experiment.combinations[group.front()].gauge;
+  std::vector<int> open;
+  if (experiment.shard.takes(gauge, index))
+    std::copy_if(group.begin(), group.end(), std::back_inserter(open),
+                 [&](int c) { return journal.row(gauge.first + index, c) == nullptr; });
+  return open;
+}
+
+void run_group(const Experiment& experiment, Journal& journal, const StageListener& begin_stage,
+               const std::vector<int>& group, Stage& stage) {
+  const Settings& settings = experiment.combinations[group.front()];
+  const GaugeSettings& gauge = settings.gauge;
+  Ensemble ensemble(gauge);
+  // The latest that an earlier run has finished, if this one has not made a later.
+  int saved = -1;
+  for (int index = 0; index < gauge.total(); ++index) {
+    const std::vector<int> open = open_combinations(experiment, journal, group, index);
+    if (open.empty()) {
+      if (journal.row(gauge.first + index, group.front()) != nullptr) saved = index;
+      continue;
+    }
+    if (saved >= index - index % gauge.configurations && !settings.gauge_output.empty()) {
+      ensemble.continue_from(
+          saved, output_name(settings.gauge_output, gauge, saved, group.front()),
+          journal.row(gauge.first + saved, group.front())->value("plaquette", 2.0));
+    }
+    saved = -1;
+    ConfigurationRun(experiment, journal, begin_stage, stage, index, open)
+        .run(ensemble, group.front());
+    stage.done += static_cast<long>(open.size()) * experiment.timings();
+  }
+}
 
 }  // namespace
 
 void run_experiment(const Experiment& experiment, Journal& journal,
                     const StageListener& begin_stage) {
-  for (const std::vector<int>& group : group_by_gauge(experiment)) {
-    const Settings& settings = experiment.combinations[group.front()];
-    Ensemble ensemble(settings.gauge);
-    const Json* skipped = nullptr;
-    for (int number = 0; number < settings.gauge.total(); ++number) {
-      std::vector<int> open;
-      std::copy_if(group.begin(), group.end(), std::back_inserter(open),
-                   [&](int c) { return journal.row(number, c) == nullptr; });
-      if (!open.empty() && skipped != nullptr && !settings.gauge_output.empty()) {
-        ensemble.continue_from(number - 1,
-                               output_name(settings.gauge_output, number - 1, group.front()),
-                               skipped->value("plaquette", 2.0));
-      }
-      skipped = open.empty() ? journal.row(number, group.front()) : nullptr;
-      if (!open.empty())
-        ConfigurationRun(experiment, journal, begin_stage, number, open)
-            .run(ensemble, group.front());
+  const std::vector<std::vector<int>> groups = group_by_gauge(experiment);
+  Stage stage;
+  for (const std::vector<int>& group : groups) {
+    for (int index = 0; index < experiment.combinations[group.front()].gauge.total(); ++index) {
+      const std::size_t open = open_combinations(experiment, journal, group, index).size();
+      stage.total += static_cast<long>(open) * experiment.timings();
     }
   }
+  if (stage.total == 0 && journal.is_empty())
+    journal.note("there are more shards than shares of the ensemble, so this one has no rows");
+  for (const std::vector<int>& group : groups)
+    run_group(experiment, journal, begin_stage, group, stage);
 }
 
 }  // namespace overlap::drivers

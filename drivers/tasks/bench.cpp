@@ -38,12 +38,14 @@ Quarks& Bench::quarks(const Settings& settings, Precision precision) {
   note_peak();
   const bool mixed = precision == Precision::mixed;
   const int dimensions = gauge_.lattice().dimensions();
-  const std::string name = settings.operator_identity + settings.store;
+  // Modes from a file must last from their check to the search.
+  const bool takes_modes = settings.of_tasks.contains("spectrum.file");
+  const std::string name = settings.operator_identity + settings.store + (takes_modes ? "+" : "");
   if (current_quarks_ == nullptr || name != current_name_ || mixed != is_mixed_) {
     if (current_quarks_ != nullptr) std::exchange(current_quarks_, nullptr)->release();
     QuarkSettings wanted{settings.wilson.parameters(dimensions), settings.wilson.smearing};
     wanted.store = settings.store;
-    wanted.keeps_modes = false;
+    wanted.keeps_modes = takes_modes;
     wanted.rereads_store = timings_ == 1;
     Quarks& made = quarks_.try_emplace(name, gauge_, wanted).first->second;
     memory::restart_peak();

@@ -54,6 +54,11 @@ void add_flowed_charge(Bench& bench, const Settings& settings) {
   row["flow_seconds"] = seconds;
 }
 
+double flow_steps_of(const Settings& settings) {
+  return settings.of_tasks.at("flow.until").get<double>() /
+         settings.of_tasks.at("flow.step").get<double>();
+}
+
 Task flow_task() {
   Task task;
   task.name = "flow";
@@ -65,13 +70,19 @@ Task flow_task() {
                           most_flow_steps));
   };
   task.flows = [](const Settings&) { return true; };
+  task.forecast = [](const Settings& settings, const FieldShape&, const KernelOutlook&) {
+    Forecast forecast;
+    forecast.measured_flow_steps = flow_steps_of(settings);
+    return forecast;
+  };
   task.uses_operator = false;
   task.run = run_flow;
   task.columns = {"t0", "flowed_charge"};
   task.table = flow_table;
   task.summarise = summarise_flow;
   task.mean_columns = {"t0", "charge_squared", "charge_susceptibility"};
-  task.mean_table = mean_flow_table;
+  task.doubts = flow_doubts;
+  task.mean_tables = [](const Json& result) { return std::vector{mean_flow_table(result)}; };
   task.finding = flow_finding;
   task.figures = flow_figures;
   return task;

@@ -11,4 +11,6 @@ void require_charge(const char* key, const FieldShape& shape);
 /// Adds `flowed_charge`, the charge of the unsmeared links at flow.until, and `flow_seconds`.
 void add_flowed_charge(Bench& bench, const Settings& settings);
 
+double flow_steps_of(const Settings& settings);
+
 }  // namespace overlap::drivers

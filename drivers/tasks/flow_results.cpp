@@ -1,8 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include <overlap/drivers/output/chain_doubts.hpp>
+#include <overlap/drivers/output/chains.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/flow_results.hpp>
+#include <overlap/drivers/tasks/summary.hpp>
 #include <overlap/operators/observables/flow_history.hpp>
 
 namespace overlap::drivers {
@@ -21,9 +24,10 @@ std::vector<std::size_t> thinned(const Json& times, std::size_t most) {
 /// A number, or a mean with its error.
 Json times_t2(const Json& energy, double t) {
   if (energy.is_number()) return t * t * energy.get<double>();
+  if (t == 0) return 0.0;  // which is no estimate
   Json scaled = energy;
-  for (Json& part : scaled) {
-    if (part.is_number()) part = t * t * part.get<double>();
+  for (const char* part : {"mean", "error"}) {
+    if (member(energy, part).is_number()) scaled[part] = t * t * energy[part].get<double>();
   }
   return scaled;
 }
@@ -56,11 +60,11 @@ void add_energy_curve(Plot& plot, const std::string& series, const Json& row) {
 }
 
 void add_charges(Plot& along, Plot& beside_index, const std::string& series, const Json& row,
-                 bool is_ensemble) {
+                 bool is_ensemble, long first) {
   // More curves could not be told apart.
   constexpr int most_curves = 12;
   const int number = row.value("configuration", 0);
-  if (member(row, "charge").is_array() && number < most_curves) {
+  if (member(row, "charge").is_array() && number - first < most_curves) {
     const std::string name = series + (is_ensemble ? ", field " + std::to_string(number) : "");
     for (const std::size_t i : thinned(member(row, "flow_times"), most_flow_points)) {
       const double charge = row["charge"].at(i);
@@ -103,6 +107,17 @@ void summarise_flow(Json& summary, const Rows& rows) {
       [&](const Numbers& energy) { return flow_scale(times, energy).value_or(NAN); });
 }
 
+Names flow_doubts(const Json& result, const Rows& rows) {
+  const auto last_energy = [](const Json& row) { return row.at("energy").back().get<double>(); };
+  Names doubts{drift_warning("the flowed energy", series_of(rows, last_energy), rows.chains,
+                             discarded_of(result))};
+  if (member(*rows.front(), "flowed_charge").is_number()) {
+    const auto charge = [](const Json& row) { return row.at("flowed_charge").get<double>(); };
+    doubts.push_back(frozen_warning("the flowed charge", series_of(rows, charge), rows.chains));
+  }
+  return doubts;
+}
+
 Table mean_flow_table(const Json& result) {
   return table_along_flow("Means along the flow", member(result, "summary"), scanned_keys(result));
 }
@@ -137,7 +152,8 @@ std::vector<Plot> flow_figures(const std::vector<Run>& runs) {
     for (const Json& row : run.result[is_ensemble ? "summary" : "results"])
       add_energy_curve(energy, series_name(runs, run, row, ""), row);
     for (const Json& row : run.result["results"])
-      add_charges(charge, index, series_name(runs, run, row, ""), row, is_ensemble);
+      add_charges(charge, index, series_name(runs, run, row, ""), row, is_ensemble,
+                  first_configuration(run.result));
   }
   return {energy, charge, index};
 }

@@ -140,7 +140,15 @@ Task kernel_task() {
            1.0 * (shape.links().entries() + settings.wilson.clover_entries(shape.links())) /
                shape.entries();
   };
+  task.forecast = [](const Settings& settings, const FieldShape& shape, const KernelOutlook&) {
+    // Seven rounds of three timings. Each sweeps twice as often as time_against_roofline() says.
+    const double pairs = std::clamp(1e7 / shape.rows() / block_of(settings), 2.0, 2000.0);
+    Forecast forecast{0, 70 * pairs * block_of(settings)};
+    forecast.other_seconds = 0.5;
+    return forecast;
+  };
   task.run = run_kernel;
+  task.is_a_timing = true;
   task.columns = {"ns_per_site",    "gflops",          "peak_gflops",
                   "bytes_per_site", "stream_gb_per_s", "roofline_fraction"};
   task.finding = [](const Json& row) -> std::string {

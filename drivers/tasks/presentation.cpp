@@ -11,13 +11,6 @@
 namespace overlap::drivers {
 namespace {
 
-/// A task of a later version gets what all tasks share.
-const Task& task_of(const Json& result) {
-  static const Task unknown;
-  const Task* const task = find_task(result["task"]);
-  return task != nullptr ? *task : unknown;
-}
-
 Table main_table(const Json& result, const Task& task) {
   const Json& rows = result["results"];
   Names shared;
@@ -44,10 +37,20 @@ Table main_table(const Json& result, const Task& task) {
   return table;
 }
 
-Table means_table(const Json& result, const Task& task) {
-  return Table::of(
-      "Means with jackknife errors", member(result, "summary"),
-      scanned_keys(result) + Names{"lattice", "configurations", "plaquette"} + task.mean_columns);
+std::vector<Table> mean_tables_of(const Json& result) {
+  const Task& task = task_of(result);
+  const Json& summary = member(result, "summary");
+  const bool has_replicas = std::any_of(summary.begin(), summary.end(), [](const Json& entry) {
+    return entry.value("chains", 1) > 1;
+  });
+  std::vector<Table> tables = task.mean_tables(result);
+  tables.insert(tables.begin(),
+                Table::of("Means, with errors that allow for autocorrelation", summary,
+                          scanned_keys(result) +
+                              Names{"lattice", "configurations", has_replicas ? "chains" : "",
+                                    "longest_tau_int", "plaquette"} +
+                              task.mean_columns));
+  return tables;
 }
 
 /// Different sentences for at most a few combinations; the tables have all.
@@ -69,28 +72,6 @@ std::vector<Finding> physics_findings(const Json& result) {
 
 }  // namespace
 
-Json summarise(const Json& result) {
-  // Files of different shapes are different ensembles.
-  std::map<std::pair<int, std::string>, Rows> ensembles;
-  for (const Json& row : result.at("results"))
-    ensembles[{row.at("combination"), json_text(columns_of(row, {"lattice", "group"}))}].push_back(
-        &row);
-  Json summaries = Json::array();
-  for (const auto& ensemble : ensembles) {
-    const Rows& rows = ensemble.second;
-    if (rows.size() < 2) continue;
-    const Json& first = *rows.front();
-    Json summary = columns_of(first, {"combination", "lattice", "group"});
-    summary.update(columns_of(first, scanned_keys(result)));
-    summary["configurations"] = rows.size();
-    summary["plaquette"] =
-        mean_over(rows, [](const Json& row) { return row.at("plaquette").get<double>(); });
-    for (const Task& task : tasks()) task.summarise(summary, rows);
-    summaries.push_back(summary);
-  }
-  return summaries;
-}
-
 std::vector<Table> run_tables(const Json& result) {
   const Json& rows = result["results"];
   if (rows.empty()) return {};
@@ -102,13 +83,14 @@ std::vector<Table> run_tables(const Json& result) {
   Json choices = Json::array();
   std::copy_if(rows.begin(), rows.end(), std::back_inserter(choices),
                [](const Json& row) { return row.contains("method_reason"); });
-  return {main_table(result, task),
-          Table::of("What method auto chose", choices, telling + Names{"method", "method_reason"}),
-          task.table(result),
-          Table::of("Two-pass over single-pass", ratios,
-                    telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper"}),
-          means_table(result, task),
-          task.mean_table(result)};
+  std::vector<Table> tables{
+      main_table(result, task),
+      Table::of("What method auto chose", choices, telling + Names{"method", "method_reason"}),
+      task.table(result),
+      Table::of("Two-pass over single-pass", ratios,
+                telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper"})};
+  for (const Table& table : mean_tables_of(result)) tables.push_back(table);
+  return tables;
 }
 
 std::vector<Run> make_runs(const std::vector<std::string>& paths,
@@ -131,9 +113,8 @@ Physics physics_of(const std::vector<Run>& runs) {
     physics.figures.insert(physics.figures.end(), own.begin(), own.end());
   }
   for (const Run& run : runs) {
-    const Task& task = task_of(run.result);
     physics.findings.push_back(physics_findings(run.result));
-    for (Table table : {means_table(run.result, task), task.mean_table(run.result)}) {
+    for (Table table : mean_tables_of(run.result)) {
       if (runs.size() > 1) table.title += ": " + run.name;
       physics.tables.push_back(table);
     }

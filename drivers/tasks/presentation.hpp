@@ -1,13 +1,11 @@
 #pragma once
 
 #include <overlap/drivers/report/page.hpp>
+#include <overlap/drivers/tasks/summary.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 
 // Results as people see them, from what all tasks share and what each adds.
 namespace overlap::drivers {
-
-/// For each scan combination with two configurations or more, its means and errors.
-Json summarise(const Json& result);
 
 /// All that `overlap run` prints of a result.
 std::vector<Table> run_tables(const Json& result);

@@ -3,6 +3,8 @@
 #include <overlap/drivers/tasks/propagator_input.hpp>
 #include <overlap/drivers/tasks/propagator_results.hpp>
 #include <overlap/drivers/tasks/solve_log.hpp>
+#include <overlap/drivers/tasks/vector_notes.hpp>
+#include <overlap/solvers/detail/tuning.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -14,8 +16,24 @@ Json identity_of_solves(const Quarks& quarks, const Settings& settings, const Si
     const bool is_means = key.key() == "propagator.memory" || key.key() == "propagator.deflate";
     if (key.key().rfind("propagator.", 0) == 0 && !is_means) identity[key.key()] = key.value();
   }
+  if (identity["propagator.source.type"] == "z2" && settings.gauge.streams == Streams::of_field)
+    identity["noise"] = "of the field";
   if (!sign.has_enough_poles()) identity["too_few_poles"] = sign.poles();
   return identity;
+}
+
+io::ArrayNotes propagator_notes(const Quarks& quarks, const Settings& settings,
+                                const PropagatorSettings& wanted) {
+  io::ArrayNotes notes =
+      vector_notes("D(m)^-1 b for each mass, source spin and source colour", quarks.identity());
+  Json source = Json::object();
+  for (const auto& key : settings.of_tasks.items()) {
+    if (key.key().rfind("propagator.source.", 0) == 0)
+      source[key.key().substr(key.key().rfind('.') + 1)] = key.value();
+  }
+  notes.texts.emplace_back("source", json_text(source));
+  notes.lists.emplace_back("masses", wanted.masses);
+  return notes;
 }
 
 /// Passes each solution on to the vector file and the log. The time for that is not the solver's.
@@ -35,7 +53,8 @@ Propagator solve_and_write(Bench& bench, const Settings& settings, const Outputs
       file.emplace(
           outputs.vectors, spinors,
           io::Shape{wanted.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()),
-                    static_cast<std::uint64_t>(spinors.colours())});
+                    static_cast<std::uint64_t>(spinors.colours())},
+          propagator_notes(quarks, settings, wanted));
     }
     log.emplace(outputs.solves,
                 outputs.solves.empty() ? Json() : identity_of_solves(quarks, settings, sign),
@@ -56,7 +75,8 @@ Propagator solve_and_write(Bench& bench, const Settings& settings, const Outputs
     });
   };
   Propagator propagator = quarks.propagator(wanted, history);
-  if (file) writing.seconds += seconds_of([&] { file->commit(); });
+  if (file)
+    writing.seconds += seconds_of([&] { outputs.put(outputs.vectors, [&] { file->commit(); }); });
 
   bench.count_effort(writing, -1);
   bench.count_effort(log->earlier_effort());
@@ -82,6 +102,28 @@ void run_propagator(Bench& bench, const Settings& settings, const Outputs& outpu
                          report.error_bound > 0 ? report.error_bound : sign.settings().tolerance);
 }
 
+Forecast forecast_of_propagator(const Settings& settings, const FieldShape& shape,
+                                const KernelOutlook& outlook) {
+  const PropagatorSettings wanted = propagator_settings(settings);
+  const SignDemand demand = demand_of_propagator(wanted, shape.entries());
+  const SignForecast sign = forecast_sign(settings, shape, outlook, demand);
+  const double lightest = *std::min_element(wanted.masses.begin(), wanted.masses.end());
+  const double lightness =
+      std::log(tuning::mass_of_slow_modes / std::clamp(lightest, 1e-4, tuning::mass_of_slow_modes));
+  // These may all be left to choose, and then give way to the limit.
+  const double of_solver = wanted.solver == PropagatorSolver::plain
+                               ? 0
+                               : tuning::vectors_of_inner_solver + sign.mode_vectors / 2 +
+                                     tuning::vectors_of_lighter_mass * lightness;
+  Forecast forecast = sign.with(demand.workload * (1 + tuning::time_of_lighter_mass * lightness),
+                                demand.vectors + of_solver);
+  if (wanted.deflate > 0)
+    forecast.sweeps += sign.sweeps * demand_of_modes(wanted.deflate, 1e-6).workload;
+  forecast.vectors = std::min(forecast.vectors, vectors_in(wanted.memory, shape));
+  forecast.spinors_written = static_cast<double>(wanted.masses.size()) * shape.entries();
+  return forecast;
+}
+
 }  // namespace
 
 Task propagator_task() {
@@ -97,6 +139,7 @@ Task propagator_task() {
     return least_propagator_vectors(propagator_settings(settings), shape.entries());
   };
   task.chooses_sign_settings = true;
+  task.forecast = forecast_of_propagator;
   task.run = run_propagator;
   task.writes_vectors = true;
   task.columns = {"iterations", "h_applications", "sign_work_vectors", "work_vectors",
@@ -104,7 +147,8 @@ Task propagator_task() {
   task.table = correlator_table;
   task.summarise = summarise_correlators;
   task.mean_columns = {"condensate"};
-  task.mean_table = mean_correlator_table;
+  task.doubts = correlator_doubts;
+  task.mean_tables = [](const Json& result) { return std::vector{mean_correlator_table(result)}; };
   task.figures = correlator_figures;
   for (const Key& key : task.keys) task.work.later_defaults[key.name] = key.fallback;
   return task;

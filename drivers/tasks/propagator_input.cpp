@@ -79,6 +79,7 @@ PropagatorSettings propagator_settings(const Settings& settings) {
   wanted.tolerance = values.at("propagator.tolerance");
   wanted.solver = named_among<PropagatorSolver>(solver_names, values.at("propagator.solver"));
   wanted.source = source_settings(values);
+  if (settings.gauge.streams == Streams::of_seed) wanted.source.noise_key = 0;
   wanted.mesons = std::count(correlators.begin(), correlators.end(), "mesons") > 0;
   wanted.nucleon = std::count(correlators.begin(), correlators.end(), "nucleon") > 0;
   wanted.slice_tolerance = number_or("propagator.slice_tolerance", 0);

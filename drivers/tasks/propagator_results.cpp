@@ -31,8 +31,6 @@ bool is_noise(double value, double error) {
   return !(error <= detail::noise_level * std::abs(value));
 }
 
-Json no_estimate() { return {{"mean", nullptr}, {"error", nullptr}}; }
-
 /// A mean, unless the mean bound on its error makes it noise.
 Json unless_noise(const Json& mean, const Json& error) {
   const bool is_data = mean["mean"].is_number() && error["mean"].is_number() &&
@@ -74,12 +72,6 @@ void summarise_channel(Json& summary, const Rows& rows, const Channel& channel) 
       summary[channel.effective_mass][m][t] = effective_mass(rows, channel, means, m, t);
     summary[channel.name][m] = means;
   }
-}
-
-/// A run that was resumed from an earlier version has rows without the newer columns.
-bool all_have(const Rows& rows, const char* column) {
-  return std::all_of(rows.begin(), rows.end(),
-                     [&](const Json* row) { return row->contains(column); });
 }
 
 Json without_noise(Json row) {
@@ -140,6 +132,15 @@ void summarise_correlators(Json& summary, const Rows& rows) {
     };
     summary["condensate"][m] = unless_noise(mean_of("condensate"), mean_of("condensate_error"));
   }
+}
+
+Names correlator_doubts(const Json& result, const Rows& rows) {
+  if (has_streams_of_field(result) ||
+      setting_of(result, *rows.front(), "propagator.source.type") != "z2")
+    return {};
+  return {
+      "this run was begun by a version that gives every field the same noise, so its means are "
+      "biased; run it again without --resume"};
 }
 
 Table mean_correlator_table(const Json& result) {

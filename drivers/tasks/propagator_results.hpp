@@ -7,6 +7,7 @@ namespace overlap::drivers {
 
 Table correlator_table(const Json& result);
 void summarise_correlators(Json& summary, const Rows& rows);
+Names correlator_doubts(const Json& result, const Rows& rows);
 Table mean_correlator_table(const Json& result);
 std::vector<Plot> correlator_figures(const std::vector<Run>& runs);
 

@@ -15,6 +15,10 @@ namespace overlap::drivers {
 
 struct Task;
 
+/// What the random numbers of a chain from a file, and of a noise source, depend on beside their
+/// seed. Runs of versions up to 1.1.0 are resumed with theirs.
+enum class Streams : std::uint8_t { of_field, of_seed };
+
 struct GaugeSettings {
   std::vector<std::string> files;
   /// Holds the lattice, group and ranks for a generated field too.
@@ -23,9 +27,16 @@ struct GaugeSettings {
   std::optional<double> beta;
   int sweeps = 0, configurations = 1, separation = 0;
   std::uint64_t seed = 0;
+  Streams streams = Streams::of_field;
+  /// A configuration's number is this plus its index, which counts from 0.
+  int first = 0;
 
   /// Each file starts a chain of `configurations`.
   int total() const { return configurations * std::max(1, static_cast<int>(files.size())); }
+  /// That it, or its chain, comes from; or empty.
+  std::string file_of(int index) const {
+    return files.empty() ? "" : files[index / configurations];
+  }
 };
 
 /// One combination of a scan.
@@ -39,6 +50,7 @@ struct Settings {
   /// The keys that belong to tasks, dotted and with their defaults.
   Json of_tasks = Json::object();
   std::string vector_output, density_output, gauge_output;
+  int gauge_output_bits = 0;  ///< 0 for the most that its format has
   /// The folder for ranges and modes, or empty.
   std::string store;
 

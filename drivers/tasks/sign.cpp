@@ -2,6 +2,7 @@
 
 #include <overlap/core/io/spinor_file.hpp>
 #include <overlap/drivers/tasks/task.hpp>
+#include <overlap/drivers/tasks/vector_notes.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -70,9 +71,20 @@ double sources_and_results(const Settings& settings, const FieldShape& shape) {
   if (source.type == "file") {
     const io::Shape stack = io::spinor_file_stack(
         source.file, Lattice(shape.extents, settings.gauge.options.blocks), shape.colours);
-    if (!stack.empty()) sources = static_cast<double>(stack[0]);
+    sources = static_cast<double>(io::product_of(stack));
   }
   return 2 * sources;
+}
+
+Forecast forecast_of_sign(const Settings& settings, const FieldShape& shape,
+                          const KernelOutlook& outlook) {
+  const auto sources = static_cast<int>(sources_and_results(settings, shape) / 2);
+  const SignForecast sign = forecast_sign(settings, shape, outlook, demand_of_sources(sources));
+  const int block =
+      std::min(sources, settings.sign.block > 0 ? settings.sign.block : outlook.best_block);
+  Forecast forecast = sign.with(sources, 2 * sources + (block - 1) * (sign.work_vectors - 1));
+  forecast.spinors_written = sources;
+  return forecast;
 }
 
 Field make_sources(const Source& source, const SpinorSpace& spinors) {
@@ -87,7 +99,8 @@ Field make_sources(const Source& source, const SpinorSpace& spinors) {
 
 void run_sign(Bench& bench, const Settings& settings, const Outputs& outputs) {
   const Source source(settings.of_tasks);
-  const SpinorSpace spinors = bench.quarks(settings).spinors();
+  const Quarks& quarks = bench.quarks(settings);
+  const SpinorSpace spinors = quarks.spinors();
   const Field b = make_sources(source, spinors);
   bench.begin_work_space();
   const SignFunction sign = bench.plan(settings, demand_of_sources(b.columns()));
@@ -105,8 +118,12 @@ void run_sign(Bench& bench, const Settings& settings, const Outputs& outputs) {
   io::Shape leading;
   if (source.type == "file")
     leading = io::spinor_file_stack(source.file, spinors.lattice(), spinors.colours());
-  if (b.columns() > 1) leading = {static_cast<std::uint64_t>(b.columns())};
-  io::write_spinors(outputs.vectors, spinors, y, leading);
+  if (source.type == "random" && b.columns() > 1)
+    leading = {static_cast<std::uint64_t>(b.columns())};
+  outputs.put(outputs.vectors, [&] {
+    io::write_spinors(outputs.vectors, spinors, y, leading,
+                      vector_notes("sign(H) b", quarks.identity()));
+  });
 }
 
 }  // namespace
@@ -133,7 +150,9 @@ Task sign_task() {
   };
   task.check = check_source;
   task.vectors = sources_and_results;
+  task.forecast = forecast_of_sign;
   task.run = run_sign;
+  task.is_a_timing = true;
   task.writes_vectors = true;
   task.columns = {"iterations", "h_applications", "work_vectors",
                   "work_bytes", "cache_level",    "error_bound"};

@@ -4,23 +4,12 @@
 #include <fmt/format.h>
 
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/mode_columns.hpp>
+#include <overlap/drivers/tasks/sector_results.hpp>
 #include <overlap/drivers/tasks/spectrum_results.hpp>
 
 namespace overlap::drivers {
 namespace {
-
-/// The magnitude of an eigenvalue of H, or of D, whose rows hold the squares.
-double magnitude_of(const Json& row, std::size_t mode) {
-  if (row.contains("magnitudes")) return row["magnitudes"].at(mode);
-  const double value = std::abs(row.at("eigenvalues").at(mode).get<double>());
-  return row.contains("index") ? std::sqrt(value) : value;
-}
-
-std::size_t zero_modes_listed(const Json& row) {
-  const std::size_t zeros =
-      row.value("resolved_zero_modes", row.value("zero_modes", std::size_t{0}));
-  return std::min(zeros, row.at("eigenvalues").size());
-}
 
 /// How many of the modes `first` to `end` - 1 have a magnitude in the bin, and the sum of their
 /// ipr.
@@ -103,13 +92,15 @@ void summarise_bins(Json& summary, const Rows& rows, double sites) {
 
 Plot eigenvalue_figure(const std::vector<Run>& runs) {
   PlotAgainst spectrum(runs, "mode", "Lowest eigenvalues", "eigenvalue");
+  spectrum.plot().x_label = "mode, without the zero modes";
   for (const Run& run : runs) {
     for (Json row : run.result["results"]) {
       const Json eigenvalues = member(row, "eigenvalues");
-      for (std::size_t i = 0; i < eigenvalues.size(); ++i) {
-        row["mode"] = i;
-        // A zero mode's rounding would stretch a logarithmic axis over nothing.
-        spectrum.add(run, row, i < zero_modes_listed(row) ? Json(0.0) : eigenvalues.at(i));
+      if (eigenvalues.empty()) continue;
+      const std::size_t zeros = zero_modes_listed(row);
+      for (std::size_t i = zeros; i < eigenvalues.size(); ++i) {
+        row["mode"] = i - zeros;
+        spectrum.add(run, row, eigenvalues.at(i));
       }
     }
   }
@@ -120,14 +111,10 @@ Plot eigenvalue_figure(const std::vector<Run>& runs) {
 void add_bins(Plot& plot, const std::vector<Run>& runs, const Run& run, const std::string& column) {
   for (const Json& summary : member(run.result, "summary")) {
     for (std::size_t bin = 0; bin < member(summary, column).size(); ++bin) {
-      const Json& value = summary[column].at(bin);
-      if (!member(value, "mean").is_number()) continue;
-      const double mean = value["mean"];
-      const double error = member(value, "error").is_number() ? value["error"].get<double>() : 0;
       const double middle = (summary.at("bin_from").at(bin).get<double>() +
                              summary.at("bin_to").at(bin).get<double>()) /
                             2;
-      plot.add(series_name(runs, run, summary, ""), {middle, mean, mean - error, mean + error});
+      add_estimate(plot, series_name(runs, run, summary, ""), middle, summary[column].at(bin));
     }
   }
 }
@@ -166,8 +153,7 @@ void summarise_modes(Json& summary, const Rows& rows) {
         mean_over(rows, [&](const Json& row) { return squared(row) / sites; });
   }
   if (!first.contains("eigenvalues")) return;
-  if (std::all_of(rows.begin(), rows.end(),
-                  [](const Json* row) { return row->contains("polyakov_loop"); })) {
+  if (all_have(rows, "polyakov_loop")) {
     summary["polyakov_loop_modulus"] = mean_over(rows, [](const Json& row) {
       return std::hypot(row["polyakov_loop"].at(0).get<double>(),
                         row["polyakov_loop"].at(1).get<double>());
@@ -179,6 +165,7 @@ void summarise_modes(Json& summary, const Rows& rows) {
     summary["zero_mode_ipr"] = estimate_over(
         rows, [](const Json& row) { return tally(row, 0, zero_modes_listed(row), 0, HUGE_VAL); },
         mean_of_tally);
+    summarise_sectors(summary, rows);
   }
   summarise_bins(summary, rows, sites);
 }
@@ -237,7 +224,9 @@ std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
       }
     }
   }
-  return {eigenvalue_figure(runs), density, ipr, spacings};
+  std::vector<Plot> plots = sector_figures(runs);
+  plots.insert(plots.begin(), {eigenvalue_figure(runs), density, ipr, spacings});
+  return plots;
 }
 
 }  // namespace overlap::drivers

@@ -8,6 +8,7 @@
 #include <overlap/drivers/output/tables.hpp>
 #include <overlap/drivers/report/figures.hpp>
 #include <overlap/drivers/tasks/bench.hpp>
+#include <overlap/drivers/tasks/forecast.hpp>
 #include <overlap/drivers/values/key.hpp>
 
 namespace overlap::drivers {
@@ -18,6 +19,11 @@ struct Outputs {
   /// The folder of its SolveLog, and whether that is to be read.
   std::string solves{};
   bool resumes = false;
+  /// Fills in {n}, {c} and {name}.
+  std::function<std::string(const std::string& pattern)> name_for{};
+  /// Runs `commit`, which puts one of the two files in place. It warns if that replaces the vectors
+  /// of another field.
+  std::function<void(const std::string& path, const std::function<void()>& commit)> put{};
 };
 
 /// All that the program knows of a task. Only `name` and `run` must be given.
@@ -49,6 +55,9 @@ struct Task {
   double (*vectors)(const Settings&, const FieldShape&) = [](const Settings&, const FieldShape&) {
     return 0.0;
   };
+  /// Its likely cost, for `overlap plan`.
+  Forecast (*forecast)(const Settings&, const FieldShape&, const KernelOutlook&) =
+      [](const Settings&, const FieldShape&, const KernelOutlook&) { return Forecast(); };
   /// Whether it flows a copy of the links.
   bool (*flows)(const Settings&) = [](const Settings&) { return false; };
   /// False if it ignores the keys of smearing and operator.
@@ -67,8 +76,16 @@ struct Task {
   Table (*table)(const Json& result) = [](const Json&) { return Table(); };
   /// Adds the means of an ensemble, if its rows have this task's columns.
   void (*summarise)(Json& summary, const Rows& rows) = [](Json&, const Rows&) {};
+  /// True if its results are times, so that nobody needs warnings about the means.
+  bool is_a_timing = false;
+  /// Those about an ensemble that it has beyond the plaquette's and the length's. Any may be empty.
+  Names (*doubts)(const Json& result, const Rows& rows) = [](const Json&, const Rows&) {
+    return Names();
+  };
   std::vector<std::string> mean_columns;
-  Table (*mean_table)(const Json& result) = [](const Json&) { return Table(); };
+  std::vector<Table> (*mean_tables)(const Json& result) = [](const Json&) {
+    return std::vector<Table>();
+  };
   /// Opens the report: a sentence on the physics of a row, or of an entry of the summary. Empty for
   /// none.
   std::string (*finding)(const Json& row) = [](const Json&) { return std::string(); };
@@ -93,5 +110,7 @@ const std::vector<Task>& tasks();
 /// Null for an unknown name.
 const Task* find_task(const std::string& name);
 std::vector<std::string> task_names();
+/// A task of a later version gets what all tasks share.
+const Task& task_of(const Json& result);
 
 }  // namespace overlap::drivers

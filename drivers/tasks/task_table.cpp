@@ -30,4 +30,10 @@ std::vector<std::string> task_names() {
   return names;
 }
 
+const Task& task_of(const Json& result) {
+  static const Task unknown;
+  const Task* const task = find_task(result.value("task", ""));
+  return task != nullptr ? *task : unknown;
+}
+
 }  // namespace overlap::drivers

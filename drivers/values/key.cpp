@@ -11,6 +11,7 @@ std::string message_of(const std::exception& error) {
       {"ExpectedShape::colours", "gauge.group"},
       {"ReadOptions::verify", "gauge.verify"},
       {"ReadOptions::reunitarise", "gauge.reunitarise"},
+      {"WriteOptions::precision", "output.gauge_precision"},
       {"SignSettings::range", "sign.range"},
       {"SignSettings::memory", "sign.memory"}};
   const auto* const named = dynamic_cast<const ArgumentError*>(&error);

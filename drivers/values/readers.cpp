@@ -158,6 +158,15 @@ Reader one_of(std::vector<std::string> names) {
   };
 }
 
+Reader one_of_numbers(std::vector<int> numbers) {
+  return [numbers = std::move(numbers)](const YamlNode& value, const Folder&) -> Json {
+    for (const int allowed : numbers) {
+      if (parsed<double>(value.text) == allowed) return allowed;
+    }
+    refuse_as_not(fmt::format("one of {}", fmt::join(numbers, ", ")), value);
+  };
+}
+
 Reader word_or(std::string word, Reader reader) {
   return [word = std::move(word), reader = std::move(reader)](const YamlNode& value,
                                                               const Folder& folder) -> Json {

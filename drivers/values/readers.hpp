@@ -21,6 +21,7 @@ Reader number(double least, double most);
 Reader boolean();
 /// In any letter case, with or without hyphens, underscores and brackets.
 Reader one_of(std::vector<std::string> names);
+Reader one_of_numbers(std::vector<int> numbers);
 /// That word, or else what `reader` takes.
 Reader word_or(std::string word, Reader reader);
 /// One value alone is a list of one.

@@ -35,6 +35,7 @@ void bind_gauge(nb::module_& module);
 void bind_kernel(nb::module_& module);
 void bind_overlap(nb::module_& module);
 void bind_run(nb::module_& module);
+void bind_vector_files(nb::module_& module);
 
 /// Tells the present job what a whole run is at, and throws if that job is cancelled.
 void begin_stage(const std::string& stage);

@@ -1,3 +1,5 @@
+#include <nanobind/stl/optional.h>
+
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/fields/reunitarise.hpp>
 #include <overlap/core/io/gauge_file.hpp>
@@ -54,12 +56,15 @@ Made generate_links(const std::string& keys) {
   return made(drivers::Ensemble(settings_of("generate", "generate", keys).gauge).get(0).field, {});
 }
 
-Made updated_links(const GaugeField& gauge, const std::string& keys, long first_sweep) {
+Made updated_links(const GaugeField& gauge, const std::string& keys,
+                   std::optional<long> first_sweep) {
   const drivers::GaugeSettings settings = settings_of("update", "generate", keys).gauge;
   if (reunitarised(gauge).largest_change > detail::off_the_group)
     throw InputError("update: the links lie outside the group, so they cannot be updated");
   const GaugeField own = gauge.stored_as(GaugeField::Storage::compact);
-  heat_bath(own, settings.beta.value_or(NAN), settings.sweeps, settings.seed, first_sweep);
+  heat_bath(own, settings.beta.value_or(NAN), settings.sweeps,
+            first_sweep ? settings.seed : seed_to_go_on(settings.seed, own),
+            first_sweep.value_or(0));
   return made(own, {});
 }
 
@@ -88,14 +93,14 @@ void bind_gauge(nb::module_& module) {
       .def("colours", &GaugeField::colours)
       .def("store", store_links, nb::arg("array").noconvert(), WithoutGil())
       .def("write",
-           [](const GaugeField& gauge, const nb::bytes& path) {
+           [](const GaugeField& gauge, const nb::bytes& path, int precision) {
              const std::string name(path.c_str(), path.size());
              const nb::gil_scoped_release released;
-             io::write_gauge(name, gauge);
+             io::write_gauge(name, gauge, io::WriteOptions{0, precision});
            })
       .def("plaquette", plaquette, WithoutGil())
       .def("polyakov_loop", polyakov_loop, WithoutGil())
-      .def("updated", updated_links, WithoutGil())
+      .def("updated", updated_links, nb::arg("keys"), nb::arg("first_sweep").none(), WithoutGil())
       .def("smeared", smeared_links, WithoutGil())
       .def("flow", flow_of, WithoutGil());
   module.def("links_from", links_from, WithoutGil());

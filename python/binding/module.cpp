@@ -58,13 +58,15 @@ NB_MODULE(_core, module) {  // NOLINT: the macro is nanobind's
   nb::set_leak_warnings(false);
   nb::register_exception_translator(translate);
   module.attr("version") = overlap::drivers::version;
-  module.def("gamma_method", [](const std::vector<double>& chain) {
-    const overlap::ChainEstimate found = overlap::gamma_method(chain);
-    return nb::make_tuple(found.mean, found.error, found.tau_int, found.is_too_short);
-  });
+  module.def("gamma_method",
+             [](const std::vector<double>& chain, const overlap::Replicas& replicas) {
+               const overlap::ChainEstimate found = overlap::gamma_method(chain, replicas);
+               return nb::make_tuple(found.mean, found.error, found.tau_int, found.is_too_short);
+             });
   bind_runtime(module);
   bind_gauge(module);
   bind_kernel(module);
   bind_overlap(module);
   bind_run(module);
+  bind_vector_files(module);
 }

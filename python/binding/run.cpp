@@ -18,29 +18,26 @@ std::pair<std::string, std::string> run(const drivers::Options& options, const s
   } else {
     document = drivers::read_document(options);
   }
-  const Json result =
-      drivers::run_document(
-          document, options, [](const std::string&, const std::string&) {}, begin_stage)
-          .results(true);
+  const drivers::RunListeners listeners{
+      [](const std::string&, const std::string&) {},
+      [](const drivers::Stage& stage) { begin_stage(stage.text); }};
+  const Json result = drivers::run_document(document, options, listeners).results(true);
   // The failures become an exception.
-  drivers::WarningGroups groups;
-  for (const drivers::Warning& warning : drivers::warnings_before_failures(result))
-    groups.add(warning);
-  Json warnings = Json::array();
-  for (const drivers::LikeWarnings& group : groups.groups()) warnings.push_back(group.merged());
-  return {json_text(result), json_text(warnings)};
+  return {json_text(result),
+          json_text(drivers::merged_texts(drivers::warnings_before_failures(result)))};
 }
 
 }  // namespace
 
 void bind_run(nb::module_& module) {
   module.def("run", [](const std::vector<nb::bytes>& paths, const std::string& text,
-                       const std::vector<std::string>& assignments, bool resume) {
+                       const std::vector<std::string>& assignments, bool resume, bool force,
+                       const std::string& shard) {
     const auto path = [&](std::size_t i) {
       return std::string(paths.at(i).c_str(), paths.at(i).size());
     };
-    const drivers::Options options{path(0), assignments, {},     path(1),
-                                   path(2), path(3),     resume, true};
+    const drivers::Options options{path(0), assignments, {},    path(1), path(2), path(3),
+                                   resume,  true,        force, false,   shard};
     const nb::gil_scoped_release released;
     return run(options, text);
   });

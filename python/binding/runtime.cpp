@@ -30,18 +30,17 @@ class Control {
 
   void hear(const char* activity, long done, long total) {
     if (is_cancelled_) throw std::runtime_error("cancelled");
-    // An overlap operator's count stays in view while its sign functions report theirs.
-    const bool is_outer = std::string_view(activity).rfind("overlap", 0) == 0;
-    if (has_outer_ && !is_outer) return;
+    const int level = level_of_activity(activity);
+    if (level < level_) return;
     const std::lock_guard lock(mutex_);
-    has_outer_ = is_outer;
+    level_ = level;
     activity_ = activity;
     done_ = done;
     total_ = total;
   }
 
   void begin(const std::string& stage) {
-    has_outer_ = false;
+    level_ = 0;
     hear("", 0, 0);
     const std::lock_guard lock(mutex_);
     stage_ = stage;
@@ -54,7 +53,7 @@ class Control {
 
  private:
   std::atomic<bool> is_cancelled_{false};
-  bool has_outer_ = false;
+  int level_ = 0;
   std::mutex mutex_;
   std::string stage_;
   const char* activity_ = "";

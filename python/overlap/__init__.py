@@ -19,6 +19,7 @@ from ._run import run
 from ._runtime import block, machine, start
 from ._sign import Sign
 from ._statistics import Statistics, statistics
+from ._vector_files import read_vectors, write_vectors
 
 __version__: str = _core.version
 
@@ -44,10 +45,12 @@ __all__ = [
     "polyakov_loop",
     "progress",
     "read_gauge",
+    "read_vectors",
     "run",
     "smear",
     "start",
     "statistics",
     "update",
     "write_gauge",
+    "write_vectors",
 ]

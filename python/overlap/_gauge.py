@@ -17,6 +17,13 @@ from ._results import Flow, arguments_for
 from ._worker import call
 
 
+class _NotGiven(int):
+    """A default of 0 that can be told from a caller's 0."""
+
+
+_NO_FIRST_SWEEP = _NotGiven()
+
+
 def _link_shape(name: str, extents: Sequence[int], colours: int, is_local: bool) -> Shape:
     axes = axis_names(len(extents), "mu", "N", "N")
     return Shape.on_lattice(name, extents, (len(extents), colours, colours), is_local, axes)
@@ -64,7 +71,7 @@ def read_gauge(
     group: str | None = None,
     local: bool = False,
 ) -> ComplexArray:
-    """Reads and checks a NERSC, ILDG, SciDAC, MILC, openQCD, DDalphaAMG, HiRep or NumPy file.
+    """Reads and checks a gauge file of any format that the program reads.
 
     Without `verify`, a failed check is a warning. `reunitarise` makes the links exactly unitary. A
     file that contradicts `lattice` or `group` is refused. With `local`, each rank gets its block.
@@ -76,10 +83,17 @@ def read_gauge(
     return _array_of(lambda: _core.read_links(name, given), local)
 
 
-def write_gauge(path: Path, links: ArrayLike, *, lattice: Sequence[int] | None = None) -> None:
-    """Writes .npy, or for 4D SU(N) also .nersc or .ildg. A failure spares an earlier file."""
+def write_gauge(
+    path: Path, links: ArrayLike, *, lattice: Sequence[int] | None = None, precision: int | None = None
+) -> None:
+    """Writes .npy, .nersc, .ildg, .milc or .openqcd, with a `precision` of 32 or 64 bits.
+
+    It replaces an earlier file without a backup, but a failure spares that.
+    """
     name = path_bytes("path", path)
-    call(lambda: load_links(links, lattice).write(name))
+    if precision not in (None, 32, 64):
+        raise InputError(f"precision must be 32 or 64, but is {precision!r}")
+    call(lambda: load_links(links, lattice).write(name, int(precision or 0)))
 
 
 def generate(
@@ -107,21 +121,21 @@ def update(
     sweeps: int,
     *,
     seed: int,
-    first_sweep: int = 0,
+    first_sweep: int = _NO_FIRST_SWEEP,
     lattice: Sequence[int] | None = None,
 ) -> ComplexArray:
     """The links after so many more sweeps.
 
-    The random numbers depend on `seed` and on a sweep's number. So to go on with a chain, give the
-    sweeps that it has had as `first_sweep`, or take another seed.
+    The random numbers depend on `seed` and on the links, so one seed can serve every call along a
+    chain. With `first_sweep` they depend on the seed and on each sweep's number instead. Given the
+    sweeps that a chain has had, that goes on as `generate` would have.
     """
     # The random streams have 32 bits for a sweep's number.
     if not 0 <= real_number("first_sweep", first_sweep) < 2**31 or first_sweep % 1:
         raise InputError(f"first_sweep must be a whole number below 2^31, but is {first_sweep!r}")
     given = keys("gauge", {"beta": beta, "sweeps": sweeps, "seed": seed})
-    return _array_of(
-        lambda: load_links(links, lattice).updated(given, int(first_sweep)), lattice is not None
-    )
+    first = None if first_sweep is _NO_FIRST_SWEEP else int(first_sweep)
+    return _array_of(lambda: load_links(links, lattice).updated(given, first), lattice is not None)
 
 
 def smear(

@@ -18,6 +18,8 @@ def run(
     csv: Path | None = None,
     report: Path | None = None,
     resume: bool = False,
+    force: bool = False,
+    shard: str | None = None,
 ) -> dict[str, Any]:
     """Runs an input file, or a dict with its keys, and returns what `overlap run --json` writes.
 
@@ -37,7 +39,8 @@ def run(
         for name, path in [("json", json), ("csv", csv), ("report", report)]
     ]
     assignments = [utf8(f"{key}={as_text(value)}") for key, value in (set or {}).items()]
-    text, warnings = call(lambda: _core.run([file, *outputs], document, assignments, bool(resume)))
+    share = "" if shard is None else utf8(str(shard))
+    text, warnings = call(lambda: _core.run([file, *outputs], document, assignments, bool(resume), bool(force), share))
     result: dict[str, Any] = loads(text)
     warn(loads(warnings))
     if not result["failures"]:

@@ -158,4 +158,25 @@ constexpr int sources_worth_a_trial = 6;
 /// A solve to 1e-8 takes 2 + 1 / hypot(mass, typical_gap) accurate sign functions, times these.
 constexpr double typical_gap = 0.06, workload_of_fast = 0.6, workload_of_plain = 6;
 
+// The forecasts of `overlap plan`, which change no result. Fitted to times and memory on MILC's
+// sample, and on quenched fields of 8^4 to 16^4 sites at beta 6 after one HYP step.
+
+/// A volume of 16^4 at beta 6 has so many modes of H below the dense part of its spectrum, and the
+/// set-up sees mode n at (n / that number) to this power of the edge.
+constexpr double lone_modes = 18, power_of_lone_modes = 0.4;
+/// They grow rare as e to the power -this / (1 - plaquette), like lumps of a fixed physical size.
+constexpr double rarity_of_lone_modes = 14, plaquette_at_beta_6 = 0.594;
+constexpr Linear sweeps_of_a_survey{300, 10};      ///< at K
+constexpr Linear single_over_two_pass{0.5, 0.03};  ///< at the number of poles
+constexpr double dense_rows_per_sweep = 30, seconds_per_cubed_row = 3e-9;
+/// A search for modes of D, in its accurate sign functions of 1e-10, with its algebra.
+constexpr double slowness_of_a_search = 2;
+/// Below this mass a solve takes this share longer, and so many more vectors, for each factor of e.
+constexpr double mass_of_slow_modes = 0.02, time_of_lighter_mass = 0.25,
+                 vectors_of_lighter_mass = 13;
+/// Of GCR, or of a block of conjugate gradient, beside the least that a solver needs.
+constexpr double vectors_of_inner_solver = 14;
+/// To read or to write a file.
+constexpr double bytes_per_second = 2e8;
+
 }  // namespace overlap::tuning

@@ -1,4 +1,5 @@
 #include <dlfcn.h>
+#include <overlap_hdf5_library.hpp>
 
 #include <overlap/core/io/formats/array_formats.hpp>
 #include <overlap/core/io/hdf5/library.hpp>

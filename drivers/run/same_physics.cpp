@@ -1,0 +1,142 @@
+#include <algorithm>
+#include <set>
+
+#include <fmt/format.h>
+
+#include <overlap/drivers/output/input_changes.hpp>
+#include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/run/same_physics.hpp>
+#include <overlap/drivers/tasks/task.hpp>
+
+namespace overlap::drivers {
+namespace {
+
+/// These say which fields were taken, or how a result was reached within its tolerance.
+const Names keys_without_physics{"lattice",
+                                 "gauge.group",
+                                 "gauge.file",
+                                 "gauge.verify",
+                                 "gauge.start",
+                                 "gauge.beta",
+                                 "gauge.sweeps",
+                                 "gauge.configurations",
+                                 "gauge.separation",
+                                 "gauge.first",
+                                 "gauge.seed",
+                                 "ranks",
+                                 "store",
+                                 "repeat",
+                                 "output",
+                                 "analysis",
+                                 "sign.method",
+                                 "sign.precision",
+                                 "sign.deflate",
+                                 "sign.block",
+                                 "sign.memory",
+                                 "sign.range",
+                                 "sign.max_iterations",
+                                 "sign.drop_converged",
+                                 "spectrum.file",
+                                 "propagator.solver",
+                                 "propagator.deflate",
+                                 "propagator.memory",
+                                 "propagator.source.seed"};
+
+std::set<std::string> shapes_in(const Json& result) {
+  std::set<std::string> shapes;
+  for (const Json& row : result.at("results"))
+    shapes.insert(describe_columns(columns_of(row, {"lattice", "group"})));
+  return shapes;
+}
+
+Json gauge_key(const Json& result, const std::string& key) {
+  return setting_of(result, Json::object(), "gauge." + key);
+}
+
+std::string both_values(const std::string& key, const Json& one, const Json& other) {
+  const auto text = [](const Json& value) {
+    return value.is_null() ? "not given" : io::printable(json_text(value));
+  };
+  return fmt::format("{} is {} in one and {} in the other", key, text(one), text(other));
+}
+
+bool share_a_field(const Json& one, const Json& other) {
+  MeasuredFields fields;
+  for (const Json& row : one.at("results")) fields.repeated_by(row);
+  return std::any_of(other.at("results").begin(), other["results"].end(),
+                     [&](const Json& row) { return fields.repeated_by(row) != nullptr; });
+}
+
+/// Their first files are in one folder, and have one name but for its last number.
+bool count_one_row_of_files(const Json& one, const Json& other) {
+  const auto without_counter = [](const Json& result) {
+    std::string name = names_in(gauge_key(result, "file")).at(0);
+    const std::size_t last = name.find_last_of("0123456789");
+    if (last == std::string::npos || last < name.rfind('/')) return name;
+    const std::size_t first = name.find_last_not_of("0123456789", last) + 1;
+    return name.erase(first, last + 1 - first);
+  };
+  return !gauge_key(one, "file").empty() && !gauge_key(other, "file").empty() &&
+         without_counter(one) == without_counter(other);
+}
+
+bool are_parts_of_one_ensemble(const Json& one, const Json& other, const Json& defaults) {
+  if (!other_physics(one, other, defaults).empty()) return false;
+  const bool are_shards = one.contains("shard") && other.contains("shard");
+  if (ensemble_signature(one) == ensemble_signature(other) &&
+      (are_shards || !gauge_key(one, "file").is_string()))
+    return are_shards && one["shard"] != other["shard"] && !share_a_field(one, other);
+  if ((task_of(one).is_a_timing && !are_shards) || share_a_field(one, other)) return false;
+  const Json beta = gauge_key(one, "beta");
+  return beta == gauge_key(other, "beta") &&
+         (beta.is_number() || count_one_row_of_files(one, other));
+}
+
+}  // namespace
+
+std::string other_physics(const Json& one, const Json& other, const Json& defaults) {
+  const Names keys =
+      changed_keys(one.at("input"), other.at("input"), defaults, keys_without_physics);
+  if (!keys.empty()) {
+    const Json first = member(dotted(one["input"]), keys[0]);
+    const Json second = member(dotted(other["input"]), keys[0]);
+    return first == second ? keys[0] + " differs" : both_values(keys[0], first, second);
+  }
+  // A file does not say at which beta it was made.
+  const auto is_made_here = [](const Json& result) {
+    return gauge_key(result, "file").is_null() || gauge_key(result, "beta").is_number();
+  };
+  const char* const action =
+      gauge_key(one, "beta").is_null() && gauge_key(other, "beta").is_null() ? "start" : "beta";
+  if (is_made_here(one) && is_made_here(other) &&
+      gauge_key(one, action) != gauge_key(other, action))
+    return both_values(std::string("gauge.") + action, gauge_key(one, action),
+                       gauge_key(other, action));
+
+  const std::set<std::string> shapes = shapes_in(one);
+  const std::set<std::string> others = shapes_in(other);
+  // The shards of one input may each have met only some of its shapes.
+  const bool is_one_input = one.contains("shard") && other.contains("shard") &&
+                            ensemble_signature(one) == ensemble_signature(other);
+  if (shapes.empty() || others.empty() || is_one_input ||
+      std::find_first_of(shapes.begin(), shapes.end(), others.begin(), others.end()) !=
+          shapes.end())
+    return "";
+  return fmt::format("one has {} and the other {}", *shapes.begin(), *others.begin());
+}
+
+std::vector<std::vector<Job>> by_ensemble(const std::vector<Job>& jobs, const Json& defaults) {
+  std::vector<std::vector<Job>> groups;
+  for (const Job& job : jobs) {
+    auto group = std::find_if(groups.begin(), groups.end(), [&](const std::vector<Job>& known) {
+      return std::all_of(known.begin(), known.end(), [&](const Job& other) {
+        return are_parts_of_one_ensemble(other.result, job.result, defaults);
+      });
+    });
+    if (group == groups.end()) group = groups.emplace(group);
+    group->push_back(job);
+  }
+  return groups;
+}
+
+}  // namespace overlap::drivers
