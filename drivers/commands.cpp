@@ -89,8 +89,8 @@ int plan_command(const Options& options) {
        {fmt::format("Plan for {} on {} rank(s)", options.input, options.ranks),
         {"rows", json_text(plan["rows"])},
         {{"memory on each rank",
-          fmt::format("about {}, and at least {}", format_bytes(plan["peak_bytes"]),
-                      format_bytes(plan["least_bytes"]))},
+          fmt::format("about {}; the run is refused with less than {}",
+                      format_bytes(plan["peak_bytes"]), format_bytes(plan["least_bytes"]))},
          {"output files", format_bytes(plan["output_bytes"])},
          {"time", "about " + rough_duration(plan["seconds"])}}}});
   return 0;

@@ -34,7 +34,8 @@ std::vector<int> sums_on_this_machine(std::vector<int> values);
 /// The ranks among which lattices and limits of memory are shared out. It is count(), except while
 /// an AsIfOn lives.
 int planned_count();
-/// Lets a single rank check sizes for a run on so many. No field may be made meanwhile.
+/// Lets a single rank check sizes for a run on so many. A Lattice that is made meanwhile is that of
+/// their first rank, and must not be given a field.
 class AsIfOn {
  public:
   explicit AsIfOn(int ranks);

@@ -41,6 +41,18 @@ double autocovariance(const Numbers& deviations, const Replicas& replicas, std::
   return sum / static_cast<double>(pairs);
 }
 
+/// With its mean, but no slope, which would pass for slow noise. That of a few samples is noise.
+Numbers without_trend(Numbers samples) {
+  if (samples.size() < 32) return samples;
+  const auto count = static_cast<double>(samples.size());
+  const auto from_middle = [&](std::size_t i) { return static_cast<double>(i) - (count - 1) / 2; };
+  double slope = 0;
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    slope += from_middle(i) * (samples[i] - samples[0]) * 12 / (count * (count * count - 1));
+  for (std::size_t i = 0; i < samples.size(); ++i) samples[i] -= slope * from_middle(i);
+  return samples;
+}
+
 struct LeftOut {
   double of_all;
   Numbers without_one;
@@ -147,7 +159,8 @@ std::size_t drifting_samples(const Numbers& chain, const Replicas& replicas) {
   Replicas halves;
   const double* start = chain.data();
   for (const std::size_t length : lengths) {
-    late.insert(late.end(), start + length / 2, start + length);
+    const Numbers half = without_trend({start + length / 2, start + length});
+    late.insert(late.end(), half.begin(), half.end());
     halves.push_back(length - length / 2);
     start += length;
   }

@@ -19,7 +19,12 @@ struct ChainPlace {
   }
 };
 
-/// For rows of one scan combination. Merged rows may state theirs; the input tells the others'.
+/// As a result does that was merged from jobs of different inputs.
+inline bool states_its_chains(const Json& result) {
+  return !result.at("results").empty() && result["results"][0].contains("chain");
+}
+
+/// For rows of one scan combination. Unless they state them, the input tells.
 std::vector<ChainPlace> chain_places(const Json& result, const std::vector<const Json*>& rows);
 
 /// Files whose names count the same numbers under several other names are replicas. Any others are

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/version.hpp>
 #include <overlap/drivers/run/journal.hpp>
 #include <overlap/drivers/run/machine.hpp>
@@ -14,12 +15,10 @@ Journal::Journal(std::string path, const Experiment& experiment, Json input, Tel
       machine_(describe_machine()),
       of_job_(Json::parse(ranks::broadcast(json_text(describe_job())))),
       tell_(std::move(tell)),
+      streams_(experiment.combinations.front().gauge.streams),
       earlier_results_(experiment.is_forced ? io::Earlier::replaced : io::Earlier::kept_as_backup) {
   if (experiment.shard.count > 1)
     of_job_["shard"] = {experiment.shard.number, experiment.shard.count};
-  jobs_.push_back(of_job_);
-  of_job_["streams"] =
-      experiment.combinations.front().gauge.streams == Streams::of_field ? "field" : "seed";
 }
 
 void Journal::resume(const std::optional<FinishedWork>& work) {
@@ -27,7 +26,7 @@ void Journal::resume(const std::optional<FinishedWork>& work) {
   if (!work) return;
   earlier_results_ = io::Earlier::replaced;
   fingerprints_ = work->fingerprints;
-  jobs_.insert(jobs_.begin(), work->jobs.begin(), work->jobs.end());
+  earlier_jobs_ = work->jobs;
   for (const Json& finished : work->rows)
     rows_[{finished["configuration"], finished["combination"]}] = finished;
   for (const Warning& warning : work->warnings) warn(warning);
@@ -49,6 +48,7 @@ const Json* Journal::row(int configuration, int combination) const {
 
 void Journal::add_row(const Json& row) {
   rows_[{row["configuration"], row["combination"]}] = row;
+  has_new_rows_ = true;
   save(false);
 }
 
@@ -105,8 +105,11 @@ Json Journal::results(bool complete) const {
            {"failures", failures_},
            {"complete", complete && failures_.empty()},
            {"fingerprints", fingerprints_}};
-  all.update(of_job_);
-  all["jobs"] = jobs_;
+  Json jobs = earlier_jobs_;
+  if (has_new_rows_ || jobs.empty()) jobs.push_back(of_job_);
+  all.update(columns_of(jobs.back(), {"date", "host"}));
+  all.update(columns_of(of_job_, {"shard"}));
+  all.update(Json{{"jobs", jobs}, {"streams", streams_ == Streams::of_field ? "field" : "seed"}});
   add_summary(all);
   return all;
 }

@@ -60,8 +60,9 @@ class Journal {
   void write(bool complete);
 
   std::string path_;
-  Json input_, machine_, of_job_, jobs_ = Json::array();
+  Json input_, machine_, of_job_, earlier_jobs_ = Json::array();
   Tell tell_;
+  Streams streams_;
   std::map<std::pair<int, int>, Json> rows_;
   std::vector<std::string> warnings_;
   std::set<std::string> known_warnings_;
@@ -70,7 +71,7 @@ class Journal {
   std::map<std::string, std::string> fingerprints_;
   std::chrono::steady_clock::time_point next_save_;
   io::Earlier earlier_results_;
-  bool is_resumed_ = false, has_written_ = false;
+  bool is_resumed_ = false, has_new_rows_ = false, has_written_ = false;
 };
 
 /// What Journal::note_backup() says.

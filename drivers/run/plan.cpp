@@ -31,8 +31,12 @@ class Planner {
       for (const auto& entry : fields_of(experiment_.combinations[group.front()].gauge))
         add(group, entry.second);
     }
-    Json plan{{"rows", 0},        {"ranks", ranks_}, {"peak_bytes", 0},
-              {"least_bytes", 0}, {"seconds", 0},    {"output_bytes", 0}};
+    Json plan{{"rows", 0},
+              {"ranks", ranks_},
+              {"peak_bytes", 0},
+              {"least_bytes", 0},
+              {"seconds", tuning::seconds_of_a_process},
+              {"output_bytes", 0}};
     for (const Json& line : lines_) {
       plan["rows"] = plan["rows"].get<long>() + line["rows"].get<long>();
       for (const char* sum : {"seconds", "output_bytes"})
@@ -107,6 +111,9 @@ class Planner {
     const ranks::AsIfOn pretence(ranks_);
     const Settings& settings = experiment_.combinations[combination];
     const Forecast work = settings.task->forecast(settings, shape, trial.kernel);
+    const double vectors = std::max(
+        work.vectors,
+        settings.task->forecast(settings, shape, trial.kernel.among(fields.count)).vectors);
     const Speeds& speeds = trial.speeds;
     const auto sites = static_cast<double>(lattice.local_volume());
     // A site of a face takes about as long again, to pack and to send.
@@ -114,7 +121,7 @@ class Planner {
     const double of_timing =
         with_faces * (work.sweeps * speeds.sweep + work.flow_steps * speeds.flow_step +
                       work.measured_flow_steps * (speeds.flow_step + speeds.flow_measurement)) +
-        work.other_seconds;
+        work.other_seconds + tuning::seconds_of_a_row;
     double seconds =
         fields.count * (with_faces * (speeds.smearing + work.set_up_sweeps * speeds.sweep) +
                         experiment_.timings() * of_timing);
@@ -140,7 +147,7 @@ class Planner {
     line.update(Json{{"lattice", shape.extents},
                      {"group", group_name(shape.colours)},
                      {"rows", static_cast<long>(fields.count)},
-                     {"peak_bytes", std::llround(bytes_needed(settings, shape, work.vectors))},
+                     {"peak_bytes", std::llround(bytes_needed(settings, shape, vectors))},
                      {"least_bytes", std::llround(bytes_needed(settings, shape))},
                      {"seconds", seconds},
                      {"output_bytes", written}});

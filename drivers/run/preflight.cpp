@@ -156,7 +156,7 @@ double bytes_needed(const Settings& settings, const FieldShape& shape, double ve
   const Lattice lattice(shape.extents, settings.gauge.options.blocks);
   return static_cast<double>(lattice.local_volume()) *
          bytes_per_site(settings, shape, padding_on(lattice),
-                        std::max(vectors, vectors_needed(settings, shape)));
+                        vectors > 0 ? vectors : vectors_needed(settings, shape));
 }
 
 void check_against_shape(const Settings& settings, const Document& document,

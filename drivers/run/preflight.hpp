@@ -28,8 +28,8 @@ std::vector<std::optional<FieldShape>> shapes_of(const GaugeSettings& gauge);
 double vectors_needed(const Settings& settings, const FieldShape& shape);
 /// Throws KeyError for what does not fit a field of this shape.
 void check_operator(const OperatorSettings& wilson, const FieldShape& shape);
-/// All that a rank holds at once, with the links and their smearing. A task may take more than
-/// the vectors that it needs.
+/// All that a rank holds at once, with the links and their smearing, and with so many vectors or
+/// else those that it needs.
 double bytes_needed(const Settings& settings, const FieldShape& shape, double vectors = 0);
 
 }  // namespace overlap::drivers

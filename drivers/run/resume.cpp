@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <zlib.h>
 
+#include <overlap/drivers/output/chains.hpp>
 #include <overlap/drivers/output/input_changes.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
@@ -68,7 +69,9 @@ class Resumption {
   }
 
   FinishedWork finished() {
+    if (states_its_chains(earlier_)) refuse("it was merged from jobs of different inputs");
     check_shard();
+    if (!earlier_.value("jobs", Json::array()).is_array()) refuse("its list of jobs is damaged");
     check_ensemble();
     FinishedWork work{
         Json::array(), earlier_.value("jobs", Json::array()), earlier_["machine"], {}, {}};
@@ -79,7 +82,6 @@ class Resumption {
       work.fingerprints[present] = file.value();
     }
     for (const Json& row : earlier_["results"]) {
-      if (row.contains("chain")) refuse("it was merged from jobs of different inputs");
       if (!member(row, "configuration").is_number_integer() ||
           !member(row, "combination").is_number_unsigned() ||
           row["combination"] >= experiment_.combinations.size())

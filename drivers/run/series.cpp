@@ -9,10 +9,6 @@ namespace {
 
 using SeriesRows = std::vector<const Json*>;
 
-bool states_its_chains(const Json& result) {
-  return !result.at("results").empty() && result["results"][0].contains("chain");
-}
-
 std::pair<long, int> key_in_series(const Json& row) {
   return {row.at("configuration"), row.at("combination")};
 }

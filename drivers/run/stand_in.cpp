@@ -14,7 +14,7 @@ namespace overlap::drivers {
 namespace {
 
 /// The rows of H at 8^4 and at 16^4 in SU(3). The second is beyond the caches of most processors.
-constexpr double rows_of_stand_in = 49152, rows_of_timed_block = 786432;
+constexpr double rows_of_stand_in = 49152, rows_of_timed_block = tuning::rows_at_16_to_the_4;
 /// The plaquette and the modes of H belong to short distances, and settle within so many.
 constexpr int sweeps_of_stand_in = 24;
 
@@ -97,6 +97,7 @@ StandIn::StandIn(const GaugeSettings& gauge, const std::string& file, FieldShape
 
 const StandIn::Trial& StandIn::trial(const Settings& settings, const std::vector<int>& block) {
   const bool is_mixed = settings.sign.precision == Precision::mixed;
+  if (trials_.size() > 16) trials_.clear();  // each may hold an H
   const auto [entry, is_new] =
       trials_.try_emplace(settings.operator_identity + (is_mixed ? "m" : "") +
                               (settings.task->flows(settings) ? "f" : ""),
@@ -117,7 +118,7 @@ const StandIn::Trial& StandIn::trial(const Settings& settings, const std::vector
 
   const WilsonParameters parameters = settings.wilson.parameters(shape_.dimensions());
   if (!settings.task->is_a_timing || settings.uses_sign_function)
-    trial.kernel = outlook_for(WilsonOperator(links, parameters));
+    trial.kernel = outlook_for(std::make_shared<WilsonOperator>(links, parameters));
   const WilsonOperator h(
       GaugeField(Lattice(shrunk({block, shape_.colours}, rows_of_timed_block)), shape_.colours),
       parameters);
@@ -130,33 +131,40 @@ const StandIn::Trial& StandIn::trial(const Settings& settings, const std::vector
   return trial;
 }
 
-KernelOutlook StandIn::outlook_for(const WilsonOperator& h) const {
-  SpectralSurvey survey(h, true);
+KernelOutlook StandIn::outlook_for(const std::shared_ptr<const WilsonOperator>& h) const {
+  SpectralSurvey survey(*h, true);
   const SpectralSample sample = survey.run_until([](const SpectralSample& now) {
     return now.steps() >= 1000 || (now.steps() >= 150 && settles_range(now, 1));
   });
   const std::vector<SpectralSample::Level> levels = sample.levels(1000);
   const double high = sample.found().high;
-  const double growth = shape_.sites() / sites_of(h.gauge());
+  const double growth = shape_.sites() / sites_of(h->gauge());
   // Below its second mode, the number of modes goes on as the power that its lowest ones show.
   const double edge = std::max(estimated_size(levels, 2), 1e-4 * high);
   const double power =
       std::clamp(std::log(estimated_size(levels, 16) / edge) / std::log(8), 0.0, 1.0);
   // A small field mostly lacks the rare lumps that put modes into the gap of a large one.
   const double rarity = 1 / std::max(1 - plaquette_, 1e-3) - 1 / (1 - tuning::plaquette_at_beta_6);
-  const double lone = growth == 1
-                          ? 0
-                          : tuning::lone_modes * shape_.rows() / rows_of_timed_block *
-                                std::exp(-tuning::rarity_of_lone_modes * std::max(0.0, rarity));
-  return {[=, low = sample.found().low](int modes) {
+  const double lone = tuning::lone_modes * shape_.rows() / tuning::rows_at_16_to_the_4 *
+                      std::exp(-tuning::rarity_of_lone_modes * std::max(0.0, rarity));
+  if (growth == 1) {
+    const auto as_found = [levels, high](int modes) {
+      return high / std::max(estimated_size(levels, modes + 1), 1e-6 * high);
+    };
+    const auto choose = [h](const SignSettings& sign) {
+      SpectralSurvey afresh(*h, true);
+      return detail::choose_deflation(afresh, sign, h->rows(), 0);
+    };
+    return {as_found, 1, choose, lone};
+  }
+  const auto scaled = [=](int modes) {
     const double number = (modes + 1) / growth;
-    double size = number < 2 && growth > 1 ? edge * std::pow(number / 2, power)
-                                           : estimated_size(levels, number);
-    if (modes == 0 && growth == 1) size = low;
+    double size = number < 2 ? edge * std::pow(number / 2, power) : estimated_size(levels, number);
     if (modes + 1 < lone)
       size *= std::pow((modes + 1) / lone, (1 - power) * tuning::power_of_lone_modes);
     return high / std::max(size, 1e-6 * high);
-  }};
+  };
+  return {scaled, 1, nullptr, lone};
 }
 
 }  // namespace overlap::drivers

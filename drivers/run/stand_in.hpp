@@ -28,11 +28,11 @@ class StandIn {
     Speeds speeds;
     KernelOutlook kernel;
   };
-  /// For a rank that has a block of these extents. Each operator is tried once.
+  /// For a rank that has a block of these extents. It lasts until the next call.
   const Trial& trial(const Settings& settings, const std::vector<int>& block);
 
  private:
-  KernelOutlook outlook_for(const WilsonOperator& h) const;
+  KernelOutlook outlook_for(const std::shared_ptr<const WilsonOperator>& h) const;
 
   FieldShape shape_;
   std::optional<GaugeField> field_;

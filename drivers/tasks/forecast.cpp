@@ -19,6 +19,14 @@ int expected_poles(const SignSettings& sign, double condition) {
 
 }  // namespace
 
+KernelOutlook KernelOutlook::among(double fields) const {
+  if (fields < 2 || lone_modes >= 1 || fields * lone_modes < 0.5) return *this;
+  const auto with_lone_mode = [usual = condition](int modes) {
+    return modes == 0 ? usual(0) / tuning::size_of_a_lone_mode : usual(modes - 1);
+  };
+  return {with_lone_mode, best_block};
+}
+
 Forecast SignForecast::with(double sign_functions, double vectors) const {
   Forecast forecast{set_up_sweeps, sign_functions * sweeps};
   forecast.other_seconds = dense_seconds;
@@ -31,13 +39,25 @@ SignForecast forecast_sign(const Settings& settings, const FieldShape& shape,
   SignSettings sign = settings.sign;
   sign.workload = demand.workload;
   sign.memory = std::min(sign.memory, demand.memory - (demand.vectors - 1) / vectors_in(1, shape));
+  if (sign.chooses_deflation && outlook.choose_deflation) {
+    sign.deflate = outlook.choose_deflation(sign);
+    sign.chooses_deflation = false;
+  }
   const detail::SignCosts costs =
       detail::expected_sign_costs(outlook.condition, sign, shape.rows());
-  const detail::MethodTraits& method = detail::traits_of(sign.method);
   const double condition = outlook.condition(costs.deflated);
 
   sign.deflate = 0;
   sign.poles = expected_poles(sign, condition);
+  // `auto` takes conjugate gradient where a few low modes would slow a polynomial down.
+  const double of_gradient = tuning::cg_over_polynomial *
+                             outlook.condition(costs.deflated + tuning::modes_that_cg_removes);
+  if (sign.method == Method::automatic && of_gradient < condition) {
+    sign.method = Method::single_pass_lean;
+    if (sign_vectors(sign, shape.rows()) > vectors_in(sign.memory, shape))
+      sign.method = Method::two_pass;
+  }
+  const detail::MethodTraits& method = detail::traits_of(sign.method);
   const double survey = sign.has_range() && costs.deflated == 0
                             ? 0
                             : std::min(tuning::sweeps_of_a_survey.at(condition), 4 * shape.rows());

@@ -12,6 +12,13 @@ namespace overlap::drivers {
 struct KernelOutlook {
   detail::ConditionWithout condition;
   int best_block = 1;
+  /// If set, it makes the very choice of modes that a run would.
+  std::function<int(const SignSettings&)> choose_deflation{};
+  /// The mean number of modes in the gap of a field.
+  double lone_modes = 0;
+
+  /// For the worst of so many fields.
+  KernelOutlook among(double fields) const;
 };
 
 struct Forecast {
@@ -19,7 +26,8 @@ struct Forecast {
   double set_up_sweeps = 0, sweeps = 0;
   /// For each timing. The second kind is followed by a measurement.
   double flow_steps = 0, measured_flow_steps = 0, other_seconds = 0;
-  /// The most spinors that it holds at once, and those that output.vector takes.
+  /// The most spinors that it holds at once, or 0 for those that it needs; and those that
+  /// output.vector takes.
   double vectors = 0, spinors_written = 0;
 };
 

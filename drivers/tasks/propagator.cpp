@@ -110,13 +110,16 @@ Forecast forecast_of_propagator(const Settings& settings, const FieldShape& shap
   const double lightest = *std::min_element(wanted.masses.begin(), wanted.masses.end());
   const double lightness =
       std::log(tuning::mass_of_slow_modes / std::clamp(lightest, 1e-4, tuning::mass_of_slow_modes));
-  // These may all be left to choose, and then give way to the limit.
-  const double of_solver = wanted.solver == PropagatorSolver::plain
-                               ? 0
-                               : tuning::vectors_of_inner_solver + sign.mode_vectors / 2 +
-                                     tuning::vectors_of_lighter_mass * lightness;
+  const double of_coarse_space =
+      tuning::vectors_of_lighter_mass * lightness *
+      std::sqrt(std::min(1.0, shape.rows() / tuning::rows_at_16_to_the_4));
+  // The sloppy products have a copy of the deflated modes.
+  const double of_solver =
+      wanted.solver == PropagatorSolver::plain ? 0 : sign.mode_vectors / 2 + of_coarse_space;
+  // Room for that is kept free, and mostly stays so.
+  const double of_tighter_sign = vectors_of_a_tighter_sign(1);
   Forecast forecast = sign.with(demand.workload * (1 + tuning::time_of_lighter_mass * lightness),
-                                demand.vectors + of_solver);
+                                demand.vectors - of_tighter_sign + of_solver);
   if (wanted.deflate > 0)
     forecast.sweeps += sign.sweeps * demand_of_modes(wanted.deflate, 1e-6).workload;
   forecast.vectors = std::min(forecast.vectors, vectors_in(wanted.memory, shape));

@@ -115,9 +115,11 @@ Forecast forecast_of_spectrum(const Settings& settings, const FieldShape& shape,
   if (!wanted.of_kernel) {
     const SignDemand demand = demand_of_modes(wanted.count, wanted.tolerance);
     const SignForecast sign = forecast_sign(settings, shape, outlook, demand);
+    const double gap = tuning::gap_times_extent / std::pow(shape.sites(), 1.0 / shape.dimensions());
+    const double slowness =
+        tuning::slowness_of_a_search * std::sqrt(std::max(1.0, tuning::gap_of_that_search / gap));
     // The sloppy products have a copy of the deflated modes.
-    forecast =
-        sign.with(tuning::slowness_of_a_search * demand.workload, vectors + sign.mode_vectors / 2);
+    forecast = sign.with(slowness * demand.workload, vectors + sign.mode_vectors / 2);
   }
   forecast.flow_steps = wants_charge(settings) ? flow_steps_of(settings) : 0;
   forecast.spinors_written = wanted.count;

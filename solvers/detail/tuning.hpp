@@ -163,19 +163,24 @@ constexpr double typical_gap = 0.06, workload_of_fast = 0.6, workload_of_plain =
 
 /// A volume of 16^4 at beta 6 has so many modes of H below the dense part of its spectrum, and the
 /// set-up sees mode n at (n / that number) to this power of the edge.
-constexpr double lone_modes = 18, power_of_lone_modes = 0.4;
+constexpr double lone_modes = 12, power_of_lone_modes = 0.4;
+/// The lowest lies at about this share of the edge.
+constexpr double size_of_a_lone_mode = 0.3;
 /// They grow rare as e to the power -this / (1 - plaquette), like lumps of a fixed physical size.
 constexpr double rarity_of_lone_modes = 14, plaquette_at_beta_6 = 0.594;
 constexpr Linear sweeps_of_a_survey{300, 10};      ///< at K
 constexpr Linear single_over_two_pass{0.5, 0.03};  ///< at the number of poles
 constexpr double dense_rows_per_sweep = 30, seconds_per_cubed_row = 3e-9;
-/// A search for modes of D, in its accurate sign functions of 1e-10, with its algebra.
-constexpr double slowness_of_a_search = 2;
-/// Below this mass a solve takes this share longer, and so many more vectors, for each factor of e.
-constexpr double mass_of_slow_modes = 0.02, time_of_lighter_mass = 0.25,
+/// A search for modes of D takes so much longer than its accurate sign functions, and longer again
+/// by the root of gap_of_that_search over the gap.
+constexpr double slowness_of_a_search = 1.3;
+/// For each factor of e below this mass, a solve takes this share longer. At 16^4 its coarse space
+/// grows by so many vectors, and on a smaller lattice by less, as the root of the volume.
+constexpr double mass_of_slow_modes = 0.05, time_of_lighter_mass = 0.2,
                  vectors_of_lighter_mass = 13;
-/// Of GCR, or of a block of conjugate gradient, beside the least that a solver needs.
-constexpr double vectors_of_inner_solver = 14;
+constexpr double rows_at_16_to_the_4 = 786432;
+/// What a process and a row take whatever their lattice.
+constexpr double seconds_of_a_process = 0.03, seconds_of_a_row = 0.001;
 /// To read or to write a file.
 constexpr double bytes_per_second = 2e8;
 

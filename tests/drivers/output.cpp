@@ -27,7 +27,7 @@ TEST_CASE("The effective mass of a pure cosh is its mass") {
   }
   const Json summary = drivers::summarise(result).at(0);
   CHECK(summary["index_squared"]["mean"] == 5);
-  CHECK(summary["pion"][0][4] == Json{{"mean", 2}, {"error", 1}});
+  CHECK(summary["pion"][0][4] == Json{{"mean", 2}, {"error", 1}, {"tau_int", 0.5}});
   CHECK(summary["effective_mass"][0][0]["mean"].is_null());
   for (int t = 1; t < 8; ++t)
     CHECK(summary["effective_mass"][0][t]["mean"].get<double>() == Approx(0.7));

@@ -141,8 +141,8 @@ TEST_CASE("Each correlator of an ensemble has its mean and its effective mass") 
   }
   result["summary"] = drivers::summarise(result);
   const Json& summary = result["summary"].at(0);
-  CHECK(summary["condensate"][0] == Json{{"mean", 2}, {"error", 1}});
-  CHECK(summary["scalar"][0][4] == Json{{"mean", -2}, {"error", 1}});
+  CHECK(summary["condensate"][0] == Json{{"mean", 2}, {"error", 1}, {"tau_int", 0.5}});
+  CHECK(summary["scalar"][0][4] == Json{{"mean", -2}, {"error", 1}, {"tau_int", 0.5}});
   for (int t = 1; t < 7; ++t) {
     CHECK(summary["vector_effective_mass"][0][t]["mean"].get<double>() == Approx(0.7));
     CHECK(summary["scalar_effective_mass"][0][t]["mean"].get<double>() == Approx(0.9));

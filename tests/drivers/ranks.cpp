@@ -32,6 +32,40 @@ void check_same_numbers(const Json& numbers, const Json& expected, double tolera
 
 }  // namespace
 
+TEST_CASE("MPI: HDF5, SciDAC, openQCD and MILC files are the same from one and four ranks") {
+  SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
+  const Sandbox sandbox;
+  const GaugeField gauge = rough_field({4, 2, 4, 4}, 3, 9);
+  const Words blocks = openqcd_blocks(gauge, {4, 2, 2, 2});
+  for (std::size_t b = 0; b < blocks.size(); ++b) sandbox.write(fmt::format("u_b{}", b), blocks[b]);
+  sandbox.write("u.txt", bridge_text(gauge));
+  const Split one{1, "auto"};
+  const Split four{4, "[2, 1, 1, 2]"};
+  for (const Words& names :
+       {Words{"u_b0", "s.h5", "u.milc"}, Words{"u.txt", "s.lime", "u.openqcd"}}) {
+    CAPTURE(names);
+    const std::string field = "lattice: 4x2x4x4\ngauge.file: " + names[0] + "\n";
+    // At mass 1 the solution is the source, which no order of a sum can change.
+    const std::string input = field +
+                              "task: propagator\npropagator: {masses: 1, source.type: z2}\n"
+                              "output: {vector: " +
+                              names[1] + ", gauge: " + names[2] + "}";
+    rows_on(sandbox, input, one);
+    const Words expected{sandbox.read(names[1]), sandbox.read(names[2])};
+    rows_on(sandbox, input, four);
+    CHECK((sandbox.read(names[1]) == expected[0]));
+    // Its plaquette is a sum.
+    CHECK((sandbox.read(names[2]).substr(24) == expected[1].substr(24)));
+
+    const std::string reading =
+        field + "task: sign\nsign.tolerance: 1e-8\noutput.vector: y.npy\nsource.file: " + names[1];
+    rows_on(sandbox, reading, one);
+    const Vector sign = read_array(sandbox.path("y.npy"));
+    rows_on(sandbox, reading, four);
+    CHECK(relative_distance(read_array(sandbox.path("y.npy")), sign) < 2e-8);
+  }
+}
+
 TEST_CASE("MPI: one to four ranks give the same field and the same sign in 2D and 3D and 4D") {
   SKIP_UNLESS(*mpi_launcher != '\0', "this build has no MPI");
   const Sandbox sandbox;

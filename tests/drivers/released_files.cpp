@@ -163,10 +163,23 @@ TEST_CASE_METHOD(FilesOfVersion110, "Runs of version 1.1.0 resume with their sol
   CHECK(json("propagator-unfinished.json")["results"][1]["solves_resumed"] == 4);
 }
 
+TEST_CASE_METHOD(FilesOfVersion110, "Results of version 1.1.0 merge") {
+  for (const std::string& task : tasks_of_110) {
+    CAPTURE(task);
+    REQUIRE(overlap({"merge", task + "-unfinished.json", task + ".json", "--output", "all.json"})
+                .status == 0);
+    CHECK(json("all.json")["results"].size() == json(task + ".json")["results"].size());
+    const Json summary = json("all.json")["summary"];
+    CHECK(summary.size() == json(task + ".json")["summary"].size());
+    for (const Json& entry : summary) CHECK(entry["plaquette"].contains("tau_int"));
+  }
+}
+
 TEST_CASE_METHOD(FilesOfVersion110, "A store of version 1.1.0 gives all of its modes") {
   const Outcome outcome = run(read("spectrum.yaml"), {"--quiet"});
   REQUIRE(outcome.status == 0);
-  CHECK(outcome.err.empty());
+  CHECK_THAT(outcome.err, says("too short"));
+  CHECK(json()["warnings"] == json()["summary_warnings"]);
   const Json expected = json("spectrum.json")["results"];
   for (std::size_t i = 0; i < expected.size(); ++i) {
     const Json row = json()["results"].at(i);

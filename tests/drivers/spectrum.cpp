@@ -95,6 +95,25 @@ TEST_CASE("Densities are written in the order of arrays and give the ipr") {
         2);
 }
 
+TEST_CASE("A search starts from the modes of a file and refuses those of another field", "[slow]") {
+  const Sandbox sandbox;
+  const std::string field =
+      "task: spectrum\nlattice: 8x8\ngauge: {group: U(1), beta: 3, sweeps: 9}\n";
+  for (const std::string modes : {"spectrum.operator: kernel\n", "sign.deflate: 0\n"}) {
+    REQUIRE(sandbox.run(field + modes + "output.vector: v0.lime").status == 0);
+    const Json first = sandbox.json()["results"][0];
+    const std::string again = field + modes + "spectrum.file: 'v{n}.lime'";
+    REQUIRE(sandbox.run(again).status == 0);
+    const Json second = sandbox.json()["results"][0];
+    CHECK(second["h_applications"] < first["h_applications"]);
+    for (int i = 0; i < 4; ++i)
+      CHECK_THAT(second["eigenvalues"][i].get<double>(), within(2e-8, first["eigenvalues"][i]));
+    const Outcome outcome = sandbox.run(again, {"--set", "gauge.seed=2"});
+    CHECK(outcome.status == 2);
+    CHECK_THAT(outcome.err, says("v0.lime: "));
+  }
+}
+
 TEST_CASE("An ensemble's summary has the spectral density and ipr and susceptibility") {
   // The magnitudes are 0, 0.1, 0.1, 0.5 and 0.2, 0.2, 0.4, 0.4, so that one bin ends at 0.4.
   const Json result = Json::parse(R"({"input": {}, "results": [
@@ -109,7 +128,7 @@ TEST_CASE("An ensemble's summary has the spectral density and ipr and susceptibi
   REQUIRE(summary["bin_to"].size() == 1);
   CHECK(summary["bin_to"][0].get<double>() == Approx(0.4));
   CHECK(summary["spectral_density"][0]["mean"].get<double>() == Approx(2 / (10 * 0.4)));
-  CHECK(summary["ipr"][0] == Json{{"mean", 2}, {"error", 1}});
+  CHECK(summary["ipr"][0] == Json{{"mean", 2}, {"error", 1}, {"tau_int", 0.5}});
 
   const Sandbox sandbox;
   const Outcome outcome = sandbox.run(

@@ -187,6 +187,15 @@ TEST_CASE_METHOD(StoredRuns, "A store that fills up is a warning") {
   CHECK(files("kernel").empty());
 }
 
+TEST_CASE_METHOD(StoredRuns, "A crowded store shows a process its own files and the earlier ones") {
+  for (int other = 0; other < 3000; ++other)
+    write(fmt::format("kept/modes/{:016x}.range.npy", other), "");
+  REQUIRE(run("gauge.file: [u.npy, u.npy]\nstore: kept/modes\n" + kernel_task).status == 0);
+  CHECK(json()["results"][0]["modes_reused"] == 0);
+  CHECK(json()["results"][1]["modes_reused"] > 0);
+  CHECK(row(kernel_task)["modes_reused"] > 0);
+}
+
 TEST_CASE_METHOD(StoredRuns, "Jobs that share a store at the same time agree") {
   write("in.yaml", "gauge.file: u.npy\nstore: kept/modes\n" + kernel_task);
   std::vector<int> jobs;

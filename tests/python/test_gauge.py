@@ -63,6 +63,18 @@ def test_a_chain_can_be_continued():
     assert np.array_equal(start, kept)
 
 
+def test_an_update_draws_the_numbers_of_the_program_unless_it_has_a_first_sweep(tmp_path):
+    start = overlap.generate([4, 4], "SU(2)")
+    np.save(tmp_path / "start.npy", start)
+    gauge = {"file": "start.npy", "beta": 3, "sweeps": 1, "seed": 5}
+    run_program(tmp_path, {"task": "generate", "gauge": gauge, "output.gauge": "u.npy"})
+    of_the_program = np.load(tmp_path / "u.npy")
+    from_cold = overlap.generate([4, 4], "SU(2)", beta=3, sweeps=1, seed=5)
+    assert np.array_equal(overlap.update(start, 3, 1, seed=5), of_the_program)
+    assert np.array_equal(overlap.update(start, 3, 1, seed=5, first_sweep=0), from_cold)
+    assert not np.allclose(of_the_program, from_cold)
+
+
 def test_the_polyakov_loop_and_the_magnitudes_are_the_programs(tmp_path):
     path = DATA / "awkward/lost-zero-mode.npy"
     row = run_program(tmp_path, {"task": "spectrum", "gauge.file": str(path)})["results"][0]

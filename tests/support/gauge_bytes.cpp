@@ -60,6 +60,23 @@ struct LinkBytes {
     return {c[2], c[1], c[0], c[3]};
   }
 
+  /// As openQCD has them, within a block.
+  std::string of_odd_sites(const Coordinates& start, const Coordinates& block) const {
+    std::string bytes;
+    for (std::size_t s = 0; s < volume_of(l); ++s) {
+      const Coordinates site = txyz_site(s);
+      bool is_taken = (site[0] + site[1] + site[2] + site[3]) % 2 == 1;
+      for (int mu = 0; mu < 4; ++mu)
+        is_taken = is_taken && site[mu] >= start[mu] && site[mu] < start[mu] + block[mu];
+      for (const int mu : {3, 0, 1, 2}) {
+        Coordinates before = site;
+        --before[mu];
+        if (is_taken) bytes += link(site, mu) + link(before, mu);
+      }
+    }
+    return bytes;
+  }
+
   Coordinates l;
   Vector links;
   int n, rows;
@@ -81,13 +98,13 @@ std::uint32_t rotated_xor(const std::vector<std::uint32_t>& words, std::size_t p
   return sum;
 }
 
+}  // namespace
+
 std::string lime_record(std::string type, const std::string& payload) {
   type.resize(128);
   return "\x45\x67\x89\xAB" + integer_bytes({1 << 16, 0, static_cast<int>(payload.size())}, true) +
          type + payload + std::string((8 - payload.size() % 8) % 8, '\0');
 }
-
-}  // namespace
 
 std::string nersc_bytes(const GaugeField& gauge, Encoding encoding, bool all_rows,
                         const std::string& floating_point) {
@@ -106,8 +123,9 @@ std::string nersc_bytes(const GaugeField& gauge, Encoding encoding, bool all_row
          links.standard();
 }
 
-std::string lime_bytes(const GaugeField& gauge, int bits, const std::string& records) {
-  const LinkBytes links(gauge, {bits, true});
+std::string lime_bytes(const GaugeField& gauge, int bits, const std::string& records,
+                       bool all_rows) {
+  const LinkBytes links(gauge, {bits, true}, all_rows);
   const std::string data = links.standard();
   if (records == "bare") return lime_record("ildg-binary-data", data);
   std::vector<std::uint32_t> sums(volume_of(links.l));
@@ -117,9 +135,11 @@ std::string lime_bytes(const GaugeField& gauge, int bits, const std::string& rec
   const std::string shape =
       records == "ildg"
           ? lime_record("ildg-format",
-                        fmt::format("<field>su{}gauge</field><precision>{}</precision><lx>{}</"
+                        fmt::format("<field>{}{}gauge</field>{}<precision>{}</precision><lx>{}</"
                                     "lx><ly>{}</ly><lz>{}</lz><lt>{}</lt>",
-                                    links.n, bits, links.l[0], links.l[1], links.l[2], links.l[3]))
+                                    links.n == 1 ? "u" : "su", links.n,
+                                    all_rows ? "" : fmt::format("<rows>{}</rows>", links.rows),
+                                    bits, links.l[0], links.l[1], links.l[2], links.l[3]))
           : lime_record("scidac-private-file-xml", fmt::format("<dims>{} </dims><volfmt>0</volfmt>",
                                                                fmt::join(links.l, " "))) +
                 lime_record(
@@ -148,16 +168,33 @@ std::string openqcd_bytes(const GaugeField& gauge) {
   const LinkBytes links(gauge, {64, false});
   std::string bytes = integer_bytes({links.l[3], links.l[0], links.l[1], links.l[2]}, false) +
                       bytes_of(3 * plaquette(gauge), false);
+  return bytes + links.of_odd_sites({}, links.l);
+}
+
+std::vector<std::string> openqcd_blocks(const GaugeField& gauge, const Coordinates& block) {
+  const LinkBytes links(gauge, {64, false});
+  const auto time_first = [](const Coordinates& c) {
+    return integer_bytes({c[3], c[0], c[1], c[2]}, false);
+  };
+  std::vector<std::string> files;
   for (std::size_t s = 0; s < volume_of(links.l); ++s) {
-    const Coordinates site = links.txyz_site(s);
-    if ((site[0] + site[1] + site[2] + site[3]) % 2 == 0) continue;
-    for (const int mu : {3, 0, 1, 2}) {
-      Coordinates before = site;
-      --before[mu];
-      bytes += links.link(site, mu) + links.link(before, mu);
-    }
+    const Coordinates start = links.txyz_site(s);
+    bool is_corner = true;
+    for (int mu = 0; mu < 4; ++mu) is_corner = is_corner && start[mu] % block[mu] == 0;
+    if (is_corner)
+      files.push_back(time_first(links.l) + time_first(block) + time_first(start) +
+                      bytes_of(3 * plaquette(gauge), false) + links.of_odd_sites(start, block));
   }
-  return bytes;
+  return files;
+}
+
+std::string bridge_bytes(const GaugeField& gauge) { return LinkBytes(gauge, {}).standard(); }
+
+std::string bridge_text(const GaugeField& gauge) {
+  std::string text;
+  for (const Complex& z : gauge.to_array())
+    text += fmt::format("{:.16e}\n{:.16e}\n", z.real(), z.imag());
+  return text;
 }
 
 std::string ddalpha_bytes(const GaugeField& gauge) {

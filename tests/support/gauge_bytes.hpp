@@ -15,7 +15,13 @@ struct Encoding {
 std::string nersc_bytes(const GaugeField& gauge, Encoding encoding, bool all_rows,
                         const std::string& floating_point);
 /// `records` is "ildg", "scidac" or "bare".
-std::string lime_bytes(const GaugeField& gauge, int bits, const std::string& records);
+std::string lime_bytes(const GaugeField& gauge, int bits, const std::string& records,
+                       bool all_rows = true);
+std::string lime_record(std::string type, const std::string& payload);
+std::string bridge_bytes(const GaugeField& gauge);
+std::string bridge_text(const GaugeField& gauge);
+/// The files NAME_b0, NAME_b1 and so on, for blocks of these extents.
+std::vector<std::string> openqcd_blocks(const GaugeField& gauge, const Coordinates& block);
 std::string milc_bytes(const GaugeField& gauge, bool big_endian, bool version_5);
 std::string openqcd_bytes(const GaugeField& gauge);
 std::string ddalpha_bytes(const GaugeField& gauge);
