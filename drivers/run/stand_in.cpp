@@ -70,10 +70,13 @@ StandIn::StandIn(const GaugeSettings& gauge, const std::string& file, FieldShape
   const bool updates = gauge.beta && gauge.sweeps + gauge.configurations > 1;
   if (file.empty() && gauge.hot) hot_start(*field_, gauge.seed);
   if (updates) {
-    heat_bath(*field_, *gauge.beta,
-              file.empty() && gauge.configurations == 1 ? std::min(gauge.sweeps, sweeps_of_stand_in)
-                                                        : sweeps_of_stand_in,
-              gauge.seed);
+    // A small lattice gets the ensemble's own first field, if that takes about a second.
+    const bool is_own_field = file.empty() && field_->lattice().extents() == shape_.extents;
+    const int most = is_own_field ? static_cast<int>(100 * rows_of_stand_in / shape_.rows())
+                                  : sweeps_of_stand_in;
+    const bool ends_there = file.empty() && gauge.configurations == 1;
+    const int wanted = ends_there ? gauge.sweeps : std::max(gauge.sweeps, sweeps_of_stand_in);
+    heat_bath(*field_, *gauge.beta, std::min(wanted, most), gauge.seed);
   } else if (!file.empty() && field_->lattice().extents() == shape_.extents) {
     io::ReadOptions options = gauge.options;
     options.blocks.clear();
