@@ -175,10 +175,10 @@ std::size_t drifting_samples(const Numbers& chain, const Replicas& replicas) {
   std::size_t drifting = 0;
   for (std::size_t from = 0, to = 1; from < half; from = to, to = std::min(2 * to, half)) {
     double sum = 0;
-    double terms = 0;
+    int terms = 0;
     start = chain.data();
     for (const std::size_t length : lengths) {
-      for (std::size_t i = from; i < std::min(to, length / 2); ++i, terms += 1)
+      for (std::size_t i = from; i < std::min(to, length / 2); ++i, ++terms)
         sum += start[i] - settled.mean;
       start += length;
     }

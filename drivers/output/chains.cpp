@@ -142,7 +142,7 @@ bool are_of_one_field(const Json& row, const Json& other) {
           row["field_id"] == other["field_id"]);
 }
 
-const Json* MeasuredFields::repeated_by(const Json& row) {
+const Json* MeasuredFields::find(const Json& row) const {
   const int combination = row.at("combination");
   const double plaquette = row.at("plaquette");
   const auto end = by_plaquette_.upper_bound({combination, plaquette + plaquette_rounding});
@@ -150,8 +150,13 @@ const Json* MeasuredFields::repeated_by(const Json& row) {
        near != end; ++near) {
     if (are_of_one_field(row, *near->second)) return near->second;
   }
-  by_plaquette_.insert({{combination, plaquette}, &row});
   return nullptr;
+}
+
+const Json* MeasuredFields::repeated_by(const Json& row) {
+  const Json* const earlier = find(row);
+  if (earlier == nullptr) by_plaquette_.insert({{row["combination"], row["plaquette"]}, &row});
+  return earlier;
 }
 
 }  // namespace overlap::drivers

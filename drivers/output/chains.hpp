@@ -41,7 +41,9 @@ bool are_of_one_field(const Json& row, const Json& other);
 /// It refers to its rows.
 class MeasuredFields {
  public:
-  /// An earlier row of this field and combination, or else null, and then it takes this one.
+  /// Its row of this field and combination, or null.
+  const Json* find(const Json& row) const;
+  /// The same, but it takes this row if there is none.
   const Json* repeated_by(const Json& row);
 
  private:

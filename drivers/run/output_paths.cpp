@@ -82,6 +82,11 @@ void check_experiment_outputs(const Experiment& experiment, std::vector<std::str
     }
   }
   check_outputs(result_files, inputs);
+  for (const Settings& settings : experiment.combinations) {
+    // A plan makes no folder. For anything else that is there, this says why it will not do.
+    std::error_code unknown;
+    if (std::filesystem::exists(settings.store, unknown)) detail::prepare_store(settings.store);
+  }
 }
 
 std::vector<std::string> output_warnings(const Experiment& experiment) {

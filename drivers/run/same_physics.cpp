@@ -60,13 +60,6 @@ std::string both_values(const std::string& key, const Json& one, const Json& oth
   return fmt::format("{} is {} in one and {} in the other", key, text(one), text(other));
 }
 
-bool share_a_field(const Json& one, const Json& other) {
-  MeasuredFields fields;
-  for (const Json& row : one.at("results")) fields.repeated_by(row);
-  return std::any_of(other.at("results").begin(), other["results"].end(),
-                     [&](const Json& row) { return fields.repeated_by(row) != nullptr; });
-}
-
 /// Their first files are in one folder, and have one name but for its last number.
 bool count_one_row_of_files(const Json& one, const Json& other) {
   const auto without_counter = [](const Json& result) {
@@ -80,17 +73,40 @@ bool count_one_row_of_files(const Json& one, const Json& other) {
          without_counter(one) == without_counter(other);
 }
 
-bool are_parts_of_one_ensemble(const Json& one, const Json& other, const Json& defaults) {
-  if (!other_physics(one, other, defaults).empty()) return false;
-  const bool are_shards = one.contains("shard") && other.contains("shard");
-  if (ensemble_signature(one) == ensemble_signature(other) &&
-      (are_shards || !gauge_key(one, "file").is_string()))
-    return are_shards && one["shard"] != other["shard"] && !share_a_field(one, other);
-  if ((task_of(one).is_a_timing && !are_shards) || share_a_field(one, other)) return false;
-  const Json beta = gauge_key(one, "beta");
-  return beta == gauge_key(other, "beta") &&
-         (beta.is_number() || count_one_row_of_files(one, other));
-}
+/// Jobs that are clearly of one ensemble. It refers to them.
+class JobGroup {
+ public:
+  bool takes(const Json& result, const Json& defaults) const {
+    const Json& first = jobs.front()->result;
+    const auto is_measured = [&](const Json& row) { return fields_.find(row) != nullptr; };
+    if (!other_physics(first, result, defaults).empty() ||
+        std::any_of(result.at("results").begin(), result["results"].end(), is_measured))
+      return false;
+    const auto alike = shards_.find(ensemble_signature(result));
+    if (alike != shards_.end() && result.contains("shard"))
+      return alike->second.count(result["shard"]) + alike->second.count(Json()) == 0;
+    // One input twice is a comparison, unless a chain goes on from a file that its jobs replace.
+    const bool goes_on =
+        gauge_key(result, "file").is_string() && gauge_key(result, "beta").is_number();
+    if (task_of(result).is_a_timing || (alike != shards_.end() && !goes_on)) return false;
+    const Json beta = gauge_key(first, "beta");
+    return beta == gauge_key(result, "beta") &&
+           (beta.is_number() || count_one_row_of_files(first, result));
+  }
+
+  void add(const Job& job) {
+    jobs.push_back(&job);
+    shards_[ensemble_signature(job.result)].insert(member(job.result, "shard"));
+    for (const Json& row : job.result.at("results")) fields_.repeated_by(row);
+  }
+
+  std::vector<const Job*> jobs;
+
+ private:
+  MeasuredFields fields_;
+  /// For each signature; null stands for a whole run.
+  std::map<Json, std::set<Json>> shards_;
+};
 
 }  // namespace
 
@@ -126,17 +142,18 @@ std::string other_physics(const Json& one, const Json& other, const Json& defaul
 }
 
 std::vector<std::vector<Job>> by_ensemble(const std::vector<Job>& jobs, const Json& defaults) {
-  std::vector<std::vector<Job>> groups;
+  std::vector<JobGroup> groups;
   for (const Job& job : jobs) {
-    auto group = std::find_if(groups.begin(), groups.end(), [&](const std::vector<Job>& known) {
-      return std::all_of(known.begin(), known.end(), [&](const Job& other) {
-        return are_parts_of_one_ensemble(other.result, job.result, defaults);
-      });
+    const auto group = std::find_if(groups.begin(), groups.end(), [&](const JobGroup& known) {
+      return known.takes(job.result, defaults);
     });
-    if (group == groups.end()) group = groups.emplace(group);
-    group->push_back(job);
+    (group == groups.end() ? groups.emplace_back() : *group).add(job);
   }
-  return groups;
+  std::vector<std::vector<Job>> ensembles(groups.size());
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    for (const Job* job : groups[i].jobs) ensembles[i].push_back(*job);
+  }
+  return ensembles;
 }
 
 }  // namespace overlap::drivers

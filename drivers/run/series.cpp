@@ -15,9 +15,7 @@ std::pair<long, int> key_in_series(const Json& row) {
 
 /// Equal inputs can make other fields: in another build, or from a file that has been replaced.
 bool belongs_to(const Series& series, const Json& result) {
-  if (states_its_chains(result) || states_its_chains(*series.head) ||
-      ensemble_signature(result) != ensemble_signature(*series.head))
-    return false;
+  if (states_its_chains(result) || states_its_chains(*series.head)) return false;
   return std::all_of(result["results"].begin(), result["results"].end(), [&](const Json& row) {
     const auto known = series.rows.find(key_in_series(row));
     return known == series.rows.end() || are_of_one_field(row, *known->second);
@@ -125,10 +123,17 @@ Json ensemble_signature(const Json& result) {
 
 std::vector<Series> series_among(const std::vector<Job>& jobs) {
   std::vector<Series> all;
+  std::map<Json, std::vector<std::size_t>> by_signature;
   for (const Job& job : jobs) {
-    auto series = std::find_if(all.begin(), all.end(),
-                               [&](const Series& known) { return belongs_to(known, job.result); });
-    if (series == all.end()) series = all.insert(series, {&job.result, {}, {}});
+    std::vector<std::size_t>& alike = by_signature[ensemble_signature(job.result)];
+    auto number = std::find_if(alike.begin(), alike.end(), [&](std::size_t known) {
+      return belongs_to(all[known], job.result);
+    });
+    if (number == alike.end()) {
+      number = alike.insert(number, all.size());
+      all.push_back({&job.result, {}, {}});
+    }
+    Series* const series = &all[*number];
     if (configurations_of(job.result, {}) > configurations_of(*series->head, {}))
       series->head = &job.result;
     series->jobs.push_back(&job);

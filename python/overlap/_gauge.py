@@ -84,7 +84,11 @@ def read_gauge(
 
 
 def write_gauge(
-    path: Path, links: ArrayLike, *, lattice: Sequence[int] | None = None, precision: int | None = None
+    path: Path,
+    links: ArrayLike,
+    *,
+    lattice: Sequence[int] | None = None,
+    precision: int | None = None,
 ) -> None:
     """Writes .npy, .nersc, .ildg, .milc or .openqcd, with a `precision` of 32 or 64 bits.
 

@@ -40,7 +40,9 @@ def run(
     ]
     assignments = [utf8(f"{key}={as_text(value)}") for key, value in (set or {}).items()]
     share = "" if shard is None else utf8(str(shard))
-    text, warnings = call(lambda: _core.run([file, *outputs], document, assignments, bool(resume), bool(force), share))
+    text, warnings = call(
+        lambda: _core.run([file, *outputs], document, assignments, bool(resume), bool(force), share)
+    )
     result: dict[str, Any] = loads(text)
     warn(loads(warnings))
     if not result["failures"]:

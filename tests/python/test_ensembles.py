@@ -35,15 +35,25 @@ def test_means_and_effective_masses_agree_with_pyerrors(tmp_path):
     check_against_pyerrors(summary["plaquette"], observable(plaquettes), 1e-9)
     c = [observable(series) for series in np.array([r["pion"][0] for r in result["results"]]).T]
     check_against_pyerrors(summary["pion"][0][3], c[3], 1e-9)
-    check_against_pyerrors(summary["effective_mass"][0][3], np.arccosh((c[2] + c[4]) / (2 * c[3])), 0.02)
+    check_against_pyerrors(
+        summary["effective_mass"][0][3], np.arccosh((c[2] + c[4]) / (2 * c[3])), 0.02
+    )
 
 
 def test_replicas_and_t0_agree_with_pyerrors(tmp_path):
     energies = []
     for seed in (1, 2):
-        gauge = {"group": "SU(2)", "beta": 1.8, "separation": 1, "configurations": 200, "seed": seed}
+        gauge = {
+            "group": "SU(2)",
+            "beta": 1.8,
+            "separation": 1,
+            "configurations": 200,
+            "seed": seed,
+        }
         flow = {"step": 0.1, "until": 1.5}
-        result = run_program(tmp_path, {"task": "flow", "lattice": "4x4x4x4", "gauge": gauge, "flow": flow})
+        result = run_program(
+            tmp_path, {"task": "flow", "lattice": "4x4x4x4", "gauge": gauge, "flow": flow}
+        )
         energies.append(np.array([row["energy"] for row in result["results"]]))
         (tmp_path / "out.json").rename(tmp_path / f"{seed}.json")
     merge = [PROGRAM, "merge", "1.json", "2.json", "--output", "all.json"]
@@ -52,7 +62,9 @@ def test_replicas_and_t0_agree_with_pyerrors(tmp_path):
     assert summary["chains"] == 2
     times = np.array(summary["flow_times"])
     after = np.searchsorted(times, summary["t0"]["mean"])
-    low, high = (times[i] ** 2 * observable(*(e[:, i] for e in energies)) for i in (after - 1, after))
+    low, high = (
+        times[i] ** 2 * observable(*(e[:, i] for e in energies)) for i in (after - 1, after)
+    )
     t0 = times[after - 1] + 0.1 * (0.3 - low) / (high - low)
     t0.gamma_method()
     assert summary["t0"]["mean"] == pytest.approx(t0.value, rel=1e-3)
@@ -72,10 +84,15 @@ def test_updates_with_one_seed_give_the_exact_plaquette():
 
 def test_the_slurm_script_gives_the_summary_of_one_job(tmp_path):
     page = (ROOT / "docs" / "ensembles.md").read_text(encoding="utf-8")
-    script, submission = (text for text in re.findall(r"```sh\n(.*?)```", page, re.DOTALL) if "sbatch" in text.lower())
+    script, submission = (
+        text for text in re.findall(r"```sh\n(.*?)```", page, re.DOTALL) if "sbatch" in text.lower()
+    )
     (tmp_path / "measure.sh").write_text(script)
     for number in range(25):
-        np.save(tmp_path / f"cfg.{number}.npy", overlap.generate([4, 4], "U(1)", start="hot", seed=number))
+        np.save(
+            tmp_path / f"cfg.{number}.npy",
+            overlap.generate([4, 4], "U(1)", start="hot", seed=number),
+        )
     whole = run_program(tmp_path, {"task": "spectrum", "gauge.file": "cfg.*.npy"})
     (tmp_path / "in.yaml").rename(tmp_path / "ensemble.yaml")
 
@@ -93,7 +110,9 @@ def test_the_slurm_script_gives_the_summary_of_one_job(tmp_path):
         export -f srun
     """
     environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
-    subprocess.run(["bash", "-ec", scheduler + submission], cwd=tmp_path, env=environment, check=True)
+    subprocess.run(
+        ["bash", "-ec", scheduler + submission], cwd=tmp_path, env=environment, check=True
+    )
     merged = json.loads((tmp_path / "ensemble.json").read_text())
     assert merged["complete"]
     assert len(merged["jobs"]) == 20

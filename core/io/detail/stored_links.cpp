@@ -71,12 +71,12 @@ std::vector<Coordinates> StoredLinks::sample() const {
 
 double StoredLinks::mean_plaquette() const {
   double sum = 0;
-  double terms = 0;
-  for (const Coordinates& site : sample()) {
-    for (int nu = 1; nu < static_cast<int>(header_.extents.size()); ++nu, terms += 1)
-      sum += plaquette(site, 0, nu, link(next(site, nu), 0));
+  const std::vector<Coordinates> sites = sample();
+  const int planes = static_cast<int>(header_.extents.size()) - 1;
+  for (const Coordinates& site : sites) {
+    for (int nu = 1; nu <= planes; ++nu) sum += plaquette(site, 0, nu, link(next(site, nu), 0));
   }
-  return sum / terms;
+  return sum / planes / static_cast<double>(sites.size());
 }
 
 }  // namespace overlap::detail
