@@ -41,7 +41,9 @@ void ProgressLine::hear(const char* activity, long done, long total, double now)
 std::string ProgressLine::activity_text() const {
   if (activity_ == nullptr) return "";
   const std::string_view name = activity_;
-  const std::string residual = residual_ > 0 ? fmt::format(", residual {:.0e}", residual_) : "";
+  // A solve begins at 1, and knows better only after its first cycle.
+  const bool has_fallen = residual_ > 0 && residual_ < 0.5;
+  const std::string residual = has_fallen ? fmt::format(", residual {:.0e}", residual_) : "";
   if (name == solving_activity)
     return fmt::format(", solve {} of {}{}", last_.done + 1, total_, residual);
   if (name == converging_activity)

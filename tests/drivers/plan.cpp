@@ -74,6 +74,7 @@ TEST_CASE("Progress names the solve, its residual and the time that is left") {
         "gauge field 1 of 2, gauge sweeps: 20 of 200, about 3 minutes left in this step");
   line.begin({"gauge field 1 of 2", 0, 2}, 200);
   line.hear(solving_activity, 0, 36, 240);
+  line.hear_residual(1);
   CHECK(line.text(241) == "gauge field 1 of 2, solve 1 of 36");
   line.hear(solving_activity, 6, 36, 300);
   line.hear("sign function, pass 1", 17, 0, 300);
