@@ -82,7 +82,7 @@ def test_updates_with_one_seed_give_the_exact_plaquette():
     assert abs(mean - 0.65805) < 4 * error < 0.007
 
 
-def test_the_slurm_script_gives_the_summary_of_one_job(tmp_path):
+def test_the_slurm_script_gives_the_summary_of_one_job(tmp_path, monkeypatch):
     page = (ROOT / "docs" / "ensembles.md").read_text(encoding="utf-8")
     script, submission = (
         text for text in re.findall(r"```sh\n(.*?)```", page, re.DOTALL) if "sbatch" in text.lower()
@@ -93,6 +93,8 @@ def test_the_slurm_script_gives_the_summary_of_one_job(tmp_path):
             tmp_path / f"cfg.{number}.npy",
             overlap.generate([4, 4], "U(1)", start="hot", seed=number),
         )
+    # As in the array's tasks: other threads would round the sums differently.
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
     whole = run_program(tmp_path, {"task": "spectrum", "gauge.file": "cfg.*.npy"})
     (tmp_path / "in.yaml").rename(tmp_path / "ensemble.yaml")
 
