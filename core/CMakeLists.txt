@@ -8,7 +8,7 @@ target_sources(overlap_kernels PRIVATE
   fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
   fields/views.cpp fields/detail/chirality.cpp fields/detail/padded_links.cpp
   kokkos/send.cpp
-  runtime/crowding.cpp runtime/device.cpp runtime/memory.cpp runtime/runtime.cpp)
+  runtime/crowding.cpp runtime/device.cpp runtime/memory.cpp runtime/parts.cpp runtime/runtime.cpp)
 if(CUDA IN_LIST Kokkos_DEVICES OR HIP IN_LIST Kokkos_DEVICES)
   target_sources(overlap_kernels PRIVATE runtime/device_cuda_hip.cpp)
 elseif(SYCL IN_LIST Kokkos_DEVICES)
@@ -24,9 +24,10 @@ target_sources(overlap_host PRIVATE
   io/input_file.cpp io/link_survey.cpp io/npy.cpp io/output_file.cpp io/site_stream.cpp io/spinor_file.cpp
   ${format_sources}
   lattice/face_exchange.cpp lattice/lattice.cpp lattice/layout.cpp lattice/neighbours.cpp
-  runtime/caches.cpp runtime/machine.cpp runtime/planned_ranks.cpp runtime/processors.cpp runtime/progress.cpp
+  runtime/caches.cpp runtime/machine.cpp runtime/planned_ranks.cpp runtime/processor_times.cpp
+  runtime/processors.cpp runtime/progress.cpp
   runtime/self_check.cpp runtime/system_files.cpp runtime/text.cpp runtime/topology.cpp
-  statistics/statistics.cpp)
+  statistics/statistics.cpp statistics/timings.cpp)
 
 # The files that differ between presets or want the processor's full width stand alone.
 add_library(overlap_matrix OBJECT algebra/matrix.cpp)

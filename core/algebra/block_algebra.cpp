@@ -9,6 +9,7 @@
 #include <overlap/core/algebra/detail/split_block.hpp>
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/detail/shape_check.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap {
@@ -35,6 +36,7 @@ Matrix all_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) 
   if (a.columns() == 0 || b.columns() == 0) return result;
   const ShapeCheck check("inner_products");
   check.in_space({"b", b}, a.space());
+  const PartRegion region(Part::algebra, a.bytes() + (a.data() == b.data() ? 0 : b.bytes()));
   constexpr int group = 32;  // a band of so many columns fits in the second cache
   const bool by_gemm = suits_gemm(a.space().stored(), a.columns(), b.columns());
   if (by_gemm) result = gemm_inner_products(a, b);
@@ -61,6 +63,7 @@ void checked_combination(const ShapeCheck& check, const SplitBlock<Real>& out,
                  std::to_string(out.columns()) + ", but is " + std::to_string(coefficients.rows()) +
                  " x " + std::to_string(coefficients.columns()));
   }
+  const PartRegion region(Part::algebra, basis.bytes() + (adds ? 2 : 1) * out.bytes());
   if (basis.head.columns() > 0 && out.head.columns() > 0 &&
       suits_gemm(basis.space().stored(), basis.columns(), out.columns()))
     return gemm_combination(out, basis, coefficients, factor, adds);

@@ -7,6 +7,7 @@
 #include <overlap/core/fields/field_view.hpp>
 #include <overlap/core/fields/site_data.hpp>
 #include <overlap/core/kokkos/random.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 
@@ -18,9 +19,15 @@ using detail::ShapeCheck;
 namespace {
 template <class Real>
 void zero_all(const BasicField<Real>& x) {
+  const PartRegion region(Part::algebra, x.bytes());
   const auto values = flat(x);
   detail::for_each(
       "overlap::set_zero", values.size(), 0.5, KOKKOS_LAMBDA(long i) { values(i) = 0; });
+}
+
+template <class Real>
+std::size_t bytes_of_axpby(const BasicField<Real>& y, double b) {
+  return (b == 0 ? 2 : 3) * y.bytes();
 }
 }  // namespace
 
@@ -34,6 +41,7 @@ void copy(const Field& to, const Field& from) {
 
 void axpby(const Field& y, double a, const Field& x, double b) {
   ShapeCheck("axpby").alike({"y", y}, {"x", x}).same_or_apart({"y", y}, {"x", x});
+  const PartRegion region(Part::algebra, bytes_of_axpby(y, b));
   KokkosBlas::axpby(a, flat(x), b, flat(y));
 }
 
@@ -42,6 +50,7 @@ void copy(const SingleField& to, const SingleField& from) { axpby(to, 1, from, 0
 // Kokkos Kernels is often built for double precision alone.
 void axpby(const SingleField& y, double a, const SingleField& x, double b) {
   ShapeCheck("axpby").alike({"y", y}, {"x", x}).same_or_apart({"y", y}, {"x", x});
+  const PartRegion region(Part::algebra, bytes_of_axpby(y, b));
   const auto from = flat(x);
   const auto to = flat(y);
   const auto of_x = static_cast<float>(a);
@@ -58,6 +67,7 @@ void axpby(const SingleField& y, double a, const SingleField& x, double b) {
 
 double real_dot(const Field& x, const Field& y) {
   ShapeCheck("real_dot").alike({"y", y}, {"x", x});
+  const PartRegion region(Part::algebra, (x.data() == y.data() ? 1 : 2) * x.bytes());
   return ranks::sum(KokkosBlas::dot(flat(x), flat(y)));
 }
 
@@ -65,6 +75,7 @@ double norm2(const Field& x) { return real_dot(x, x); }
 double norm(const Field& x) { return std::sqrt(norm2(x)); }
 
 double largest_magnitude(const Field& x) {
+  const PartRegion region(Part::algebra, x.bytes());
   const auto values = flat(x);
   return ranks::max(detail::max_over(
       "overlap::largest_magnitude", values.size(), KOKKOS_LAMBDA(long i, double& largest) {

@@ -1,6 +1,7 @@
 #include <overlap/core/fields/detail/shape_check.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
 #include <overlap/core/fields/site_data.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 
 namespace overlap {
@@ -154,6 +155,7 @@ void narrow(const SingleField& to, const Field& from, const memory::Buffer<int>&
             int to_group, int from_group) {
   const int entries = detail::check_both_precisions(
       detail::ShapeCheck("narrow"), {"to", to}, {"from", from}, slots.size(), to_group, from_group);
+  const PartRegion region(Part::algebra, to.bytes() + from.bytes());
   for (int i = 0; i < to.columns(); ++i)
     detail::narrow_column(to[i], from[i], slots, entries, to_group, from_group);
 }
@@ -161,6 +163,7 @@ void narrow(const SingleField& to, const Field& from, const memory::Buffer<int>&
 void add_widened(const Field& to, const SingleField& from, const memory::Buffer<int>& slots) {
   const int entries = detail::check_both_precisions(detail::ShapeCheck("add_widened"),
                                                     {"from", from}, {"to", to}, slots.size());
+  const PartRegion region(Part::algebra, 2 * to.bytes() + from.bytes());
   for (int i = 0; i < to.columns(); ++i) detail::widen_column(to[i], from[i], slots, entries);
 }
 

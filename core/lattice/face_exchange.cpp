@@ -1,5 +1,6 @@
 #include <overlap/core/lattice/face_exchange.hpp>
 #include <overlap/core/runtime/device.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 
@@ -52,6 +53,7 @@ void FaceExchange::run_beside(const std::function<void()>& work) {
 }
 
 void FaceExchange::send() {
+  const PartRegion region(Part::messages, bytes_);
   if (is_staged()) detail::copy_beside_kernels(host_outgoing_.get(), outgoing(), bytes_);
   char* const from = is_staged() ? static_cast<char*>(host_outgoing_.get()) : outgoing();
   char* const to = is_staged() ? static_cast<char*>(host_incoming_.get()) : incoming();
@@ -64,6 +66,7 @@ void FaceExchange::send() {
 }
 
 void FaceExchange::finish() {
+  const PartRegion region(Part::messages, bytes_);
   ranks::finish_messages();
   if (is_staged()) detail::copy_beside_kernels(incoming(), host_incoming_.get(), bytes_);
 }

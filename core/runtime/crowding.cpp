@@ -103,9 +103,10 @@ class CrowdingWatch {
   }
 
   bool is_crowded() {
-    const double now =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+    const double now = seconds();
     if (now < next_look_) return crowded_;
+    if (crowded_) seconds_crowded_ += now - last_look_;
+    last_look_ = now;
     // Reading a thread's file takes some microseconds, which must stay a small share.
     next_look_ = now + std::max(CrowdingRule::interval, 2e-3 * static_cast<double>(files_.size()));
     crowded_ = rule_.update(now, seconds_waited());
@@ -114,7 +115,15 @@ class CrowdingWatch {
     return crowded_;
   }
 
+  double seconds_crowded() const {
+    return seconds_crowded_ + (crowded_ ? seconds() - last_look_ : 0);
+  }
+
  private:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
   std::vector<double> seconds_waited() const {
     std::vector<double> of_threads;
     for (const std::string& file : files_) {
@@ -140,7 +149,7 @@ class CrowdingWatch {
 
   std::vector<std::string> files_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double next_look_ = 0;
+  double next_look_ = 0, last_look_ = 0, seconds_crowded_ = 0;
   bool crowded_ = false;
   CrowdingRule rule_;
   std::optional<SurplusThreads> surplus_;
@@ -159,10 +168,12 @@ void start_watching_for_crowding() {
 }
 void stop_watching_for_crowding() { crowding_watch.reset(); }
 bool machine_is_crowded() { return crowding_watch && crowding_watch->is_crowded(); }
+double seconds_crowded() { return crowding_watch ? crowding_watch->seconds_crowded() : 0; }
 #else
 void start_watching_for_crowding() {}
 void stop_watching_for_crowding() {}
 bool machine_is_crowded() { return false; }
+double seconds_crowded() { return 0; }
 #endif
 
 }  // namespace overlap::detail

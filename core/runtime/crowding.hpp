@@ -32,5 +32,7 @@ void stop_watching_for_crowding();
 
 /// Asked before each launch. While the answer is yes, waiting threads sleep at once if they can.
 bool machine_is_crowded();
+/// For how long it has been yes, in all.
+double seconds_crowded();
 
 }  // namespace overlap::detail

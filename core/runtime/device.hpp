@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <optional>
 #include <string>
 
 // All that the project asks of CUDA, HIP or SYCL beside Kokkos. A build for the CPU has no device.
@@ -39,5 +41,12 @@ void free_outside_pools(void* data);
 /// Copies between the device and pinned memory on a stream of its own. It waits for the copy, but
 /// for no kernel, so none that is still to run may touch those bytes.
 void copy_beside_kernels(void* to, const void* from, std::size_t bytes);
+
+/// The moment at which the GPU finishes the kernels that have been launched so far. The host does
+/// not wait for it. Null if there is no GPU, or it cannot tell.
+using DeviceMark = std::shared_ptr<void>;
+DeviceMark mark_after_kernels() noexcept;
+/// Nothing while the GPU has not reached both.
+std::optional<double> seconds_between(const DeviceMark& start, const DeviceMark& end) noexcept;
 
 }  // namespace overlap::detail

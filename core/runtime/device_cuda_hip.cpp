@@ -7,6 +7,8 @@
 
 #ifdef KOKKOS_ENABLE_CUDA
 #define OVERLAP_VENDOR(name) cuda##name
+// A stand-in for the runtime, such as an interpreter's, may have no clock.
+#pragma weak cudaEventElapsedTime
 #else
 #define OVERLAP_VENDOR(name) hip##name
 #endif
@@ -20,6 +22,11 @@ std::string architecture_of(const DeviceProperties& device) {
   return "sm_" + std::to_string(10 * device.major + device.minor);
 }
 int own_device() { return Kokkos::DefaultExecutionSpace().cuda_device(); }
+cudaStream_t kernel_stream() { return Kokkos::DefaultExecutionSpace().cuda_stream(); }
+bool has_device_clock() {
+  const auto* volatile const function = reinterpret_cast<void*>(&cudaEventElapsedTime);
+  return function != nullptr;
+}
 #else
 using DeviceProperties = hipDeviceProp_t;
 std::string architecture_of(const DeviceProperties& device) {
@@ -27,6 +34,8 @@ std::string architecture_of(const DeviceProperties& device) {
   return name.substr(0, name.find(':'));
 }
 int own_device() { return Kokkos::DefaultExecutionSpace().hip_device(); }
+hipStream_t kernel_stream() { return Kokkos::DefaultExecutionSpace().hip_stream(); }
+bool has_device_clock() { return true; }
 #endif
 
 void require_success(OVERLAP_VENDOR(Error_t) status, const std::string& failure) {
@@ -88,6 +97,28 @@ void copy_beside_kernels(void* to, const void* from, std::size_t bytes) {
   require_success(
       OVERLAP_VENDOR(MemcpyAsync)(to, from, bytes, OVERLAP_VENDOR(MemcpyDefault), stream), failure);
   require_success(OVERLAP_VENDOR(StreamSynchronize)(stream), failure);
+}
+
+DeviceMark mark_after_kernels() noexcept {
+  OVERLAP_VENDOR(Event_t) event{};
+  if (!has_device_clock() || OVERLAP_VENDOR(EventCreate)(&event) != OVERLAP_VENDOR(Success))
+    return nullptr;
+  DeviceMark mark(event, [](OVERLAP_VENDOR(Event_t) ended) {
+    static_cast<void>(OVERLAP_VENDOR(EventDestroy)(ended));
+  });
+  return OVERLAP_VENDOR(EventRecord)(event, kernel_stream()) == OVERLAP_VENDOR(Success) ? mark
+                                                                                        : nullptr;
+}
+
+std::optional<double> seconds_between(const DeviceMark& start, const DeviceMark& end) noexcept {
+  using Event = OVERLAP_VENDOR(Event_t);
+  float milliseconds = 0;
+  const auto status = OVERLAP_VENDOR(EventElapsedTime)(
+      &milliseconds, static_cast<Event>(start.get()), static_cast<Event>(end.get()));
+  if (status == OVERLAP_VENDOR(Success)) return 1e-3 * milliseconds;
+  if (status == OVERLAP_VENDOR(ErrorNotReady))
+    static_cast<void>(OVERLAP_VENDOR(GetLastError)());  // or the next launch would report it
+  return std::nullopt;
 }
 
 }  // namespace overlap::detail

@@ -14,4 +14,10 @@ void copy_beside_kernels(void* to, const void* from, std::size_t bytes) {
   std::memcpy(to, from, bytes);
 }
 
+DeviceMark mark_after_kernels() noexcept { return nullptr; }
+std::optional<double> seconds_between(const DeviceMark& /*start*/,
+                                      const DeviceMark& /*end*/) noexcept {
+  return std::nullopt;
+}
+
 }  // namespace overlap::detail

@@ -1,5 +1,7 @@
 // The device of a SYCL build.
 #include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <stdexcept>
 #include <vector>
 
@@ -81,6 +83,28 @@ void copy_beside_kernels(void* to, const void* from, std::size_t bytes) {
   static auto* const queue =
       new sycl::queue(kernel_queue().get_context(), kernel_queue().get_device());
   queue->memcpy(to, from, bytes).wait_and_throw();
+}
+
+// Kokkos' queue keeps no times, but it is in order, so a task in it can read the host's clock.
+DeviceMark mark_after_kernels() noexcept {
+  try {
+    const auto time = std::make_shared<std::atomic<double>>(0);
+    kernel_queue().submit([&](sycl::handler& handler) {
+      handler.host_task([time] {
+        const auto now = std::chrono::steady_clock::now().time_since_epoch();
+        *time = std::chrono::duration<double>(now).count();
+      });
+    });
+    return time;
+  } catch (const std::exception&) {
+    return nullptr;
+  }
+}
+
+std::optional<double> seconds_between(const DeviceMark& start, const DeviceMark& end) noexcept {
+  const double from = *static_cast<const std::atomic<double>*>(start.get());
+  const double to = *static_cast<const std::atomic<double>*>(end.get());
+  return from > 0 && to > 0 ? std::optional(to - from) : std::nullopt;
 }
 
 }  // namespace overlap::detail

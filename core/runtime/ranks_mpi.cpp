@@ -2,6 +2,7 @@
 #include <chrono>
 #include <climits>
 #include <cstdlib>
+#include <optional>
 #include <thread>
 
 #include <mpi.h>
@@ -12,6 +13,7 @@
 #include <overlap/core/runtime/communicator.hpp>
 #include <overlap/core/runtime/detail/communicators.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 
 namespace overlap::ranks {
@@ -47,8 +49,15 @@ MPI_Comm duplicate(MPI_Comm original) {
   return own;
 }
 
+/// One rank alone sends nothing.
+std::optional<PartRegion> region_of_reduction(std::size_t bytes) {
+  if (count() == 1) return std::nullopt;
+  return std::optional<PartRegion>(std::in_place, Part::messages, bytes);
+}
+
 template <class T>
 T reduce(T value, MPI_Datatype type, MPI_Op operation) {
+  const auto region = region_of_reduction(sizeof value);
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, work());
   return value;
 }
@@ -148,6 +157,7 @@ std::vector<int> sums_on_this_machine(std::vector<int> values) {
 
 void sum(double* values, std::size_t size) {
   ++counted.reductions;
+  const auto region = region_of_reduction(size * sizeof(double));
   MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), MPI_DOUBLE, MPI_SUM, work());
 }
 

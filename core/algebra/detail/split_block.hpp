@@ -14,6 +14,7 @@ struct SplitBlock {
   BasicField<Real> head, tail;
 
   int columns() const { return head.columns() + tail.columns(); }
+  std::size_t bytes() const { return head.bytes() + tail.bytes(); }
   VectorSpace space() const { return head.columns() > 0 ? head.space() : tail.space(); }
   BasicField<Real> operator[](int column) const {
     return column < head.columns() ? head[column] : tail[column - head.columns()];

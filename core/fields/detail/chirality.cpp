@@ -1,5 +1,6 @@
 #include <overlap/core/fields/detail/chirality.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/runtime/parts.hpp>
 
 namespace overlap::detail {
 
@@ -11,6 +12,7 @@ inline long chiral_run(const VectorSpace& space, int entries) {
 template <class Real>
 void chiral_axpby(const BasicField<Real>& y, SpinorSpace::Chiral a, const BasicField<Real>& x,
                   SpinorSpace::Chiral b, int entries) {
+  const PartRegion region(Part::algebra, (b.plus == 0 && b.minus == 0 ? 2 : 3) * y.bytes());
   const long run = chiral_run(x.space(), entries);
   const long piece = site_fastest ? 1 : run;
   const auto from = flat(x);
@@ -32,6 +34,7 @@ void chiral_axpby(const BasicField<Real>& y, SpinorSpace::Chiral a, const BasicF
 /// image in the other chirality in whole spinors.
 template <class Real, class Body>
 void for_each_of_half(const BasicField<Real>& whole, int chirality, int entries, const Body& body) {
+  const PartRegion region(Part::algebra, whole.bytes());
   const long run = chiral_run(whole.space(), entries);
   const long piece = site_fastest ? 1 : run;
   const long own = chirality > 0 ? 0 : run;

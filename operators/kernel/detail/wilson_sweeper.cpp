@@ -9,6 +9,7 @@
 #include <overlap/core/runtime/caches.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/faster_of_two.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
 #include <overlap/operators/kernel/detail/stencil.hpp>
@@ -87,6 +88,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
     if (long{strips_} * sweep.in.columns() > std::numeric_limits<unsigned>::max())
       throw InputError("a block of so many columns is too large for one sweep; lower sign.block");
     const int columns = sweep.in.columns();
+    const PartRegion region(Part::h, bytes_moved(sweep));
     RunningSum norm2(sweep.with_norm2, std::size_t{1} * strips_ * columns);
     if (is_split()) {
       sweep_with_faces(norm2, stencil_.order, columns);
@@ -172,6 +174,12 @@ class PackedSweeper : public WilsonSweeper<Real> {
 
   bool is_split() const { return stencil_.order.strips.size() > 0; }
 
+  /// If each number is read once: the links, `in` and `out`, and what is added to.
+  std::size_t bytes_moved(const Sweep<Real>& sweep, bool is_half = false) const {
+    const int vectors = (sweep.b != 0 ? 3 : 2) + (sweep.sum != nullptr ? 2 : 0);
+    return links_.bytes() + clover_.bytes() + vectors * sweep.in.bytes() / (is_half ? 2 : 1);
+  }
+
   void take(const Sweep<Real>& sweep, WilsonForm form) {
     using Spinors = decltype(Data::in);
     // A half sweep reads each link once, so that of no backward hop is in cache.
@@ -191,6 +199,7 @@ class PackedSweeper : public WilsonSweeper<Real> {
   }
 
   void run_half(const Sweep<Real>& sweep, const StripOrder& half) {
+    const PartRegion region(Part::h, bytes_moved(sweep, true));
     take(sweep, WilsonForm::half_hopping);
     RunningSum no_norm(false, 0);
     is_split() ? sweep_with_faces(no_norm, half, 1)
@@ -198,6 +207,10 @@ class PackedSweeper : public WilsonSweeper<Real> {
   }
 
   void run_as_wavefront(const Wavefront& wavefront, const Chain<Real>& chain, WilsonForm form) {
+    std::size_t bytes = 0;
+    for (const Sweep<Real>& sweep : chain)
+      bytes += bytes_moved(sweep, form == WilsonForm::half_hopping);
+    const PartRegion region(Part::h, bytes);
     RunningSum no_norm(false, 0);
     for (const Wavefront::Piece& piece : wavefront.pieces) {
       if (piece.sweep >= static_cast<int>(chain.size())) continue;

@@ -2,6 +2,7 @@
 
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/detail/storage.hpp>
+#include <overlap/core/runtime/parts.hpp>
 #include <overlap/solvers/linear/detail/shift_update.hpp>
 
 namespace overlap::detail {
@@ -64,6 +65,9 @@ void run_updates(const BasicField<Real>& x, const BasicField<Real>& p,
   using Update = ShiftUpdate<Real, Iterations>;
   const bool shared = x.columns() == 1;
   const auto live = static_cast<int>(steps[0].size());
+  // Each x and p is read and written once, and each residual is read.
+  const int vectors = 2 * live + 2 * (shared ? 1 : live) + Iterations;
+  const PartRegion region(Part::shifts, vectors * r.bytes(), r.reals() * 4 * live * Iterations);
   for (int first = 0; first < live; first += Update::batch) {
     const int count = std::min(live - first, int{Update::batch});
     Update update{flat(shared ? x : x.slice(first, count)),
@@ -89,6 +93,13 @@ template <class Real>
 void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const BasicField<Real>& r,
                    const std::vector<ShiftStep>& steps) {
   run_updates<1>(x, p, {}, r, &steps);
+}
+
+void update_shifts_delayed(const Field& x, const Field& p, const Field& r,
+                           const std::vector<ShiftStep>& steps) {
+  const std::vector<std::vector<ShiftStep>> all(most_delayed, steps);
+  run_updates<most_delayed>(x, p, p.slice(p.columns() - (most_delayed - 1), most_delayed - 1), r,
+                            all.data());
 }
 
 template <class Real>

@@ -21,6 +21,11 @@ void update_shifts(const BasicField<Real>& x, const BasicField<Real>& p, const B
 /// registers, and the arguments of a GPU's kernel.
 constexpr int most_delayed = 6, fewest_delayed = 3;
 
+/// The kernel of the most, for timing it: the same step that many times, with the last columns of p
+/// as the earlier residuals.
+void update_shifts_delayed(const Field& x, const Field& p, const Field& r,
+                           const std::vector<ShiftStep>& steps);
+
 /// If so many shifts have been dropped.
 constexpr int iterations_at_once(int dropped) {
   return dropped + 1 >= most_delayed     ? most_delayed
