@@ -3,16 +3,18 @@ file(GLOB task_sources tasks/*.cpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS tasks/task_table.cpp)
 
 add_library(overlap_drivers STATIC
-  check_command.cpp commands.cpp result_commands.cpp whole_run.cpp
+  check_command.cpp commands.cpp report_files.cpp result_commands.cpp whole_run.cpp
   input/document.cpp input/experiment.cpp input/schema.cpp input/settings.cpp
   run/console.cpp run/ensemble.cpp run/experiment.cpp run/journal.cpp run/machine.cpp
   run/merge.cpp run/output_paths.cpp run/owners.cpp run/plan.cpp run/preflight.cpp run/progress_line.cpp
-  run/resume.cpp run/runner.cpp run/same_physics.cpp run/series.cpp run/stand_in.cpp
+  run/repeats.cpp run/resume.cpp run/runner.cpp run/same_physics.cpp run/series.cpp run/stand_in.cpp
   ${task_sources}
-  report/comparison.cpp report/contenders.cpp report/figures.cpp report/findings.cpp
-  report/page.cpp report/plot.cpp report/plot_against.cpp
+  report/comparison.cpp report/contenders.cpp report/curves.cpp report/figures.cpp report/findings.cpp
+  report/gallery.cpp report/names.cpp report/page.cpp report/pairs.cpp report/ratio_figures.cpp
+  report/draw/axis.cpp report/draw/bars.cpp report/draw/plot.cpp report/draw/ratio_map.cpp report/draw/sheet.cpp
+  report/draw/styles.cpp
   output/cells.cpp output/chain_doubts.cpp output/chains.cpp output/csv.cpp output/input_changes.cpp
-  output/result_file.cpp output/statistics.cpp output/tables.cpp output/warnings.cpp
+  output/result_file.cpp output/statistics.cpp output/tables.cpp output/timings.cpp output/warnings.cpp
   values/file_patterns.cpp values/key.cpp values/readers.cpp values/yaml_tree.cpp)
 overlap_compile_for_host(overlap_drivers)
 set_target_properties(overlap_drivers PROPERTIES UNITY_BUILD_BATCH_SIZE 20)

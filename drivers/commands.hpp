@@ -12,7 +12,7 @@ struct Options {
   std::vector<std::string> assignments, results;
   std::string json, csv, report;
   bool resume = false, quiet = false, force = false, apart = false;
-  std::string shard{}, lattice{};
+  std::string shard{}, figures{}, lattice{};
   int ranks = 1;
   std::optional<long> discard{};
 };

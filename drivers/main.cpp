@@ -29,6 +29,11 @@ void describe_input(CLI::App& command, Options& options) {
       ->type_name("K/N");
 }
 
+void describe_figures(CLI::App& command, Options& options) {
+  command.add_option("--figures", options.figures, "Write each plot as an SVG file")
+      ->type_name("FOLDER");
+}
+
 void describe_result_commands(CLI::App& app, Options& options) {
   CLI::App* merge = app.add_subcommand("merge", "Make one ensemble of the results of several jobs");
   merge->add_option("results", options.results, "Files that run --json wrote")->required();
@@ -40,7 +45,8 @@ void describe_result_commands(CLI::App& app, Options& options) {
 
   CLI::App* report = app.add_subcommand("report", "Compare result files from any machines");
   report->add_option("results", options.results, "Files that run --json wrote")->required();
-  report->add_option("--output", options.report, "The HTML page")->type_name("FILE")->required();
+  report->add_option("--output", options.report, "The HTML page")->type_name("FILE");
+  describe_figures(*report, options);
   report->add_option("--csv", options.csv, "Write all rows for a spreadsheet")->type_name("FILE");
   report->add_flag("--apart", options.apart, "Do not join the jobs of one ensemble");
 }
@@ -57,6 +63,7 @@ void describe_commands(CLI::App& app, Options& options) {
           ->type_name("FILE");
   run->add_option("--csv", options.csv, "Write the rows for a spreadsheet")->type_name("FILE");
   run->add_option("--report", options.report, "Write an HTML page with plots")->type_name("FILE");
+  describe_figures(*run, options);
   run->add_flag("--resume", options.resume, "Go on from the finished rows of the --json file")
       ->needs(json);
   run->add_flag("--quiet", options.quiet, "Show no progress");
@@ -122,6 +129,8 @@ int dispatch(int argc, char** argv) {
     app.parse(static_cast<int>(own.size()), own.data());
     if (app.get_subcommands().empty())
       throw CLI::RequiredError("A command (run, plan, merge, report, inspect or check)");
+    if (app.got_subcommand("report") && options.report.empty() && options.figures.empty())
+      throw CLI::RequiredError("--output");
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {

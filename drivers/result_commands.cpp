@@ -7,6 +7,7 @@
 #include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/output/csv.hpp>
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/report_files.hpp>
 #include <overlap/drivers/run/console.hpp>
 #include <overlap/drivers/run/journal.hpp>
 #include <overlap/drivers/run/merge.hpp>
@@ -81,9 +82,9 @@ int report_command(const Options& options) {
   check_outputs({options.report, options.csv}, options.results);
   return with_jobs(options, [&](const std::vector<Job>& jobs) {
     const std::vector<Run> runs = runs_among(jobs, options.apart);
-    const Json compared = compared_rows(runs);
-    const std::vector<Table> tables = comparison_tables(runs, compared);
-    io::write_text_file(options.report, report_page(runs, compared, physics_of(runs)));
+    const std::vector<Table> tables = comparison_tables(runs, speed_ups(runs));
+    prepare_figures(options);
+    write_report(runs, options);
     if (!options.csv.empty()) io::write_text_file(options.csv, csv_text(merged_rows(runs)));
     print_tables(tables);
   });

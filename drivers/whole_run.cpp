@@ -4,7 +4,7 @@
 #include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/output/csv.hpp>
 #include <overlap/drivers/output/result_file.hpp>
-#include <overlap/drivers/report/page.hpp>
+#include <overlap/drivers/report_files.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>
@@ -46,6 +46,7 @@ Experiment checked_experiment(Document document, const Options& options, const J
   experiment.is_forced = options.force;
   on_first_rank([&] {
     check_experiment_outputs(experiment, {options.json, options.csv, options.report});
+    prepare_figures(options);
   });
   return experiment;
 }
@@ -58,9 +59,7 @@ void finish_run(const Journal& journal, const Experiment& experiment, const Opti
   if (!options.csv.empty())
     journal.note_backup(options.csv, io::write_text_file(options.csv, csv_text(result["results"]),
                                                          journal.earlier_results()));
-  if (options.report.empty()) return;
-  const std::vector<Run> runs = make_runs({experiment.document.name}, {result});
-  io::write_text_file(options.report, report_page(runs, compared_rows(runs), physics_of(runs)));
+  write_report(make_runs({experiment.document.name}, {result}), options);
 }
 
 }  // namespace

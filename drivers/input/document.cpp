@@ -105,8 +105,9 @@ class EntryCollector {
 
   void add_leaf(const Key& key, bool scanned, const YamlNode& value, int line) {
     const std::string name = (scanned ? "scan." : "") + key.name;
-    if (scanned && (key.name == "task" || key.name == "repeat" || key.name == "gauge.first" ||
-                    is_within(key.name, "output") || key.name == "analysis.discard"))
+    if (scanned && (key.name == "task" || key.name == "repeat" || key.name == "repeat_within" ||
+                    key.name == "gauge.first" || is_within(key.name, "output") ||
+                    key.name == "analysis.discard"))
       refuse(line, key.name + " cannot be scanned");
     try {
       entries.push_back(

@@ -14,6 +14,7 @@ namespace overlap::drivers {
 namespace {
 
 constexpr std::string_view scan_prefix = "scan.";
+constexpr double default_repeat_within = 60;
 
 bool is_scanned(const Entry& entry) { return entry.key.rfind(scan_prefix, 0) == 0; }
 
@@ -167,7 +168,13 @@ Experiment make_experiment(Document document, SignDefaults defaults, Streams str
         shared.value() = nullptr;
     }
   }
-  experiment.repeat = experiment.shared_values["repeat"];
+  Json& shared = experiment.shared_values;
+  if (shared["repeat"] == "auto") {
+    fill_default(shared, "repeat_within", default_repeat_within);
+    experiment.repeat_within = shared["repeat_within"].get<double>();
+  } else {
+    experiment.repeat = shared["repeat"];
+  }
   experiment.document = std::move(document);
   return experiment;
 }

@@ -57,7 +57,8 @@ std::vector<Key> all_keys() {
                            {"output.density", path(), {}},
                            {"output.gauge", path(), {}},
                            {"output.gauge_precision", one_of_numbers({32, 64}), {}},
-                           {"repeat", integer(1, 100000), 1}});
+                           {"repeat", word_or("auto", integer(1, 100000)), 1},
+                           {"repeat_within", number(1e-3, 1e7), {}}});
   return keys;
 }
 

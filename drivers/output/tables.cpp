@@ -38,7 +38,7 @@ Json unfolded(const Json& rows, const Names& telling, const std::string& counter
   return lines;
 }
 
-Json two_pass_ratios(const Json& result) {
+std::vector<std::pair<const Json*, const Json*>> two_pass_partners(const Json& result) {
   Names others = telling_columns(result);
   others.erase(std::remove(others.begin(), others.end(), "sign.method"), others.end());
   std::map<std::string, const Json*> single_pass;
@@ -46,24 +46,14 @@ Json two_pass_ratios(const Json& result) {
     if (member(row, "sign.method") == "single-pass")
       single_pass[json_text(columns_of(row, others))] = &row;
   }
-  Json ratios = Json::array();
+  std::vector<std::pair<const Json*, const Json*>> pairs;
   for (const Json& row : result["results"]) {
-    Json ratio = columns_of(row, others);
-    const auto partner = single_pass.find(json_text(ratio));
-    if (member(row, "sign.method") != "two-pass" || partner == single_pass.end() ||
-        !row.contains("work_bytes"))
-      continue;
-    const Json& single = *partner->second;
-    ratio["time_ratio"] = row.at("seconds").get<double>() / single.at("seconds").get<double>();
-    for (std::size_t i = 0; i < row.at("seconds_all").size(); ++i) {
-      ratio["ratio_all"].push_back(row["seconds_all"].at(i).get<double>() /
-                                   single.at("seconds_all").at(i).get<double>());
-    }
-    ratio["memory_ratio"] = row["work_bytes"].get<double>() / single.at("work_bytes").get<double>();
-    ratio["meets_tolerance"] = !misses_tolerance(result, row) && !misses_tolerance(result, single);
-    ratios.push_back(ratio);
+    const auto partner = single_pass.find(json_text(columns_of(row, others)));
+    if (member(row, "sign.method") == "two-pass" && partner != single_pass.end() &&
+        row.contains("work_bytes"))
+      pairs.emplace_back(&row, partner->second);
   }
-  return ratios;
+  return pairs;
 }
 
 }  // namespace overlap::drivers

@@ -20,8 +20,7 @@ Json unfolded(const Json& rows, const Names& telling, const std::string& counter
 /// Neuberger found two-pass 30% faster than single-pass.
 constexpr double ratio_in_the_paper = 0.7;
 
-/// For each two-pass row with a single-pass partner: what tells it from other pairs, and
-/// `time_ratio`, `ratio_all` (timing by timing), `memory_ratio` and `meets_tolerance`.
-Json two_pass_ratios(const Json& result);
+/// Each two-pass row that has a single-pass partner, and that partner.
+std::vector<std::pair<const Json*, const Json*>> two_pass_partners(const Json& result);
 
 }  // namespace overlap::drivers

@@ -7,6 +7,7 @@
 
 #include <overlap/drivers/output/input_changes.hpp>
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/output/tables.hpp>
 #include <overlap/drivers/report/comparison.hpp>
 
 namespace overlap::drivers {
@@ -62,7 +63,70 @@ std::vector<std::string> differences(const Run& run, const Json& row, const Run&
   return found;
 }
 
+Names sorted_keys(const Run& run) {
+  Names keys = scanned_keys(run.result);
+  std::sort(keys.begin(), keys.end());
+  return keys;
+}
+
+Json compared_row(const Run& run, const Json& row, const SpeedUp& speed_up) {
+  Json line = row;
+  line["run"] = run.name;
+  const Numbers times = row.at("seconds_all");
+  if (times.size() > 1)
+    line["spread"] = fmt::format("{:.3g} to {:.3g}", *std::min_element(times.begin(), times.end()),
+                                 *std::max_element(times.begin(), times.end()));
+  mark_disturbed(line);
+  if (!speed_up.note.empty()) line["note"] = speed_up.note;
+  if (speed_up.over == nullptr) return line;
+  line["over"] = speed_up.over->name;
+  line["speed_up"] = speed_up.is_shown() ? Json(speed_up.ratio.value) : Json();
+  line["note"] = speed_up.is_shown() ? "from " + interval_text(speed_up.ratio) : speed_up.doubt();
+  return line;
+}
+
+/// Such as "L2 80, L3 45, memory 20", from the row that has gone furthest.
+std::string bandwidth_text(const Run& run) {
+  const Json* most = nullptr;
+  for (const Json& row : run.result["results"]) {
+    const Json& levels = member(row, "gb_per_s_by_level");
+    if (levels.is_object() && (most == nullptr || levels.size() >= most->size())) most = &levels;
+  }
+  return most != nullptr ? describe_columns(*most) : "-";
+}
+
 }  // namespace
+
+bool are_of_one_study(const Run& one, const Run& other) {
+  return one.result["task"] == other.result["task"] && sorted_keys(one) == sorted_keys(other);
+}
+
+bool are_of_one_machine(const Run& one, const Run& other) {
+  const Json& host = member(one.result, "host");
+  const Json& other_host = member(other.result, "host");
+  return one.result["machine"] == other.result["machine"] &&
+         (host == other_host || host.is_null() || other_host.is_null());
+}
+
+void number_machines(std::vector<Run>& runs) {
+  int machines = 0;
+  for (auto run = runs.begin(); run != runs.end(); ++run) {
+    const auto can_share = [&](const Run& earlier) {
+      return are_of_one_machine(*run, earlier) &&
+             std::none_of(runs.begin(), run, [&](const Run& rival) {
+               return rival.machine == earlier.machine && are_of_one_study(*run, rival);
+             });
+    };
+    const auto like = std::find_if(runs.begin(), run, can_share);
+    run->machine = like != run ? like->machine : machines++;
+  }
+}
+
+std::string SpeedUp::doubt() const {
+  if (!is_same_machine) return tie_text(ratio, was_disturbed);
+  return std::string("the same machine and build, so no difference between machines") +
+         (was_disturbed ? "; timings were disturbed" : "");
+}
 
 Json merged_rows(const std::vector<Run>& runs) {
   Json rows = Json::array();
@@ -78,49 +142,48 @@ Json merged_rows(const std::vector<Run>& runs) {
   return rows;
 }
 
-Json compared_rows(const std::vector<Run>& runs) {
+SpeedUps speed_ups(const std::vector<Run>& runs) {
   using Counterpart = std::pair<const Run*, const Json*>;
   std::map<std::string, std::vector<Counterpart>> earlier;
-  Json rows = Json::array();
+  SpeedUps all;
   for (const Run& run : runs) {
-    std::vector<std::string> keys = scanned_keys(run.result);
-    keys.emplace_back("configuration");
-    std::sort(keys.begin(), keys.end());
+    const bool has_rival = std::any_of(
+        runs.data(), &run, [&](const Run& other) { return are_of_one_study(run, other); });
+    const Names keys = sorted_keys(run) + Names{"configuration"};
+    all.emplace_back();
     for (const Json& row : run.result["results"]) {
-      Json line = row;
-      line["run"] = run.name;
-      const std::vector<double> times = row.at("seconds_all");
-      if (times.size() > 1)
-        line["spread"] =
-            fmt::format("{:.3g} to {:.3g}", *std::min_element(times.begin(), times.end()),
-                        *std::max_element(times.begin(), times.end()));
-      std::vector<Counterpart>& candidates = earlier[json_text(columns_of(row, keys))];
-      if (candidates.empty() && &run != runs.data())
-        line["note"] = "different work: no earlier run has this row";
+      SpeedUp& found = all.back().emplace_back();
+      std::vector<Counterpart>& candidates =
+          earlier[json_text({run.result["task"], columns_of(row, keys)})];
+      if (candidates.empty() && has_rival)
+        found.note = "different work: no earlier run has this row";
       for (const auto& [other_run, other] : candidates) {
         if (other_run == &run) continue;
-        const std::vector<std::string> unlike = differences(run, row, *other_run, *other);
+        const Names unlike = differences(run, row, *other_run, *other);
         if (unlike.empty()) {
-          line["speed_up"] = other->at("seconds").get<double>() / row.at("seconds").get<double>();
-          line["over"] = other_run->name;
-          line.erase("note");
+          found = {other_run, ratio_of_times(quiet_timings(*other), quiet_timings(row)),
+                   disturbed_timings(row) + disturbed_timings(*other) > 0,
+                   are_of_one_machine(run, *other_run), ""};
           break;
         }
-        if (!line.contains("note"))
-          line["note"] =
+        if (found.note.empty())
+          found.note =
               fmt::format("different work from {}: {}", other_run->name, fmt::join(unlike, ", "));
       }
       candidates.emplace_back(&run, &row);
-      rows.push_back(line);
     }
   }
-  return rows;
+  return all;
 }
 
-std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& compared) {
+std::vector<Table> comparison_tables(const std::vector<Run>& runs, const SpeedUps& speed_ups) {
   Table machines{"Machines", {"run"}, {}};
   std::vector<std::string> columns{"run", "configuration"};
-  for (const Run& run : runs) {
+  Json compared = Json::array();
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    const Run& run = runs[i];
+    for (std::size_t row = 0; row < speed_ups[i].size(); ++row)
+      compared.push_back(compared_row(run, run.result["results"][row], speed_ups[i][row]));
     machines.heads.push_back(run.name);
     for (const std::string& key : scanned_keys(run.result)) columns.push_back(key);
   }
@@ -132,9 +195,12 @@ std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& c
       machines.rows.back().push_back(cell_text(
           fact, member(run.result.contains(fact) ? run.result : run.result["machine"], fact)));
   }
-  columns.insert(columns.end(), {"lattice", "seconds", "spread", "setup_seconds", "ns_per_site",
-                                 "h_applications", "work_bytes", "error_bound", "cache_level",
-                                 "cache_misses", "speed_up", "over", "note"});
+  machines.rows.push_back({"stream in GB/s"});
+  for (const Run& run : runs) machines.rows.back().push_back(bandwidth_text(run));
+  columns.insert(columns.end(),
+                 {"lattice", "seconds", "spread", "predicted_seconds", "cpu_share", "disturbed",
+                  "setup_seconds", "ns_per_site", "h_applications", "work_bytes", "error_bound",
+                  "cache_level", "cache_misses", "cache_misses_level", "speed_up", "over", "note"});
   return {machines, Table::of("Times and memory", compared, columns)};
 }
 

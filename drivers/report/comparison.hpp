@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <overlap/drivers/output/cells.hpp>
+#include <overlap/drivers/output/timings.hpp>
 
 namespace overlap::drivers {
 
@@ -21,16 +22,41 @@ struct Run {
   std::string name;  ///< short, and unlike the others'
   Json result;
   Work work;
+  /// Its line style. Runs of one machine share it, unless they would meet in a plot.
+  int machine = 0;
 };
+
+/// Whether they have the same task and scan the same keys, and so share their plots.
+bool are_of_one_study(const Run& one, const Run& other);
+/// Whether nothing but the moment tells their machines apart.
+bool are_of_one_machine(const Run& one, const Run& other);
+/// Sets `machine`.
+void number_machines(std::vector<Run>& runs);
+
+/// A row against its counterpart in the first run that has one.
+struct SpeedUp {
+  /// Null unless that has done the same work.
+  const Run* over = nullptr;
+  TimeRatio ratio;
+  bool was_disturbed = false, is_same_machine = false;
+  /// What differs, if the work does.
+  std::string note;
+
+  /// Whether it is a difference between machines that the timings support.
+  bool is_shown() const {
+    return over != nullptr && !is_same_machine && (ratio.is_above_one() || ratio.is_below_one());
+  }
+  /// Why it is not.
+  std::string doubt() const;
+};
+/// For each row of each run.
+using SpeedUps = std::vector<std::vector<SpeedUp>>;
+SpeedUps speed_ups(const std::vector<Run>& runs);
 
 /// All rows, each with its run's name and machine.
 Json merged_rows(const std::vector<Run>& runs);
 
-/// All rows, each set against its counterpart in the first run that has one. `speed_up` is given
-/// only if both did the same work; otherwise `note` says what differs.
-Json compared_rows(const std::vector<Run>& runs);
-
-/// The machines side by side, then those rows.
-std::vector<Table> comparison_tables(const std::vector<Run>& runs, const Json& compared);
+/// The machines side by side, then all rows.
+std::vector<Table> comparison_tables(const std::vector<Run>& runs, const SpeedUps& speed_ups);
 
 }  // namespace overlap::drivers

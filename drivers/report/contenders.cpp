@@ -2,6 +2,7 @@
 
 #include <overlap/drivers/output/cells.hpp>
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/output/timings.hpp>
 #include <overlap/drivers/report/contenders.hpp>
 
 namespace overlap::drivers {
@@ -20,47 +21,59 @@ bool has_effect(const std::string& key, const Json& row) {
 }
 
 /// Such as "two-pass (poles 8, mixed)".
-std::string name_of_way(const Json& row, std::vector<std::string> keys) {
-  keys.erase(std::remove(keys.begin(), keys.end(), "sign.method"), keys.end());
+std::string name_of_way(const Json& row, const Names& keys) {
   const std::string method = row.value("sign.method", "");
-  const std::string rest = name_from_keys(row, keys);
+  const std::string rest = name_from_keys(row, without(keys, {"sign.method"}));
   return method.empty() || rest.empty() ? method + rest : method + " (" + rest + ")";
+}
+
+void sum_up(Contender& way, const Json& result) {
+  Numbers all;
+  Numbers quiet;
+  Numbers set_ups;
+  Numbers sweeps;
+  for (const std::size_t number : way.rows) {
+    const Json& row = result["results"][number];
+    for (const double seconds : row.at("seconds_all")) all.push_back(seconds);
+    for (const double seconds : quiet_timings(row)) {
+      way.timings.push_back(seconds);
+      if (!std::isnan(seconds)) quiet.push_back(seconds);
+    }
+    set_ups.push_back(row.value("setup_seconds", 0.0));
+    if (row.contains("setup_h_applications")) sweeps.push_back(row["setup_h_applications"]);
+    way.work_bytes = std::max(way.work_bytes, row.value("work_bytes", 0.0));
+    way.misses_tolerance = way.misses_tolerance || misses_tolerance(result, row);
+  }
+  way.disturbed = static_cast<int>(all.size() - quiet.size());
+  if (!all.empty()) way.seconds = median(quiet.empty() ? all : quiet);
+  way.set_up_seconds = median(set_ups);
+  if (!sweeps.empty()) way.set_up_sweeps = median(sweeps);
 }
 
 }  // namespace
 
-std::string name_from_keys(const Json& row, const std::vector<std::string>& keys) {
-  std::string name;
-  for (const std::string& key : keys) {
-    if (!row.contains(key)) continue;
-    // A word such as auto or mixed does not tell of which key it is.
-    const bool speaks = row[key].is_string() && (row[key] != "auto" || key == "sign.method");
-    name.append(name.empty() ? "" : ", ");
-    if (!speaks) name.append(key.substr(key.rfind('.') + 1)).append(" ");
-    name.append(cell_text(key, row[key]));
-  }
-  return name;
+Names keys_of_answer(const Json& result) {
+  Names keys = scanned_keys(result);
+  keys.erase(std::remove_if(keys.begin(), keys.end(), is_a_means), keys.end());
+  return keys;
 }
 
 std::vector<Contest> contests_of(const Json& result) {
+  const Names of_answer = keys_of_answer(result);
   std::vector<Contest> contests;
+  std::size_t number = 0;
   for (const Json& row : result.at("results")) {
-    std::vector<std::string> of_answer;
-    std::vector<std::string> of_means;
-    for (const std::string& key : scanned_keys(result)) {
-      if (has_effect(key, row)) (is_a_means(key) ? of_means : of_answer).push_back(key);
+    Names of_means;
+    for (const std::string& key : without(scanned_keys(result), of_answer)) {
+      if (has_effect(key, row)) of_means.push_back(key);
     }
     Contender& way = find_or_add(find_or_add(contests, name_from_keys(row, of_answer)).contenders,
                                  name_of_way(row, of_means));
     way.method = row.value("sign.method", "");
-    for (const double seconds : row.at("seconds_all")) {
-      way.seconds.push_back(seconds);
-      way.with_set_up.push_back(seconds + row.value("setup_seconds", 0.0));
-    }
-    if (row.contains("setup_h_applications"))
-      way.set_up_sweeps.push_back(row["setup_h_applications"]);
-    way.work_bytes = std::max(way.work_bytes, row.value("work_bytes", 0.0));
-    way.misses_tolerance = way.misses_tolerance || misses_tolerance(result, row);
+    way.rows.push_back(number++);
+  }
+  for (Contest& contest : contests) {
+    for (Contender& way : contest.contenders) sum_up(way, result);
   }
   return contests;
 }

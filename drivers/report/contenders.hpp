@@ -1,10 +1,11 @@
 #pragma once
 
-#include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
 #include <overlap/drivers/output/statistics.hpp>
+#include <overlap/drivers/report/names.hpp>
 
 namespace overlap::drivers {
 
@@ -12,9 +13,15 @@ namespace overlap::drivers {
 struct Contender {
   std::string name;    ///< empty if the run has no other
   std::string method;  ///< empty unless it is scanned
-  Numbers seconds, with_set_up;
-  Numbers set_up_sweeps;  ///< of each row that has them
+  /// By their numbers in the result.
+  std::vector<std::size_t> rows;
+  /// With NaN for each that was disturbed.
+  Numbers timings;
+  /// The median of those that were not, or else of all.
+  double seconds = 0;
+  double set_up_seconds = 0, set_up_sweeps = NAN;
   double work_bytes = 0;
+  int disturbed = 0;
   bool misses_tolerance = false;
 };
 
@@ -26,18 +33,7 @@ struct Contest {
 };
 
 std::vector<Contest> contests_of(const Json& result);
-
-/// Keeps a list in the order in which its names first came.
-template <class Named>
-Named& find_or_add(std::vector<Named>& list, const std::string& name) {
-  const auto found =
-      std::find_if(list.begin(), list.end(), [&](const Named& one) { return one.name == name; });
-  if (found != list.end()) return *found;
-  list.emplace_back().name = name;
-  return list.back();
-}
-
-/// Such as "two-pass, poles 8", from those of the keys that the row has.
-std::string name_from_keys(const Json& row, const std::vector<std::string>& keys);
+/// The scanned keys that change the answer.
+Names keys_of_answer(const Json& result);
 
 }  // namespace overlap::drivers

@@ -4,45 +4,27 @@
 #include <vector>
 
 #include <overlap/drivers/report/comparison.hpp>
-#include <overlap/drivers/report/plot.hpp>
+#include <overlap/drivers/report/draw/plot.hpp>
+#include <overlap/drivers/report/pairs.hpp>
 
+// From rows to the curves of a plot.
 namespace overlap::drivers {
 
-/// The run, and the values of its scanned keys but the one on the axis.
-std::string series_name(const std::vector<Run>& runs, const Run& run, const Json& row,
-                        const std::string& on_axis);
-double sites_in(const Json& lattice);
+/// Of a row's times or memory. Its colour is the method, and all other scanned keys but the one on
+/// the axis make the panel. If the method is not scanned, those take the colour.
+Curve cost_curve(const std::vector<Run>& runs, const Run& run, const Json& row,
+                 const std::string& on_axis);
+/// Of a physical quantity. The colour is `name`, such as a mass, or else the run and its scanned
+/// keys.
+Curve physics_curve(const std::vector<Run>& runs, const Run& run, const Json& row,
+                    const std::string& name = "");
+
 /// The median of some values, with their range as its spread.
-Plot::Point median_point(double x, const std::vector<double>& values, bool misses_tolerance);
-
+Plot::Point median_point(double x, const std::vector<double>& values);
 /// Adds a mean of a summary with its error, unless it is null.
-void add_estimate(Plot& plot, const std::string& series, double x, const Json& estimate);
-
-/// Gathers the timings and configurations of each place into one point: their median and range.
-class PlotAgainst {
- public:
-  /// `key` is the column on the x axis. The runs must outlive this.
-  PlotAgainst(const std::vector<Run>& runs, std::string key, const std::string& title,
-              const std::string& y_label);
-  PlotAgainst(const std::vector<Run>&&, std::string, const std::string&,
-              const std::string&) = delete;
-
-  void add(const Run& run, const Json& row, const Json& values, double factor = 1);
-  Plot finish();
-  Plot& plot() { return plot_; }
-
- private:
-  struct Sample {
-    std::string series;
-    Json x;
-    double y;
-    bool misses_tolerance;
-  };
-
-  const std::vector<Run>& runs_;
-  std::string key_;
-  std::vector<Sample> samples_;
-  Plot plot_;
-};
+void add_estimate(Plot& plot, const Curve& curve, double x, const Json& estimate);
+/// Makes one point of those with the same x: their median and range. Disturbed ones count only if
+/// there is no other.
+Plot pooled(Plot plot);
 
 }  // namespace overlap::drivers

@@ -1,13 +1,25 @@
 #pragma once
 
+#include <variant>
 #include <vector>
 
-#include <overlap/drivers/report/plot_against.hpp>
+#include <overlap/drivers/report/curves.hpp>
+#include <overlap/drivers/report/draw/bars.hpp>
+#include <overlap/drivers/report/draw/ratio_map.hpp>
 
 namespace overlap::drivers {
 
-/// Time, memory and the two-pass ratio against each scanned key, time against the error, and the
-/// speed-ups between runs.
-std::vector<Plot> cost_figures(const std::vector<Run>& runs, const Json& compared);
+/// Something that is drawn as one or more panels.
+using Drawing = std::variant<Plot, Bars, std::vector<RatioMap>>;
+
+/// The runs that have one task and scan the same keys.
+struct Study {
+  std::string name;
+  std::vector<Drawing> drawings;
+};
+
+/// For each study: the ratio of two-pass to single-pass, the time and its parts, the memory, and
+/// the speed-ups between runs.
+std::vector<Study> cost_figures(const std::vector<Run>& runs, const SpeedUps& speed_ups);
 
 }  // namespace overlap::drivers

@@ -1,9 +1,12 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/tables.hpp>
 #include <overlap/drivers/output/warnings.hpp>
-#include <overlap/drivers/report/figures.hpp>
+#include <overlap/drivers/report/findings.hpp>
+#include <overlap/drivers/report/gallery.hpp>
 #include <overlap/drivers/report/page.hpp>
 
 namespace overlap::drivers {
@@ -19,16 +22,27 @@ body { font: 15px/1.45 sans-serif; color: #1a1a1a; background: #fff; max-width: 
 h1 { font-size: 1.4em; margin: 0; }
 h2 { font-size: 1.15em; margin: 1.5em 0 .4em; }
 p, li, summary { overflow-wrap: anywhere; }
-.findings p { margin: .4em 0; max-width: 70em; }
+h3 { font-size: 1em; margin: 1.5em 0 0; overflow-wrap: anywhere; }
+h2 { overflow-wrap: anywhere; }
 .remark { color: #555; font-size: 13px; margin: .2em 0; }
-.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 380px), 1fr)); gap: 1em; align-items: start; margin-top: 1em; }
-.plots svg { width: 100%; max-width: 560px; }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 300px), 1fr)); gap: .8em; align-items: start; margin-top: 1em; }
+.plots svg { width: 100%; height: auto; max-width: 480px; }
 .scrolls { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 13px; }
 th, td { padding: .25em .8em; text-align: left; border-bottom: 1px solid #ddd; white-space: nowrap; }
 th { border-bottom: 2px solid #555; }
 .flag { border-left: 4px solid #D55E00; background: #fdf3ec; padding: .4em .8em; margin: .5em 0; }
 summary { cursor: pointer; }
+.findings { width: 100%; }
+.findings th, .findings td { white-space: normal; vertical-align: top; padding: .35em .5em; }
+.findings td.short { white-space: nowrap; }
+@media (max-width: 900px) {
+  .findings, .findings tbody, .findings tr, .findings td { display: block; }
+  .findings tr { border-bottom: 1px solid #999; padding: .4em 0; }
+  .findings tr:first-child, .findings td:empty { display: none; }
+  .findings td { border: 0; padding: 0; overflow-wrap: anywhere; }
+  .findings td::before { content: attr(data-head) ": "; font-weight: bold; }
+}
 </style></head><body>
 <h1>overlap report</h1>
 )";
@@ -51,19 +65,19 @@ std::string html_remark(const std::string& text) {
   return "<p class=\"remark\">" + escaped(text) + "</p>\n";
 }
 
-std::string html_figures(const std::vector<Plot>& plots) {
-  std::string html;
-  for (const Plot& plot : plots) html += plot.series.empty() ? "" : plot.svg() + "\n";
-  return html.empty() ? "" : "<div class=\"plots\">\n" + html + "</div>\n";
-}
-
-std::string html_findings(const std::vector<Finding>& findings) {
-  std::string html;
-  for (const Finding& finding : findings) {
-    html.append("<p><b>").append(escaped(finding.heading)).append(":</b> ");
-    html.append(escaped(finding.text)).append("</p>\n");
+/// Its cells wrap, and on a narrow screen each row becomes a list.
+std::string html_findings(const Table& table) {
+  std::string html = "<div class=\"scrolls\"><table class=\"findings\">\n<tr>";
+  for (const std::string& head : table.heads) html += "<th>" + escaped(head) + "</th>";
+  for (const Names& row : table.rows) {
+    html += "</tr>\n<tr>";
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      html += fmt::format("<td data-head=\"{}\"{}>{}</td>", escaped(table.heads[i]),
+                          row[i].size() <= 12 ? " class=\"short\"" : "",
+                          row[i] == "-" ? "" : escaped(row[i]));
+    }
   }
-  return html;
+  return html + "</tr>\n</table></div>\n";
 }
 
 /// What was asked, as far as all rows share it.
@@ -84,16 +98,16 @@ std::string html_flag(const std::string& text) {
   return "<p class=\"flag\">" + escaped(text) + "</p>\n";
 }
 
-std::string html_unranked(const Json& compared) {
-  std::vector<std::string> flags;
+std::string html_unranked(const std::vector<Run>& runs, const SpeedUps& speed_ups) {
+  Names flags;
   std::string html;
-  for (const Json& row : compared) {
-    if (!row.contains("note")) continue;
-    const std::string flag =
-        cell_text("", row["run"]) + " is not ranked where it did " + cell_text("", row["note"]);
-    if (std::count(flags.begin(), flags.end(), flag) > 0) continue;
-    flags.push_back(flag);
-    html += html_flag(flag);
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    for (const SpeedUp& row : speed_ups[i]) {
+      const std::string flag = runs[i].name + " is not ranked where it did " + row.note;
+      if (row.note.empty() || is_among(flag, flags)) continue;
+      flags.push_back(flag);
+      html += html_flag(flag);
+    }
   }
   return html;
 }
@@ -118,45 +132,60 @@ WarningGroups grouped_warnings(const std::vector<Run>& runs) {
   return groups;
 }
 
-std::string html_opening(const std::vector<Run>& runs, const Json& compared, const Physics& physics,
-                         std::size_t warnings) {
-  std::string html = html_findings(speed_up_findings(runs, compared)) + html_unranked(compared);
-  for (std::size_t i = 0; i < runs.size(); ++i) {
-    html += html_remark(subject_of(runs[i]));
-    if (member(runs[i].result, "complete") == false)
+std::string html_opening(const std::vector<Run>& runs, std::size_t warnings) {
+  std::string html;
+  for (const Run& run : runs) {
+    html += html_remark(subject_of(run));
+    if (member(run.result, "complete") == false)
       html += html_flag("This run is not complete, so rows are missing.");
-    html += html_findings(physics.findings.at(i)) + html_findings(cost_findings(runs[i]));
   }
-  if (warnings > 0) {
-    html += "<p><a href=\"#warnings\">" + std::to_string(warnings) +
-            (warnings == 1 ? " warning" : " warnings") + " below the plots</a></p>\n";
+  if (warnings == 0) return html;
+  return html + fmt::format("<p><a href=\"#warnings\">{} warning{} below the plots</a></p>\n",
+                            warnings, warnings == 1 ? "" : "s");
+}
+
+std::string html_physics(const Physics& physics, Gallery& gallery) {
+  std::string html;
+  for (const Finding& finding : physics.findings)
+    html += "<p><b>" + escaped(finding.heading) + ":</b> " + escaped(finding.text) + "</p>\n";
+  html += gallery.html({physics.figures.begin(), physics.figures.end()});
+  return html.empty() ? "" : "<h2>Results</h2>\n" + html;
+}
+
+std::string html_costs(const std::vector<Run>& runs, const SpeedUps& speed_ups,
+                       const std::vector<Study>& studies, Gallery& gallery) {
+  std::string html =
+      "<h2>Costs</h2>\n" + html_findings(cost_findings(runs, speed_ups)) +
+      html_remark(
+          "Brackets hold 95% intervals. A timing is disturbed if other programs took 5% of it. The "
+          "set-up is timed once. Plots show medians, and their bars the range unless they say "
+          "so.") +
+      html_unranked(runs, speed_ups);
+  for (const Study& study : studies) {
+    if (studies.size() > 1) html += "<h3>" + escaped(study.name) + "</h3>\n";
+    html += gallery.html(study.drawings);
   }
-  return "<div class=\"findings\">\n" + html + "</div>\n";
+  return html;
 }
 
 }  // namespace
 
-std::string report_page(const std::vector<Run>& runs, const Json& compared,
-                        const Physics& physics) {
+Report report_of(const std::vector<Run>& runs, const Physics& physics) {
   const WarningGroups warnings = grouped_warnings(runs);
-  std::string page = page_start + html_opening(runs, compared, physics, warnings.groups().size());
-
-  // Without a scan or a second run, the cost is not what the run was made for.
-  const bool compares = runs.size() > 1 || !scanned_keys(runs.at(0).result).empty();
-  std::vector<Plot> plots = cost_figures(runs, compared);
-  plots.insert(compares ? plots.end() : plots.begin(), physics.figures.begin(),
-               physics.figures.end());
-  page += html_figures(plots) +
-          html_remark(
-              "Times are medians over timings and configurations, and their bars the range. "
-              "Dashed lines named L1 to L3 mark the size of one cache.");
+  const SpeedUps compared = speed_ups(runs);
+  const std::vector<Study> studies = cost_figures(runs, compared);
+  Gallery gallery(studies, physics.figures);
+  std::string page = page_start + html_opening(runs, warnings.groups().size());
+  if (physics.comes_first) page += html_physics(physics, gallery);
+  page += html_costs(runs, compared, studies, gallery);
+  if (!physics.comes_first) page += html_physics(physics, gallery);
 
   if (!warnings.groups().empty()) page += "<h2 id=\"warnings\">Warnings</h2>\n";
   for (const LikeWarnings& group : warnings.groups()) page += html_group(group);
   const std::vector<Table> tables = comparison_tables(runs, compared);
-  page += html_table(tables.front());
   for (const Table& table : physics.tables) page += table.rows.empty() ? "" : html_table(table);
-  return page + html_table(tables.back()) + "</body></html>\n";
+  return {page + html_table(tables.front()) + html_table(tables.back()) + "</body></html>\n",
+          gallery.figures()};
 }
 
 }  // namespace overlap::drivers

@@ -3,20 +3,31 @@
 #include <string>
 
 #include <overlap/drivers/report/comparison.hpp>
-#include <overlap/drivers/report/findings.hpp>
-#include <overlap/drivers/report/plot.hpp>
+#include <overlap/drivers/report/draw/plot.hpp>
 
 namespace overlap::drivers {
 
-/// What the tasks show of their results.
-struct Physics {
-  std::vector<Plot> figures;
-  std::vector<Table> tables;
-  /// For each run.
-  std::vector<std::vector<Finding>> findings;
+/// A short answer, and the sentence that gives it.
+struct Finding {
+  std::string heading, text;
 };
 
-/// One HTML page that needs no network and runs no script. `compared` is from compared_rows().
-std::string report_page(const std::vector<Run>& runs, const Json& compared, const Physics& physics);
+/// What the tasks show of their results.
+struct Physics {
+  std::vector<Finding> findings;
+  std::vector<Plot> figures;
+  std::vector<Table> tables;
+  /// False if the page is about times.
+  bool comes_first = true;
+};
+
+struct Report {
+  /// One HTML page that needs no network and runs no script.
+  std::string page;
+  /// All that it shows.
+  std::vector<Figure> figures;
+};
+
+Report report_of(const std::vector<Run>& runs, const Physics& physics);
 
 }  // namespace overlap::drivers

@@ -21,6 +21,15 @@ Shard Shard::from(const std::string& text) {
 
 int Experiment::timings() const { return combinations.front().task->makes_the_field ? 1 : repeat; }
 
+bool Experiment::repeats_automatically() const {
+  return repeat_within && !combinations.front().task->makes_the_field;
+}
+
+bool Experiment::compares_methods() const {
+  const Json& scanned = combinations.front().scanned;
+  return scanned.contains("sign.method") || scanned.contains("sign.poles");
+}
+
 std::vector<std::vector<int>> group_by_gauge(const Experiment& experiment) {
   std::vector<std::vector<int>> groups;
   std::map<std::string, std::size_t> known;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include <overlap/drivers/tasks/settings.hpp>
@@ -24,6 +25,8 @@ struct Experiment {
   /// The first scanned key varies slowest.
   std::vector<Settings> combinations;
   int repeat = 1;
+  /// For `repeat: auto`, the seconds that the timings of one field may take; `repeat` is then 1.
+  std::optional<double> repeat_within;
   /// Dotted keys with the values that all combinations share, defaults included.
   Json shared_values;
   Shard shard;
@@ -31,6 +34,9 @@ struct Experiment {
   bool is_forced = false;
 
   int timings() const;
+  bool repeats_automatically() const;
+  /// Whether it scans the method or its poles, so that a prediction of the times is of use.
+  bool compares_methods() const;
 };
 
 /// The numbers of the combinations, in groups that share their gauge fields.

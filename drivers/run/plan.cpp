@@ -125,6 +125,9 @@ class Planner {
     double seconds =
         fields.count * (with_faces * (speeds.smearing + work.set_up_sweeps * speeds.sweep) +
                         experiment_.timings() * of_timing);
+    // The most that the rows of a field may take, which is booked to the first.
+    if (is_first && experiment_.repeats_automatically())
+      seconds += fields.count * experiment_.repeat_within.value_or(0);
 
     const double of_links =
         2.0 * shape.dimensions() * shape.colours * shape.colours * shape.sites();

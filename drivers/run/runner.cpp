@@ -5,10 +5,12 @@
 #include <overlap/core/fields/fingerprint.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/drivers/output/timings.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
 #include <overlap/drivers/run/output_paths.hpp>
 #include <overlap/drivers/run/owners.hpp>
 #include <overlap/drivers/run/preflight.hpp>
+#include <overlap/drivers/run/repeats.hpp>
 #include <overlap/drivers/run/runner.hpp>
 #include <overlap/drivers/tasks/solve_log.hpp>
 #include <overlap/drivers/tasks/task.hpp>
@@ -23,10 +25,11 @@ class ConfigurationRun {
  public:
   /// `stage` has the counts of the job.
   ConfigurationRun(const Experiment& experiment, Journal& journal, const StageListener& begin_stage,
-                   Stage stage, int index, std::vector<int> combinations)
+                   StreamBandwidths& streams, Stage stage, int index, std::vector<int> combinations)
       : experiment_(experiment),
         journal_(journal),
         begin_stage_(begin_stage),
+        streams_(streams),
         stage_(std::move(stage)),
         open_(std::move(combinations)),
         gauge_(experiment.combinations[open_.front()].gauge),
@@ -35,25 +38,74 @@ class ConfigurationRun {
 
   void run(Ensemble& ensemble, int first_of_group) {
     if (!attempt(open_, "", [&] { fetch(ensemble, first_of_group); })) return;
-    std::map<int, std::vector<double>> times;
-    const int timings = experiment_.timings();
-    Bench bench(configuration_->field, gauge_seconds_, timings);
-    for (int timing = 0; timing < timings; ++timing) {
-      std::vector<int> working;
-      for (const int c : open_) {
-        const bool worked = attempt({c}, placed(c).whole(), [&] {
-          const Measurement measurement = measure(bench, c, timing);
-          times[c].push_back(measurement.seconds);
-          if (timing + 1 == timings) record(c, measurement, times[c]);
-        });
-        if (worked) working.push_back(c);
-        ++stage_.done;
-      }
-      open_ = working;
+    const bool is_automatic = experiment_.repeats_automatically();
+    Bench bench(configuration_->field, gauge_seconds_, is_automatic || experiment_.timings() > 1);
+    if (is_automatic) {
+      repeat_until_known(bench);
+    } else {
+      repeat_as_asked(bench);
     }
   }
 
  private:
+  void repeat_as_asked(Bench& bench) {
+    const int timings = experiment_.timings();
+    for (int timing = 1; timing <= timings; ++timing) {
+      const std::string state = timings > 1 ? fmt::format("timing {} of {}", timing, timings) : "";
+      for_open_combinations([&](int c) {
+        announce(c, state);
+        ++stage_.done;
+        const Measurement measurement = measure(bench, c, timing == timings);
+        timings_[c].add(measurement);
+        if (timing == timings) record(c, measurement);
+      });
+    }
+  }
+
+  /// No round is known to be the last, so the first writes the files.
+  void repeat_until_known(Bench& bench) {
+    const auto start = std::chrono::steady_clock::now();
+    const auto passed = [&] {
+      return ranks::max(
+          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    };
+    AutomaticRepeat repeat(experiment_.repeat_within.value_or(0));
+    std::map<int, Measurement> first;
+    for (bool goes_on = true; goes_on;) {
+      double seconds = 0;
+      for_open_combinations([&](int c) {
+        announce(c, repeat.state());
+        Measurement measurement = measure(bench, c, first.count(c) == 0);
+        first.try_emplace(c, measurement);
+        for (int retake = 0;
+             retake < AutomaticRepeat::most_retakes && measurement.cpu_share < least_cpu_share &&
+             repeat.has_time_for(measurement.seconds, passed());
+             ++retake)
+          measurement = measure(bench, c, false);
+        timings_[c].add(measurement);
+        seconds += measurement.seconds;
+      });
+      goes_on = repeat.wants_another(timings_, seconds, passed());
+    }
+    if (!open_.empty() && !repeat.shortfall().empty())
+      journal_.warn({Json::object(), repeat.shortfall()});
+    for_open_combinations([&](int c) { record(c, first.at(c)); });
+  }
+
+  /// One round. Those that fail are open no longer.
+  void for_open_combinations(const std::function<void(int)>& work) {
+    streams_.begin_round();
+    std::vector<int> working;
+    for (const int c : open_) {
+      if (attempt({c}, placed(c).whole(), [&] { work(c); })) {
+        working.push_back(c);
+      } else {
+        timings_.erase(c);
+      }
+    }
+    open_ = working;
+  }
+
   template <class Work>
   bool attempt(const std::vector<int>& combinations, const std::string& where, const Work& work) {
     try {
@@ -79,21 +131,22 @@ class ConfigurationRun {
   }
 
   /// Without a combination, it is the making of the field.
-  void announce(std::optional<int> combination, int timing) {
+  void announce(std::optional<int> combination, const std::string& timing) {
     const std::size_t combinations = experiment_.combinations.size();
     stage_.makes_field = !combination;
     stage_.text = fmt::format("gauge field {} of {}", index_ + 1, gauge_.total());
     if (combination && combinations > 1)
       stage_.text += fmt::format(", combination {} of {}", *combination + 1, combinations);
-    if (combination && experiment_.timings() > 1)
-      stage_.text += fmt::format(", timing {} of {}", timing + 1, experiment_.timings());
+    if (!timing.empty()) stage_.text += ", " + timing;
     begin_stage_(stage_);
   }
 
   void fetch(Ensemble& ensemble, int first_of_group) {
-    announce(std::nullopt, 0);
+    announce(std::nullopt, "");
     memory::restart_peak();
+    const ProcessorWatch watch;
     gauge_seconds_ = seconds_of([&] { configuration_ = ensemble.get(index_); });
+    gauge_cpu_share_ = watch.cpu_share();
     for (const std::string& warning : configuration_->warnings)
       journal_.warn(about_file(configuration_->file, warning));
     GaugeField& field = configuration_->field;
@@ -128,7 +181,7 @@ class ConfigurationRun {
     return is_there && owner.empty();
   }
 
-  Outputs outputs_of(int combination, bool is_last_timing) {
+  Outputs outputs_of(int combination, bool writes) {
     const Settings& settings = experiment_.combinations[combination];
     Outputs outputs;
     outputs.name_for = [this, combination](const std::string& pattern) {
@@ -139,7 +192,7 @@ class ConfigurationRun {
       commit();
       if (ranks::index() == 0 && !io::is_stream(path)) mark_owner(path, field_id_);
     };
-    if (!is_last_timing) return outputs;
+    if (!writes) return outputs;
     outputs.vectors = outputs.name_for(settings.vector_output);
     outputs.densities = outputs.name_for(settings.density_output);
     outputs.solves = journal_.solve_folder(number_, combination);
@@ -151,16 +204,19 @@ class ConfigurationRun {
     return outputs;
   }
 
-  Measurement measure(Bench& bench, int combination, int timing) {
+  /// Only one timing of a row `is_kept`, with its files and its columns.
+  Measurement measure(Bench& bench, int combination, bool is_kept) {
     const Settings& settings = experiment_.combinations[combination];
-    announce(combination, timing);
-    const Outputs outputs = outputs_of(combination, timing + 1 == experiment_.repeat);
+    const Outputs outputs = outputs_of(combination, is_kept);
     bench.begin();
     settings.task->run(bench, settings, outputs);
-    return bench.finish();
+    Measurement measurement = bench.finish();
+    if (settings.task->makes_the_field) measurement.cpu_share = gauge_cpu_share_;
+    if (experiment_.compares_methods()) bench.sample_bandwidths(measurement, streams_);
+    return measurement;
   }
 
-  void record(int combination, const Measurement& measurement, const std::vector<double>& times) {
+  void record(int combination, const Measurement& measurement) {
     const Settings& settings = experiment_.combinations[combination];
     const GaugeField& field = configuration_->field;
     Json row{{"configuration", number_}, {"combination", combination}};
@@ -169,12 +225,17 @@ class ConfigurationRun {
     row.update(Json{{"lattice", field.lattice().extents()},
                     {"group", group_name(field.colours())},
                     {"plaquette", configuration_->plaquette},
-                    {"seconds", median(times)},
-                    {"seconds_all", times},
+                    {"seconds", nullptr},
+                    {"seconds_all", nullptr},
                     {"setup_seconds", measurement.setup_seconds},
                     {"peak_bytes", static_cast<std::size_t>(ranks::max(static_cast<double>(
                                        std::max(gauge_peak_, measurement.peak_bytes))))}});
     row.update(measurement.columns);
+    row.update(timings_.at(combination).columns());
+    // Solves that were resumed have left no sizes of their passes.
+    if (measurement.sweep != nullptr && measurement.effort && row.value("solves_resumed", 0) == 0)
+      row.update(measurement.sweep->predicted_columns(*measurement.effort,
+                                                      row.at("working_set_bytes"), streams_));
     row["field_id"] = field_id_;
     if (configuration_->start_id) row["start_id"] = id_text(*configuration_->start_id);
     for (const std::string& warning : measurement.warnings)
@@ -189,13 +250,15 @@ class ConfigurationRun {
   const Experiment& experiment_;
   Journal& journal_;
   const StageListener& begin_stage_;
+  StreamBandwidths& streams_;
   Stage stage_;
   std::vector<int> open_;
   const GaugeSettings& gauge_;
   int index_, number_;
   std::optional<Configuration> configuration_;
   std::string field_id_;
-  double gauge_seconds_ = 0;
+  FieldTimings timings_;
+  double gauge_seconds_ = 0, gauge_cpu_share_ = 1;
   std::size_t gauge_peak_ = 0;
 };
 
@@ -211,7 +274,7 @@ std::vector<int> open_combinations(const Experiment& experiment, const Journal& 
 }
 
 void run_group(const Experiment& experiment, Journal& journal, const StageListener& begin_stage,
-               const std::vector<int>& group, Stage& stage) {
+               const std::vector<int>& group, StreamBandwidths& streams, Stage& stage) {
   const Settings& settings = experiment.combinations[group.front()];
   const GaugeSettings& gauge = settings.gauge;
   Ensemble ensemble(gauge);
@@ -229,7 +292,7 @@ void run_group(const Experiment& experiment, Journal& journal, const StageListen
           journal.row(gauge.first + saved, group.front())->value("plaquette", 2.0));
     }
     saved = -1;
-    ConfigurationRun(experiment, journal, begin_stage, stage, index, open)
+    ConfigurationRun(experiment, journal, begin_stage, streams, stage, index, open)
         .run(ensemble, group.front());
     stage.done += static_cast<long>(open.size()) * experiment.timings();
   }
@@ -249,8 +312,9 @@ void run_experiment(const Experiment& experiment, Journal& journal,
   }
   if (stage.total == 0 && journal.is_empty())
     journal.note("there are more shards than shares of the ensemble, so this one has no rows");
+  StreamBandwidths streams;
   for (const std::vector<int>& group : groups)
-    run_group(experiment, journal, begin_stage, group, stage);
+    run_group(experiment, journal, begin_stage, group, streams, stage);
 }
 
 }  // namespace overlap::drivers

@@ -27,6 +27,7 @@ void Bench::begin() {
   }
   own_mode_bytes_ = 0;
   other_effort_ = {};
+  watch_ = {};
   memory::restart_peak();
 }
 
@@ -46,7 +47,7 @@ Quarks& Bench::quarks(const Settings& settings, Precision precision) {
     QuarkSettings wanted{settings.wilson.parameters(dimensions), settings.wilson.smearing};
     wanted.store = settings.store;
     wanted.keeps_modes = takes_modes;
-    wanted.rereads_store = timings_ == 1;
+    wanted.rereads_store = !repeats_;
     Quarks& made = quarks_.try_emplace(name, gauge_, wanted).first->second;
     memory::restart_peak();
     wilson_seconds_ = seconds_of([&] {
@@ -111,7 +112,9 @@ void Bench::time(const std::function<void()>& work) {
   work();
   Effort effort = meter.read();
   effort.add(other_effort_);
+  current.cpu_share = meter.cpu_share();
   current.seconds = ranks::max(effort.seconds);
+  current.effort = effort;
 
   Json& row = current.columns;
   const std::size_t work_bytes =
@@ -119,6 +122,8 @@ void Bench::time(const std::function<void()>& work) {
   const GaugeField& links = wilson().gauge();
   const std::size_t working_set = work_bytes + links.links().bytes() / links.entries() *
                                                    (links.entries() + wilson().clover_entries());
+  row["seconds_by_part"] = seconds_by_part(effort.parts, current.seconds);
+  row["bytes_by_part"] = bytes_by_part(effort.parts);
   row["h_applications"] = effort.applications;
   row["work_vectors"] = in_vectors(work_bytes);
   row["work_bytes"] = work_bytes;
@@ -166,7 +171,19 @@ void Bench::note_error_bound(const SignFunction& sign, double error_bound) {
 
 Measurement Bench::finish() {
   note_peak();
+  if (!current.effort) current.cpu_share = watch_.cpu_share();
   return current;
+}
+
+void Bench::sample_bandwidths(Measurement& measurement, StreamBandwidths& streams) {
+  if (!measurement.effort || measurement.effort->parts.of(Part::h).bytes() == 0) return;
+  // The probes take the place of the plan's work space.
+  current_quarks_->start_over({});
+  const int block = measurement.columns.value("block", 1);
+  SweepBandwidth& sweep = sweeps_[{current_name_, block}];
+  measurement.sweep = &sweep;
+  sweep.sample(wilson(), block, streams.round());
+  streams.sample(measurement.columns.at("working_set_bytes"));
 }
 
 }  // namespace overlap::drivers

@@ -2,10 +2,12 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include <overlap/drivers/tasks/meter.hpp>
+#include <overlap/drivers/tasks/prediction.hpp>
 #include <overlap/drivers/tasks/set_ups.hpp>
 #include <overlap/drivers/tasks/settings.hpp>
 
@@ -18,14 +20,19 @@ struct Measurement {
   double setup_seconds = 0;
   std::size_t peak_bytes = 0;
   std::vector<std::string> warnings;
+  double cpu_share = 1;
+  /// Of a task that has called Bench::time().
+  std::optional<Effort> effort;
+  /// That of its H, if it is sampled. The Bench owns it.
+  const SweepBandwidth* sweep = nullptr;
 };
 
 /// What the combinations on one gauge field share, and the measuring of a task's time and memory.
 class Bench {
  public:
-  /// Each combination will be timed so many times.
-  Bench(GaugeField gauge, double gauge_seconds, int timings)
-      : gauge_(std::move(gauge)), gauge_seconds_(gauge_seconds), timings_(timings) {}
+  /// `repeats` says whether a combination may be timed again.
+  Bench(GaugeField gauge, double gauge_seconds, bool repeats)
+      : gauge_(std::move(gauge)), gauge_seconds_(gauge_seconds), repeats_(repeats) {}
 
   /// Before smearing, and the time that it took to read or generate.
   const GaugeField& gauge() const { return gauge_; }
@@ -56,6 +63,8 @@ class Bench {
   /// tolerance.
   void note_error_bound(const SignFunction& sign, double error_bound);
   Measurement finish();
+  /// After finish(), for a prediction of its time.
+  void sample_bandwidths(Measurement& measurement, StreamBandwidths& streams);
 
   Measurement current;
 
@@ -67,7 +76,10 @@ class Bench {
 
   GaugeField gauge_;
   double gauge_seconds_;
-  int timings_;
+  bool repeats_;
+  ProcessorWatch watch_;
+  /// By operator and by the columns that go through it together.
+  std::map<std::pair<std::string, int>, SweepBandwidth> sweeps_;
   /// By operator and store. Only the current ones hold an H.
   std::map<std::string, Quarks> quarks_;
   Quarks* current_quarks_ = nullptr;

@@ -10,6 +10,7 @@
 
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/runtime.hpp>
+#include <overlap/core/runtime/system_files.hpp>
 #include <overlap/drivers/tasks/counters.hpp>
 
 namespace overlap::drivers {
@@ -42,6 +43,17 @@ std::string open_counters([[maybe_unused]] bool cycles,
   return descriptors.empty() ? "the threads cannot be listed" : "";
 #else
   return "they are read on Linux only";
+#endif
+}
+
+/// Linux maps its generic event to one that each maker has chosen.
+const char* level_of_cache_misses() {
+#if defined(__aarch64__) || defined(__powerpc64__)
+  return "L1";
+#else
+  static const std::string maker = detail::system_text("/proc/cpuinfo", "vendor_id");
+  const auto is = [&](const char* name) { return maker.find(name) != std::string::npos; };
+  return is("Intel") ? "last" : is("AMD") || is("Hygon") ? "L2" : "unknown";
 #endif
 }
 
@@ -84,6 +96,7 @@ void HardwareCounters::add_columns(Json& row, const Counts& counts) const {
       row["counters_absent"] = failure.empty() ? "a counter gave no reading" : failure;
     }
   }
+  if (row.contains("cache_misses")) row["cache_misses_level"] = level_of_cache_misses();
 }
 
 }  // namespace overlap::drivers

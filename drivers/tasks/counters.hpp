@@ -8,7 +8,7 @@
 
 namespace overlap::drivers {
 
-/// Counts cycles and last-level cache misses on all threads, from its construction on.
+/// Counts cycles and cache misses on all threads, from its construction on.
 class HardwareCounters {
  public:
   HardwareCounters();
@@ -19,8 +19,8 @@ class HardwareCounters {
   /// This rank's cycles and misses; NaN for one that cannot be read.
   using Counts = std::array<double, 2>;
   Counts read() const;
-  /// `cycles` and `cache_misses` over all ranks, and `counters_absent` with the reason for
-  /// any left out.
+  /// `cycles` and `cache_misses` over all ranks, `cache_misses_level`, and `counters_absent` with
+  /// the reason for any left out.
   void add_columns(Json& row, const Counts& counts) const;
 
  private:

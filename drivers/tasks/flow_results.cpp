@@ -49,7 +49,7 @@ Table table_along_flow(const std::string& title, const Json& rows, const Names& 
 
 constexpr std::size_t most_flow_points = 100;
 
-void add_energy_curve(Plot& plot, const std::string& series, const Json& row) {
+void add_energy_curve(Plot& plot, const Curve& series, const Json& row) {
   for (const std::size_t i : thinned(member(row, "flow_times"), most_flow_points)) {
     const double t = row["flow_times"][i];
     const Json value = times_t2(row.at("energy").at(i), t);
@@ -59,13 +59,13 @@ void add_energy_curve(Plot& plot, const std::string& series, const Json& row) {
   }
 }
 
-void add_charges(Plot& along, Plot& beside_index, const std::string& series, const Json& row,
-                 bool is_ensemble, long first) {
-  // More curves could not be told apart.
-  constexpr int most_curves = 12;
+void add_charges(Plot& along, Plot& beside_index, const std::vector<Run>& runs, const Run& run,
+                 const Json& row) {
+  constexpr long most_curves = 2 * Plot::most_curves;
   const int number = row.value("configuration", 0);
-  if (member(row, "charge").is_array() && number - first < most_curves) {
-    const std::string name = series + (is_ensemble ? ", field " + std::to_string(number) : "");
+  if (member(row, "charge").is_array() && number - first_configuration(run.result) < most_curves) {
+    const Curve name = physics_curve(
+        runs, run, row, run.result.contains("summary") ? "field " + std::to_string(number) : "");
     for (const std::size_t i : thinned(member(row, "flow_times"), most_flow_points)) {
       const double charge = row["charge"].at(i);
       along.add(name, {row["flow_times"][i], charge, charge, charge});
@@ -73,7 +73,8 @@ void add_charges(Plot& along, Plot& beside_index, const std::string& series, con
   }
   if (row.contains("index") && member(row, "flowed_charge").is_number()) {
     const double index = row["index"];
-    beside_index.add(series, {-row["flowed_charge"].get<double>(), index, index, index});
+    beside_index.add(physics_curve(runs, run, row),
+                     {-row["flowed_charge"].get<double>(), index, index, index});
   }
 }
 
@@ -134,26 +135,17 @@ std::string flow_finding(const Json& row) {
 }
 
 std::vector<Plot> flow_figures(const std::vector<Run>& runs) {
-  Plot energy;
-  energy.title = "Energy along the flow";
-  energy.y_label = "t² E";
-  energy.y_marks = {{t2_energy_at_t0, "t0"}};
-  Plot charge;
-  charge.title = "Charge along the flow";
-  charge.y_label = "Q";
-  energy.x_label = charge.x_label = "flow time";
-  Plot index;
-  index.title = "Index and flowed charge";
-  index.x_label = "-Q";
-  index.y_label = "index";
+  const AxisSettings time{"flow time", Quantity::amount};
+  Plot energy{
+      "Energy along the flow", time, {"t² E", Quantity::amount, {}, {{t2_energy_at_t0, "t0"}}}};
+  Plot charge{"Charge along the flow", time, {"Q"}};
+  Plot index{"Index and flowed charge", {"-Q"}, {"index", Quantity::count}};
   index.joins_points = false;
   for (const Run& run : runs) {
     const bool is_ensemble = run.result.contains("summary");
     for (const Json& row : run.result[is_ensemble ? "summary" : "results"])
-      add_energy_curve(energy, series_name(runs, run, row, ""), row);
-    for (const Json& row : run.result["results"])
-      add_charges(charge, index, series_name(runs, run, row, ""), row, is_ensemble,
-                  first_configuration(run.result));
+      add_energy_curve(energy, physics_curve(runs, run, row), row);
+    for (const Json& row : run.result["results"]) add_charges(charge, index, runs, run, row);
   }
   return {energy, charge, index};
 }

@@ -5,14 +5,15 @@
 #include <fmt/format.h>
 
 #include <overlap/drivers/output/result_file.hpp>
-#include <overlap/drivers/report/contenders.hpp>
+#include <overlap/drivers/report/pairs.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>
 
 namespace overlap::drivers {
 namespace {
 
 Table main_table(const Json& result, const Task& task) {
-  const Json& rows = result["results"];
+  Json rows = result["results"];
+  for (Json& row : rows) mark_disturbed(row);
   Names shared;
   Names columns = telling_columns(result);
   for (const char* name : {"lattice", "group", "plaquette", "lambda_min", "lambda_max"})
@@ -27,7 +28,7 @@ Table main_table(const Json& result, const Task& task) {
     const auto has_some = [&](const Json& row) { return row.value(name, 0) > 0; };
     if (std::any_of(rows.begin(), rows.end(), has_some)) columns.push_back(name);
   }
-  columns = columns + Names{"seconds", "setup_seconds"} + task.columns;
+  columns = columns + Names{"seconds", "disturbed", "setup_seconds"} + task.columns;
   Table table = Table::of("Task " + cell_text("", result["task"]) + ": " +
                               describe_columns(columns_of(rows.front(), shared)),
                           rows, columns);
@@ -35,6 +36,26 @@ Table main_table(const Json& result, const Task& task) {
       "Machine: " + describe_columns(columns_of(result["machine"], {"processor", "backend", "ranks",
                                                                     "threads", "simd_lanes"}));
   return table;
+}
+
+Table ratio_table(const Json& result) {
+  const Names telling = without(telling_columns(result), {"sign.method"});
+  Json lines = Json::array();
+  for (const MethodPair& pair : method_pairs(result, telling)) {
+    Json line = columns_of(*pair.two_pass, telling);
+    line.update(
+        {{"memory_ratio", pair.memory_ratio},
+         {"time_ratio", pair.two_pass->at("seconds").get<double>() /
+                            pair.single_pass->at("seconds").get<double>()},
+         {"time_ratio_in_the_paper", fmt::format("{:.2f} (30% faster)", ratio_in_the_paper)},
+         {"faster", faster_of(pair)}});
+    if (pair.ratio.is_bounded()) line["interval"] = interval_text(pair.ratio);
+    if (std::isfinite(pair.predicted)) line["predicted"] = pair.predicted;
+    lines.push_back(line);
+  }
+  return Table::of("Two-pass over single-pass", lines,
+                   telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper",
+                                   "interval", "predicted", "faster"});
 }
 
 std::vector<Table> mean_tables_of(const Json& result) {
@@ -77,18 +98,13 @@ std::vector<Table> run_tables(const Json& result) {
   if (rows.empty()) return {};
   const Task& task = task_of(result);
   const Names telling = telling_columns(result);
-  Json ratios = two_pass_ratios(result);
-  for (Json& ratio : ratios)
-    ratio["time_ratio_in_the_paper"] = fmt::format("{:.2f} (30% faster)", ratio_in_the_paper);
   Json choices = Json::array();
   std::copy_if(rows.begin(), rows.end(), std::back_inserter(choices),
                [](const Json& row) { return row.contains("method_reason"); });
   std::vector<Table> tables{
       main_table(result, task),
       Table::of("What method auto chose", choices, telling + Names{"method", "method_reason"}),
-      task.table(result),
-      Table::of("Two-pass over single-pass", ratios,
-                telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper"})};
+      task.table(result), ratio_table(result)};
   for (const Table& table : mean_tables_of(result)) tables.push_back(table);
   return tables;
 }
@@ -103,17 +119,22 @@ std::vector<Run> make_runs(const std::vector<std::string>& paths,
     runs.push_back({use == 1 ? name : fmt::format("{} ({})", name, use), results[i],
                     task_of(results[i]).work});
   }
+  number_machines(runs);
   return runs;
 }
 
 Physics physics_of(const std::vector<Run>& runs) {
   Physics physics;
+  physics.comes_first = !task_of(runs.at(0).result).is_a_timing;
   for (const Task& task : tasks()) {
     const std::vector<Plot> own = task.figures(runs);
     physics.figures.insert(physics.figures.end(), own.begin(), own.end());
   }
   for (const Run& run : runs) {
-    physics.findings.push_back(physics_findings(run.result));
+    for (Finding finding : physics_findings(run.result)) {
+      if (runs.size() > 1) finding.heading += " in " + run.name;
+      physics.findings.push_back(finding);
+    }
     for (Table table : mean_tables_of(run.result)) {
       if (runs.size() > 1) table.title += ": " + run.name;
       physics.tables.push_back(table);

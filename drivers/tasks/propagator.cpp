@@ -152,6 +152,7 @@ Task propagator_task() {
   task.mean_columns = {"condensate"};
   task.doubts = correlator_doubts;
   task.mean_tables = [](const Json& result) { return std::vector{mean_correlator_table(result)}; };
+  task.finding = propagator_finding;
   task.figures = correlator_figures;
   for (const Key& key : task.keys) task.work.later_defaults[key.name] = key.fallback;
   return task;

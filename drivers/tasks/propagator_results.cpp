@@ -1,5 +1,7 @@
 #include <cmath>
 
+#include <fmt/format.h>
+
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/propagator_results.hpp>
 #include <overlap/operators/quarks/detail/doubts.hpp>
@@ -92,7 +94,7 @@ Json slice_lines(const Json& rows, const Names& telling, const Names& lists) {
   return unfolded(by_mass, telling + Names{"masses"}, "t", lists);
 }
 
-void add_points(Plot& plot, const std::string& series, const Json& slices, bool takes_size) {
+void add_points(Plot& plot, const Curve& series, const Json& slices, bool takes_size) {
   for (std::size_t t = 0; t < slices.size(); ++t) {
     const Json& value = slices[t].is_object() ? slices[t].at("mean") : slices[t];
     if (!value.is_number()) continue;
@@ -165,23 +167,38 @@ Table mean_correlator_table(const Json& result) {
                          telling + Names{"masses", "t", "pion", "effective_mass"});
 }
 
+std::string propagator_finding(const Json& row) {
+  const bool is_ensemble = row.contains("effective_mass");
+  const Json& values = member(row, is_ensemble ? "effective_mass" : "condensate");
+  if (values.empty()) return "";
+  // Excited states have had some time to die out, and the noise has not yet grown.
+  const std::size_t t = is_ensemble ? std::max<std::size_t>(1, values.at(0).size() / 3) : 0;
+  Names each;
+  for (std::size_t m = 0; m < values.size(); ++m) {
+    const std::string value = cell_text("condensate", is_ensemble ? values[m].at(t) : values[m]);
+    each.push_back((value == "-" ? "unknown" : value) + " at quark mass " +
+                   cell_text("", row.at("masses").at(m)));
+  }
+  return is_ensemble ? fmt::format("over {} fields the pion's effective mass at t = {} is {}.",
+                                   json_text(row.at("configurations")), t, listed(each))
+                     : "the condensate is " + listed(each) + ".";
+}
+
 std::vector<Plot> correlator_figures(const std::vector<Run>& runs) {
   std::vector<Plot> plots;
   for (const Channel& channel : channels) {
-    Plot correlator;
-    Plot mass;
-    correlator.title = std::string(channel.title) + " correlator";
-    mass.title = std::string(channel.title) + " effective mass";
-    correlator.x_label = mass.x_label = "t";
-    correlator.y_label = &channel == channels ? "C(t)" : "|C(t)|";
-    mass.y_label = "mass";
+    const AxisSettings time{"t", Quantity::count};
+    Plot correlator{std::string(channel.title) + " correlator",
+                    time,
+                    {&channel == channels ? "C(t)" : "|C(t)|", Quantity::magnitude}};
+    Plot mass{std::string(channel.title) + " effective mass", time, {"mass", Quantity::amount}};
     for (const Run& run : runs) {
       for (const Json& given :
            run.result.contains("summary") ? run.result["summary"] : run.result["results"]) {
         const Json row = without_noise(given);
         for (std::size_t m = 0; m < member(row, channel.name).size(); ++m) {
-          const std::string series =
-              series_name(runs, run, row, "") + ", mass " + cell_text("", row.at("masses").at(m));
+          const Curve series =
+              physics_curve(runs, run, row, "mass " + cell_text("", row.at("masses").at(m)));
           add_points(correlator, series, row[channel.name][m], true);
           if (row.contains(channel.effective_mass))
             add_points(mass, series, row[channel.effective_mass].at(m), false);

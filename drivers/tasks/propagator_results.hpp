@@ -9,6 +9,7 @@ Table correlator_table(const Json& result);
 void summarise_correlators(Json& summary, const Rows& rows);
 Names correlator_doubts(const Json& result, const Rows& rows);
 Table mean_correlator_table(const Json& result);
+std::string propagator_finding(const Json& row);
 std::vector<Plot> correlator_figures(const std::vector<Run>& runs);
 
 }  // namespace overlap::drivers

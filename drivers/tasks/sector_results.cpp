@@ -1,7 +1,5 @@
 #include <map>
 
-#include <fmt/format.h>
-
 #include <overlap/drivers/output/chain_doubts.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/mode_columns.hpp>
@@ -61,22 +59,14 @@ Json entries_under(const Json& result, const char* list) {
   return lines;
 }
 
-Plot titled_plot(const char* title, const char* x_label, const char* y_label) {
-  Plot plot;
-  plot.title = title;
-  plot.x_label = x_label;
-  plot.y_label = y_label;
-  return plot;
-}
-
 /// At most so many points, each with the range of the configurations that it stands for.
-void add_history(Plot& plot, const std::string& series, const Numbers& history) {
+void add_history(Plot& plot, const Curve& series, const Numbers& history) {
   constexpr std::size_t most_points = 500;
   const std::size_t stride = history.size() / most_points + 1;
   for (std::size_t first = 0; first < history.size(); first += stride) {
     const Numbers stretch(&history[first],
                           history.data() + std::min(first + stride, history.size()));
-    plot.add(series, median_point(static_cast<double>(first), stretch, false));
+    plot.add(series, median_point(static_cast<double>(first), stretch));
   }
 }
 
@@ -127,22 +117,28 @@ Table sector_table(const Json& result) {
 }
 
 std::vector<Plot> sector_figures(const std::vector<Run>& runs) {
-  Plot history = titled_plot("History of the index", "configuration", "index");
-  Plot histogram = titled_plot("Histogram of the index", "index", "share of the configurations");
-  Plot sectors = titled_plot("Low modes for each |index|", "pair above zero", "magnitude");
+  Plot history{
+      "History of the index", {"configuration", Quantity::count}, {"index", Quantity::count}};
+  Plot histogram{"Histogram of the index",
+                 {"index", Quantity::count},
+                 {"share of the configurations", Quantity::amount}};
+  Plot sectors{"Low modes for each |index|",
+               {"pair above zero", Quantity::count},
+               {"magnitude", Quantity::amount}};
   for (const Run& run : runs) {
     for (const Json& summary : member(run.result, "summary")) {
       if (!summary.contains("index_history")) continue;
-      const std::string name = series_name(runs, run, summary, "");
+      const Curve name = physics_curve(runs, run, summary);
       add_history(history, name, summary["index_history"]);
       for (const Json& bin : summary.at("index_histogram"))
         add_estimate(histogram, name, bin.at("index"), bin.at("share"));
       for (const Json& sector : summary.at("sectors")) {
         double pair = 0;
         for (const Json& mean : sector.at("magnitudes"))
-          add_estimate(sectors,
-                       fmt::format("{}, |index| {}", name, json_text(sector.at("abs_index"))),
-                       pair++, mean);
+          add_estimate(
+              sectors,
+              physics_curve(runs, run, summary, "|index| " + json_text(sector.at("abs_index"))),
+              pair++, mean);
       }
     }
   }

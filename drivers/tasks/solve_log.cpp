@@ -13,6 +13,10 @@ constexpr const char* solve_prefix = "solve.";
 constexpr double most_time_for_writing = 0.05;
 
 Json record_of(const SolvedSource& solved, const Effort& spent) {
+  Json parts = Json::array();
+  for (const PartCost& part : spent.parts)
+    parts.push_back({{"seconds", ranks::sum(part.seconds) / ranks::count()},
+                     {"bytes", ranks::max(part.bytes())}});
   return {{"slices", solved.slices},
           {"source_norm2", solved.source_norm2},
           {"condensate", solved.condensate},
@@ -21,7 +25,18 @@ Json record_of(const SolvedSource& solved, const Effort& spent) {
           {"iterations", solved.iterations},
           {"fell_back", solved.fell_back},
           {"seconds", spent.seconds},
-          {"h_applications", spent.applications}};
+          {"h_applications", spent.applications},
+          {"parts", parts}};
+}
+
+/// Logs of earlier versions have none, so their time is `other`.
+PartCosts parts_in(const Json& record) {
+  PartCosts parts{};
+  for (std::size_t i = 0; i < parts.size() && i < member(record, "parts").size(); ++i) {
+    parts[i].seconds = record["parts"][i].at("seconds");
+    parts[i].by_size.back().bytes = record["parts"][i].at("bytes");
+  }
+  return parts;
 }
 
 SolvedSource solved_source_of(const Json& record) {
@@ -66,6 +81,7 @@ void SolveLog::recall(int masses, const std::function<void(int, int, const Field
       }
       if (keeps_vectors_) item->read(0, vector);
       known_[{mass, source}] = solved_source_of(record);
+      if (record.at("seconds") > earlier_.seconds) earlier_.parts = parts_in(record);
       earlier_.seconds = std::max<double>(earlier_.seconds, record.at("seconds"));
       earlier_.applications = std::max<long>(earlier_.applications, record.at("h_applications"));
       if (keeps_vectors_) use(mass, source, vector);

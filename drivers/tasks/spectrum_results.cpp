@@ -91,20 +91,25 @@ void summarise_bins(Json& summary, const Rows& rows, double sites) {
 }
 
 Plot eigenvalue_figure(const std::vector<Run>& runs) {
-  PlotAgainst spectrum(runs, "mode", "Lowest eigenvalues", "eigenvalue");
-  spectrum.plot().x_label = "mode, without the zero modes";
+  Plot spectrum{"Lowest eigenvalues",
+                {"mode, without the zero modes", Quantity::count},
+                {"eigenvalue", Quantity::amount}};
   for (const Run& run : runs) {
-    for (Json row : run.result["results"]) {
-      const Json eigenvalues = member(row, "eigenvalues");
+    for (const Json& row : run.result["results"]) {
+      const Json& eigenvalues = member(row, "eigenvalues");
       if (eigenvalues.empty()) continue;
+      if (row.contains("index")) spectrum.y.label = "eigenvalue of D D†";
       const std::size_t zeros = zero_modes_listed(row);
       for (std::size_t i = zeros; i < eigenvalues.size(); ++i) {
-        row["mode"] = i - zeros;
-        spectrum.add(run, row, eigenvalues.at(i));
+        // The sign of a mode of H changes from field to field.
+        const double value = eigenvalues[i];
+        const double y = run.result.contains("summary") ? std::abs(value) : value;
+        spectrum.add(physics_curve(runs, run, row), {static_cast<double>(i - zeros), y, y, y});
       }
+      if (run.result.contains("summary")) spectrum.note = "Medians of the sizes, and their range.";
     }
   }
-  return spectrum.finish();
+  return pooled(spectrum);
 }
 
 /// The means in the bins of each ensemble, with their errors.
@@ -114,7 +119,7 @@ void add_bins(Plot& plot, const std::vector<Run>& runs, const Run& run, const st
       const double middle = (summary.at("bin_from").at(bin).get<double>() +
                              summary.at("bin_to").at(bin).get<double>()) /
                             2;
-      add_estimate(plot, series_name(runs, run, summary, ""), middle, summary[column].at(bin));
+      add_estimate(plot, physics_curve(runs, run, summary), middle, summary[column].at(bin));
     }
   }
 }
@@ -200,17 +205,12 @@ std::string spectrum_finding(const Json& row) {
 }
 
 std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
-  Plot density;
-  density.title = "Spectral density";
-  density.y_label = "modes for each site and unit of magnitude";
-  Plot ipr;
-  ipr.title = "Inverse participation ratio";
-  ipr.y_label = "ipr";
+  const AxisSettings size{"magnitude of the eigenvalue", Quantity::amount};
+  Plot density{
+      "Spectral density", size, {"modes for each site and unit of magnitude", Quantity::amount}};
+  Plot ipr{"Inverse participation ratio", size, {"ipr", Quantity::size}};
   ipr.joins_points = false;
-  Plot spacings;
-  spacings.title = "Ratio of level spacings";
-  spacings.y_label = "lesser over greater spacing";
-  density.x_label = ipr.x_label = spacings.x_label = "magnitude of the eigenvalue";
+  Plot spacings{"Ratio of level spacings", size, {"lesser over greater spacing", Quantity::amount}};
   for (const Run& run : runs) {
     add_bins(density, runs, run, "spectral_density");
     add_bins(ipr, runs, run, "ipr");
@@ -219,7 +219,7 @@ std::vector<Plot> spectrum_figures(const std::vector<Run>& runs) {
     for (const Json& row : run.result["results"]) {
       for (std::size_t i = 0; i < member(row, "ipr").size(); ++i) {
         const double value = row["ipr"].at(i);
-        ipr.add(series_name(runs, run, row, ""),
+        ipr.add(physics_curve(runs, run, row),
                 {i < zero_modes_listed(row) ? 0 : magnitude_of(row, i), value, value, value});
       }
     }

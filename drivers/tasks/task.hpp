@@ -6,7 +6,7 @@
 
 #include <overlap/drivers/output/statistics.hpp>
 #include <overlap/drivers/output/tables.hpp>
-#include <overlap/drivers/report/figures.hpp>
+#include <overlap/drivers/report/curves.hpp>
 #include <overlap/drivers/tasks/bench.hpp>
 #include <overlap/drivers/tasks/forecast.hpp>
 #include <overlap/drivers/values/key.hpp>

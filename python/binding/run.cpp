@@ -37,7 +37,7 @@ void bind_run(nb::module_& module) {
       return std::string(paths.at(i).c_str(), paths.at(i).size());
     };
     const drivers::Options options{path(0), assignments, {},    path(1), path(2), path(3),
-                                   resume,  true,        force, false,   shard};
+                                   resume,  true,        force, false,   shard,   path(4)};
     const nb::gil_scoped_release released;
     return run(options, text);
   });

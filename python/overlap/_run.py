@@ -20,6 +20,7 @@ def run(
     resume: bool = False,
     force: bool = False,
     shard: str | None = None,
+    figures: Path | None = None,
 ) -> dict[str, Any]:
     """Runs an input file, or a dict with its keys, and returns what `overlap run --json` writes.
 
@@ -36,7 +37,7 @@ def run(
     )
     outputs = [
         b"" if path is None else path_bytes(name, path)
-        for name, path in [("json", json), ("csv", csv), ("report", report)]
+        for name, path in [("json", json), ("csv", csv), ("report", report), ("figures", figures)]
     ]
     assignments = [utf8(f"{key}={as_text(value)}") for key, value in (set or {}).items()]
     share = "" if shard is None else utf8(str(shard))

@@ -17,7 +17,9 @@ const std::string long_input =
 Json without_timings(Json result) {
   for (Json& row : result["results"]) {
     for (const char* column :
-         {"seconds", "seconds_all", "setup_seconds", "peak_bytes", "cycles", "cache_misses"})
+         {"seconds", "seconds_all", "seconds_by_part", "cpu_share", "predicted_seconds",
+          "predicted_by_part", "gb_per_s_by_level", "setup_seconds", "peak_bytes", "cycles",
+          "cache_misses", "cache_misses_level"})
       row.erase(column);
   }
   return {result["results"], result["summary"], result["warnings"], result["complete"]};

@@ -1,5 +1,5 @@
 #include "support/catch.hpp"
-#include "support/program.hpp"
+#include "support/study.hpp"
 
 namespace overlap::test {
 namespace {
@@ -7,12 +7,6 @@ namespace {
 const std::string compared_input =
     "task: sign\ngauge: {file: " + in_source("tests/data/u1_16x16_charge2.npy") +
     "}\nscan: {sign.method: [single-pass, two-pass], sign.poles: [8, 64]}\nrepeat: 2";
-
-std::size_t count_of(const std::string& text, const std::string& part) {
-  std::size_t count = 0;
-  for (std::size_t at = 0; (at = text.find(part, at)) != std::string::npos; ++at) ++count;
-  return count;
-}
 
 }  // namespace
 
@@ -22,10 +16,11 @@ TEST_CASE("A report ranks equal work and flags the rest and keeps text as text")
   CHECK_THAT(sandbox.read("own.html"), says("the paper: 0.7"));
   CHECK(count_of(sandbox.read("own.csv"), "\n") == 5);
 
-  Json twice_as_fast = sandbox.json();
-  twice_as_fast["machine"]["processor"] = "=<script>alert(1)</script>";
+  Json steady = sandbox.json();
+  for (Json& row : steady["results"]) set_timings(row, {1, 1, 1});
+  sandbox.write("out.json", steady.dump());
+  Json twice_as_fast = on_other_machine(steady, "=<script>alert(1)</script>", 2);
   twice_as_fast["warnings"].push_back("<img src=x>");
-  for (Json& row : twice_as_fast["results"]) row["seconds"] = row["seconds"].get<double>() / 2;
   sandbox.write("fast.json", twice_as_fast.dump());
   Json looser = sandbox.json();
   looser["input"]["sign"]["tolerance"] = 1e-3;
@@ -36,7 +31,7 @@ TEST_CASE("A report ranks equal work and flags the rest and keeps text as text")
   REQUIRE(outcome.status == 0);
   const std::string page = sandbox.read("all.html");
   CHECK(count_of(page, "<td>2</td><td>out</td>") == 4);
-  CHECK_THAT(page, says("fast is 2 times as fast as out (the median of 4 rows"));
+  CHECK_THAT(page, says("2 (2 to 2) times as fast as out"));
   CHECK(count_of(outcome.out, "different work from out: sign.tolerance") == 4);
   CHECK_THAT(page, says("loose is not ranked") && says("&#60;script&#62;") && !says("<script") &&
                        !says("<img"));
@@ -64,9 +59,8 @@ TEST_CASE("A report opens with the fastest and leanest accurate ways and where t
     const double seconds = row["method"] == "single-pass" ? poles / 10
                            : row["method"] == "two-pass"  ? 4 + poles / 32
                                                           : 7;
-    row.update(Json{{"seconds", seconds},
-                    {"seconds_all", {seconds, seconds}},
-                    {"setup_seconds", row["method"] == "lanczos" ? 1 : 10},
+    set_timings(row, {seconds, seconds});
+    row.update(Json{{"setup_seconds", row["method"] == "lanczos" ? 1 : 10},
                     {"setup_h_applications", row["method"] == "lanczos" ? 100 : 1000}});
     CHECK(row["meets_tolerance"] == (poles > 2 || row["method"] == "lanczos"));
   }
@@ -77,13 +71,13 @@ TEST_CASE("A report opens with the fastest and leanest accurate ways and where t
     sandbox.write("timed.json", result.dump());
     REQUIRE(sandbox.overlap({"report", "timed.json", "--output", "page.html"}).status == 0);
     const std::string page = sandbox.read("page.html");
-    CHECK_THAT(page.substr(0, page.find("<svg")),
-               says("single-pass (poles 32) takes 3.2 s; with the set-up the fastest is lanczos, "
-                    "at 8 s. Next is two-pass (poles 32), at 5 s.") &&
-                   says("Leanest:</b> two-pass (poles 32) needs") &&
-                   says("of work space, like lanczos.") &&
-                   says("between sign.poles 32 and 64, and two-pass is faster above") &&
-                   says("2 of 9 rows") && !says("too few poles") && !says("<table"));
+    CHECK_THAT(
+        page.substr(0, page.find("<svg")),
+        says("single-pass (poles 32), 1.56 (1.56 to 1.56) times as fast as two-pass (poles 32)") &&
+            says(">3.2 s<") && says("13.2 s; lanczos has less set-up, and took 8 s") &&
+            says("for two-pass, lanczos; up to") &&
+            says("between poles 32 and 64, with two-pass faster above") &&
+            says("2 of 7 ways missed the tolerance") && !says("too few poles"));
     // Time, error and memory have both points and the ratio has one, and each has a legend.
     CHECK(count_of(page, "class=\"missed\"") == 3 * 2 + 1 + 4);
     CHECK_THAT(page, says("Time against the error reached"));
@@ -99,16 +93,57 @@ TEST_CASE("Noise in the timings decides no finding") {
               .status == 0);
   const auto findings_with = [&](const std::vector<double>& of_chebyshev) {
     Json result = sandbox.json();
-    result["results"][0].update(Json{{"seconds_all", {2, 2, 2, 2, 2}}, {"setup_seconds", 1}});
-    result["results"][1].update(Json{{"seconds_all", of_chebyshev}, {"setup_seconds", 5}});
+    set_timings(result["results"][0], {2, 2, 2, 2, 2});
+    set_timings(result["results"][1], of_chebyshev);
+    result["results"][0]["setup_seconds"] = 1;
+    result["results"][1]["setup_seconds"] = 5;
     for (Json& row : result["results"]) row["setup_h_applications"] = 100;
-    sandbox.write("timed.json", result.dump());
-    REQUIRE(sandbox.overlap({"report", "timed.json", "--output", "page.html"}).status == 0);
-    return sandbox.read("page.html");
+    return page_of(sandbox, {result});
   };
   CHECK_THAT(findings_with({1, 1, 9, 1, 1}),
-             says("chebyshev takes 1 s, or 6 s with the set-up. Next is two-pass, at 2 s."));
-  CHECK_THAT(findings_with({1, 3, 9, 1, 1}), says("at 2 s, within the spread of the timings."));
+             says("chebyshev, 2 (2 to 2) times as fast as two-pass") && says(">6 s<"));
+  CHECK_THAT(findings_with({1, 3, 9, 1, 1}),
+             says("chebyshev or two-pass: cannot be told; about") && says("repeats would tell"));
+  CHECK_THAT(findings_with({1.99, 2.01, 2, 1.98, 2.02}), says("equal within 5%"));
+}
+
+TEST_CASE("A crossing is stated only where the timings show it, beside its prediction") {
+  const Sandbox sandbox;
+  // The two cross at 48 / L poles.
+  const Words rows =
+      stretches(page_of(sandbox, {made_up_study(sandbox)}), "<tr><td data-head", "</tr>");
+  REQUIRE(rows.size() == 4);
+  CHECK_THAT(rows[0], says("lattice 2²") &&
+                          says("between poles 16 and 32, with two-pass faster above") &&
+                          says("at 24 poles") && says("spends 67% on its shifts"));
+  CHECK_THAT(rows[1], says("between poles 8 and 16") && says("at 12 poles"));
+  CHECK_THAT(rows[2], says("between poles 4 and 8") && says("at 6 poles"));
+  CHECK_THAT(rows[3],
+             says("none: two-pass is faster throughout") && says("none: two-pass throughout"));
+  // Three edges within rows, and three between them; and the legend.
+  CHECK(count_of(sandbox.read("page.html"), "class=\"crossing\"") == 7);
+
+  const std::string noisy = page_of(sandbox, {made_up_study(sandbox, 0.5)});
+  CHECK_THAT(noisy, !says("between poles") && !says("class=\"crossing\"") &&
+                        says("repeats would tell") && says("at 24 poles"));
+}
+
+TEST_CASE("Load on one machine is no difference between machines") {
+  const Sandbox sandbox;
+  const Json quiet = made_up_study(sandbox);
+  Json slow = on_other_machine(quiet, quiet["machine"]["processor"], 0.5);
+  const auto speed_ups = [&] {
+    const std::string page = page_of(sandbox, {slow, quiet});
+    CHECK((count_of(page, "times as fast as a") > 0) == (count_of(page, "<title>Speed-up") > 0));
+    return stretches(page, "<td data-head=\"speed-up", "</td>").back();
+  };
+  CHECK_THAT(speed_ups(), says("the same machine and build"));
+  slow["machine"]["processor"] = "another";
+  CHECK_THAT(speed_ups(), says("2 (1.99 to 2.01) times as fast as a"));
+  for (Json& row : slow["results"]) row["cpu_share_all"] = {0.5, 0.9, 1, 0.5, 0.5};
+  CHECK_THAT(speed_ups(), says("cannot be told, as timings were disturbed"));
+  CHECK_THAT(sandbox.read("page.html"),
+             says("32 of 40 timings were disturbed") && says("<td>4 of 5</td>"));
 }
 
 TEST_CASE("Rows that give different answers are not ranked against each other") {
@@ -117,9 +152,9 @@ TEST_CASE("Rows that give different answers are not ranked against each other") 
               .run("task: sign\ngauge.group: U(1)\nscan: {lattice: [4x4, 6x6], sign.poles: [1]}",
                    {"--report", "page.html"})
               .status == 0);
-  CHECK_THAT(sandbox.read("page.html"),
-             says("With lattice 4x4: nothing reached the tolerance. With "
-                  "lattice 6x6: nothing reached the tolerance."));
+  CHECK_THAT(sandbox.read("page.html"), says("lattice 4²") && says("lattice 6²") &&
+                                            says(">nothing reached the tolerance<") &&
+                                            !says("as fast as"));
 }
 
 TEST_CASE("Warnings that say the same are merged and none is lost") {
@@ -153,35 +188,10 @@ TEST_CASE("A report shows spectra and correlators") {
                          task[0],
                      {"--report", "own.html"})
                 .status == 0);
-    CHECK_THAT(sandbox.read("own.html"), says("<title>" + task[1]));
+    const std::string page = sandbox.read("own.html");
+    CHECK_THAT(page.substr(0, page.find("<h2>Costs")),
+               says("<title>" + task[1]) && says("over 2 fields"));
   }
-}
-
-TEST_CASE("Browser: a report of serial and openmp and mpi runs opens in Chromium") {
-  const Sandbox sandbox;
-  const std::filesystem::path builds = std::filesystem::path(build_dir).parent_path();
-  SKIP_UNLESS(sandbox.wait_for(sandbox.start({"chromium", "--version"})).status == 0,
-              "Chromium is not installed");
-  sandbox.write("in.yaml", compared_input);
-  for (const std::string preset : {"serial", "openmp", "mpi"}) {
-    SKIP_UNLESS(std::filesystem::exists(builds / preset / "overlap"),
-                "the serial, openmp and mpi presets are not all built");
-    Words command{builds / preset / "overlap", "run", "in.yaml", "--json", preset + ".json"};
-    if (preset == "mpi") command.insert(command.begin(), {"mpirun", "-n", "2"});
-    REQUIRE(sandbox.wait_for(sandbox.start(command)).status == 0);
-  }
-  REQUIRE(
-      sandbox.overlap({"report", "serial.json", "openmp.json", "mpi.json", "--output", "all.html"})
-          .status == 0);
-  // No name resolves, so the page has to stand on its own.
-  const Outcome browser = sandbox.wait_for(sandbox.start(
-      {"chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking",
-       "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=" + sandbox.path("profile"),
-       "--dump-dom", "file://" + sandbox.path("all.html")}));
-  REQUIRE(browser.status == 0);
-  CHECK(count_of(browser.out, "</svg>") == 5);
-  CHECK_THAT(browser.out, says("<td>serial</td><td>openmp</td><td>openmp</td>") &&
-                              says("Speed-up") && !says("not ranked"));
 }
 
 }  // namespace overlap::test

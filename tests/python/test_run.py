@@ -14,7 +14,12 @@ KEYS = {"task": "spectrum", "lattice": [4, 4], "gauge": {"group": "U(1)", "beta"
 def test_run_returns_what_the_program_writes(tmp_path, capfd):
     expected = run_program(tmp_path, KEYS)
     for given in [KEYS, tmp_path / "in.yaml", str(tmp_path / "in.yaml")]:
-        result = overlap.run(given, json=tmp_path / "own.json", report=tmp_path / "own.html")
+        result = overlap.run(
+            given,
+            json=tmp_path / "own.json",
+            report=tmp_path / "own.html",
+            figures=tmp_path / "plots",
+        )
         assert result == json.loads((tmp_path / "own.json").read_text())
         assert result.keys() == expected.keys()
         assert result["input"] == expected["input"]
@@ -22,6 +27,7 @@ def test_run_returns_what_the_program_writes(tmp_path, capfd):
             expected["results"][0]["eigenvalues"], abs=1e-8
         )
     assert "Lowest eigenvalues" in (tmp_path / "own.html").read_text()
+    assert (tmp_path / "plots" / "lowest-eigenvalues.svg").is_file()
     assert overlap.run(KEYS, json=tmp_path / "own.json", resume=True) == result
     assert capfd.readouterr() == ("", "")
 

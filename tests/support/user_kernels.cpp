@@ -149,4 +149,16 @@ void copy_links_by_accessors(const GaugeField& to, const GaugeField& from) {
       });
 }
 
+std::string regions_during(const std::function<void()>& work) {
+  namespace tools = Kokkos::Tools::Experimental;
+  static std::string heard;
+  heard.clear();
+  tools::set_push_region_callback([](const char* name) { heard.append(name).append("("); });
+  tools::set_pop_region_callback([] { heard += ")"; });
+  work();
+  tools::set_push_region_callback(nullptr);
+  tools::set_pop_region_callback(nullptr);
+  return heard;
+}
+
 }  // namespace overlap::test

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <string>
 
 #include "fields.hpp"
 
@@ -26,5 +28,8 @@ void copy_through_flat_view(const Field& to, const Field& from);
 /// by the accessors.
 void hop_by_accessors(const GaugeField& gauge, int mu, const Field& out, const Field& in);
 void copy_links_by_accessors(const GaugeField& to, const GaugeField& from);
+
+/// What a tool of Kokkos hears during `work`: each region as "NAME(", and its end as ")".
+std::string regions_during(const std::function<void()>& work);
 
 }  // namespace overlap::test

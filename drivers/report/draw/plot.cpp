@@ -1,258 +1,240 @@
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <map>
+#include <set>
 
 #include <fmt/format.h>
 
-#include <overlap/core/runtime/text.hpp>
-#include <overlap/drivers/report/plot.hpp>
+#include <overlap/drivers/report/draw/plot.hpp>
+#include <overlap/drivers/report/names.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-/// Three fit side by side on a laptop, and one stays legible on a phone.
-constexpr double plot_left = 66, plot_right = 408, plot_top = 34, plot_bottom = 254,
-                 plot_width = 420;
-/// A little more than the mean of the plots' font.
-constexpr double letter_width = 7;
+struct Panel {
+  std::string name;
+  std::vector<const Plot::Series*> series;
+};
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart; shapes and dashes vary too.
-constexpr std::array series_colours{"#0072B2", "#D55E00", "#009E73", "#CC79A7",
-                                    "#000000", "#E69F00", "#56B4E9"};
-constexpr std::array series_shapes{"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "m-4-4h8v8h-8z",
-                                   "m0-5l5 9h-10z", "m0-5l5 5l-5 5l-5-5z", "m0 5l5-9h-10z"};
+template <class Name>
+std::vector<Panel> grouped(const Panel& all, const Name& name_of_curve) {
+  std::vector<Panel> panels;
+  for (const Plot::Series* one : all.series)
+    find_or_add(panels, listed({all.name, name_of_curve(one->curve)})).series.push_back(one);
+  return panels;
+}
 
-class Axis {
- public:
-  Axis(const std::vector<double>& values, double from, double to, bool may_be_logarithmic)
-      : from_(from), to_(to) {
-    const auto [least, most] = std::minmax_element(values.begin(), values.end());
-    logarithmic_ = may_be_logarithmic && *least > 0 && *most >= 8 * *least;
-    const double margin =
-        *most > *least ? (may_be_logarithmic ? 0.06 : 0.15) * (warped(*most) - warped(*least))
-                       : std::max(0.5 * std::abs(*most), 1e-300) + (*most == 0 ? 1 : 0);
-    low_ = warped(*least) - margin;
-    high_ = warped(*most) + margin;
-  }
-
-  double place(double value) const {
-    return from_ + (to_ - from_) * (warped(value) - low_) / (high_ - low_);
-  }
-  bool shows(double value) const { return warped(value) >= low_ && warped(value) <= high_; }
-  const char* remark() const { return logarithmic_ ? " (log scale)" : ""; }
-
-  std::vector<double> ticks() const {
-    std::vector<double> all;
-    if (logarithmic_) {
-      const int stride = 1 + static_cast<int>(high_ - low_) / 6;
-      for (int power = static_cast<int>(std::floor(low_)); power <= high_; power += stride) {
-        for (const double digit : {1, 2, 5}) {
-          if ((digit == 1 || high_ - low_ < 3) && shows(digit * std::pow(10, power)))
-            all.push_back(digit * std::pow(10, power));
-        }
-      }
-      return all;
+std::vector<Panel> with_few_curves(const Panel& whole) {
+  if (whole.series.size() <= Plot::most_curves) return {whole};
+  std::vector<Panel> panels;
+  for (const Panel& of_run : grouped(whole, [](const Curve& curve) { return curve.run; })) {
+    const std::size_t parts = (of_run.series.size() - 1) / Plot::most_curves + 1;
+    for (std::size_t i = 0; i < of_run.series.size(); ++i) {
+      find_or_add(panels, name_of_piece(of_run.name, i / Plot::most_curves, parts))
+          .series.push_back(of_run.series[i]);
     }
-    double step = std::pow(10, std::floor(std::log10((high_ - low_) / 7)));
-    for (const double factor : {2.0, 2.5, 2.0}) step *= (high_ - low_) / step > 7 ? factor : 1;
-    for (int i = 0; i < 8 && shows((std::ceil(low_ / step) + i) * step); ++i)
-      all.push_back((std::ceil(low_ / step) + i) * step);
-    return all;
+  }
+  return panels;
+}
+
+std::vector<Axis::Value> values_of(const Panel& panel, bool is_x) {
+  std::vector<Axis::Value> values;
+  for (const Plot::Series* one : panel.series) {
+    for (const Plot::Point& p : one->points)
+      values.push_back(is_x ? Axis::Value{p.x, p.x, p.x} : Axis::Value{p.y, p.low, p.high});
+  }
+  return values;
+}
+
+double widest(const Ticks& ticks) {
+  double width = 0;
+  for (const auto& [at, text] : ticks) width = std::max(width, text_width(text));
+  return width;
+}
+
+class PanelDrawing {
+ public:
+  PanelDrawing(const Plot& plot, const Panel& panel, const Styles& styles, Axis x, Axis y)
+      : plot_(plot),
+        panel_(panel),
+        styles_(styles),
+        x_(std::move(x)),
+        y_(std::move(y)),
+        sheet_(plot.title, panel.name) {}
+
+  Figure finish() {
+    add_frame();
+    std::string curves;
+    for (const bool predicted : {true, false}) {
+      for (const Plot::Series* one : panel_.series)
+        curves += one->curve.is_predicted == predicted ? svg_of(*one) : "";
+    }
+    sheet_.add(curves);
+    add_legend();
+    return sheet_.finish(plot_.note);
   }
 
  private:
-  double warped(double value) const { return logarithmic_ ? std::log10(value) : value; }
+  static constexpr double height = 180;
 
-  double from_, to_, low_, high_;
-  bool logarithmic_;
+  void add_frame() {
+    const std::vector<std::string> y_label = wrapped(y_.label(), height);
+    const double left =
+        Sheet::margin + line_height * static_cast<double>(y_label.size()) + widest(y_.ticks()) + 4;
+    const double right = Sheet::width - Sheet::margin - 6 - widest(y_.marks());
+    x_.span(left, right);
+    add_labels(sheet_, x_, x_.marks(), 2);
+    const double top = sheet_.top() + line_height / 2;
+    const double bottom = top + height;
+    y_.span(bottom, top);
+
+    const auto add_lines = [&](const Ticks& xs, const Ticks& ys, const char* stroke) {
+      for (const auto& [at, text] : xs)
+        sheet_.add(svg_line(x_.place(at), top, x_.place(at), bottom, stroke));
+      for (const auto& [at, text] : ys)
+        sheet_.add(svg_line(left, y_.place(at), right, y_.place(at), stroke));
+    };
+    add_lines(x_.ticks(), y_.ticks(), R"(stroke="#e8e8e8")");
+    add_lines(x_.marks(), y_.marks(), R"(stroke="#888")");
+    add_y_labels(y_.ticks(), left - 6, "end");
+    add_y_labels(y_.marks(), right + 6, "start");
+    sheet_.add(
+        svg_box(left, top, right - left, height, R"(class="data" fill="none" stroke="#333")"));
+    double across = Sheet::margin / 2 + line_height / 2;
+    for (const std::string& line : y_label) {
+      const double middle = (top + bottom) / 2;
+      sheet_.add(svg_text(across, middle, "middle", line,
+                          fmt::format(" transform=\"rotate(-90 {} {})\"", across, middle)));
+      across += line_height;
+    }
+    sheet_.skip(bottom + line_height / 2 - sheet_.top());
+    add_labels(sheet_, x_, x_.ticks(), plot_.x.ticks.empty() ? 1 : 2);
+    sheet_.add_text(x_.label(), "middle");
+  }
+
+  void add_y_labels(const Ticks& ticks, double across, const char* anchor) {
+    double last = HUGE_VAL;
+    for (const auto& [at, text] : ticks) {
+      if (text.empty() || last - y_.place(at) < line_height) continue;
+      last = y_.place(at);
+      sheet_.add(svg_text(across, last, anchor, text));
+    }
+  }
+
+  std::string shape_of(const std::string& name) {
+    for (int turn = 0; shapes_.count(name) == 0; ++turn) {
+      const std::string shape = styles_.shape(name, turn);
+      if (turn == Styles::shapes || used_shapes_.insert(shape).second) shapes_[name] = shape;
+    }
+    return shapes_[name];
+  }
+
+  std::string stroke_of(const Curve& curve) const {
+    return fmt::format(
+        R"(fill="none" stroke="{}" stroke-dasharray="{}" {})", styles_.colour(curve.name),
+        Styles::dashes(curve.machine),
+        curve.is_predicted ? R"(stroke-width="4" stroke-opacity=".22")" : R"(stroke-width="1.6")");
+  }
+
+  std::string marker_of(const Curve& curve, double x, double y, const Plot::Point& point) {
+    const std::string colour = styles_.colour(curve.name);
+    if (curve.is_predicted) return svg_cross(x, y, colour);
+    return svg_marker(x, y, shape_of(curve.name),
+                      fmt::format(R"({} stroke="{}"{})",
+                                  point.misses_tolerance ? R"(class="missed" fill="#fff")"
+                                                         : "fill=\"" + colour + "\"",
+                                  colour, point.is_disturbed ? R"( opacity=".35")" : ""));
+  }
+
+  std::string svg_of(const Plot::Series& series) {
+    std::vector<Plot::Point> points;
+    std::copy_if(series.points.begin(), series.points.end(), std::back_inserter(points),
+                 [&](const Plot::Point& point) { return y_.shows(point.y); });
+    std::stable_sort(points.begin(), points.end(),
+                     [](const Plot::Point& a, const Plot::Point& b) { return a.x < b.x; });
+    // On a dense line a few markers tell it from the others.
+    const std::size_t stride = plot_.joins_points && points.size() > 48 ? points.size() / 12 : 1;
+    const std::string of_bar = "stroke=\"" + styles_.colour(series.curve.name) + "\"";
+    std::string path;
+    std::string marks;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const Plot::Point& point = points[i];
+      const double x = x_.place(point.x);
+      path += fmt::format("{}{:.1f} {:.1f}", i == 0 ? 'M' : 'L', x, y_.place(point.y));
+      if (point.high > point.low)
+        marks += svg_line(x, y_.place(point.low), x, y_.place(point.high), of_bar);
+      if (i % stride == 0) marks += marker_of(series.curve, x, y_.place(point.y), point);
+      any_missed_ |= point.misses_tolerance;
+      any_disturbed_ |= point.is_disturbed;
+    }
+    const std::string line = fmt::format(R"(<path d="{}" {}/>)", path, stroke_of(series.curve));
+    return R"(<g class="curve">)" + (plot_.joins_points && !path.empty() ? line : "") + marks +
+           "</g>";
+  }
+
+  /// Colours and lines are explained apart, which is shorter than each pair of them.
+  void add_legend() {
+    sheet_.skip(4);
+    std::set<std::string> names{""};
+    std::set<std::string> runs{""};
+    bool any_predicted = false;
+    for (const Plot::Series* one : panel_.series) {
+      any_predicted |= one->curve.is_predicted;
+      if (names.insert(one->curve.name).second)
+        sheet_.add_key(marker_of({one->curve.name}, 8, 0, {}), one->curve.name);
+    }
+    for (const Plot::Series* one : panel_.series) {
+      if (plot_.joins_points && runs.insert(one->curve.run).second)
+        sheet_.add_key(svg_line(-15, 0, 15, 0, stroke_of({"", "", "", one->curve.machine})),
+                       one->curve.run);
+    }
+    const Curve predicted{"", "", "", 0, true};
+    if (any_predicted)
+      sheet_.add_key(svg_line(-15, 0, 15, 0, stroke_of(predicted)) + marker_of(predicted, 0, 0, {}),
+                     "predicted");
+    shapes_.try_emplace("", styles_.shape(""));
+    if (any_missed_)
+      sheet_.add_key(marker_of({}, 8, 0, {0, 0, 0, 0, true}), "missed the tolerance");
+    if (any_disturbed_) sheet_.add_key(marker_of({}, 8, 0, {0, 0, 0, 0, false, true}), "disturbed");
+  }
+
+  const Plot& plot_;
+  const Panel& panel_;
+  const Styles& styles_;
+  Axis x_, y_;
+  Sheet sheet_;
+  std::map<std::string, std::string> shapes_;
+  std::set<std::string> used_shapes_;
+  bool any_missed_ = false, any_disturbed_ = false;
 };
-
-std::string svg_text(double x, double y, const char* anchor, const std::string& text,
-                     const std::string& more = "") {
-  return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)", x, y, anchor,
-                     more, escaped(text));
-}
-
-std::string svg_line(double x1, double y1, double x2, double y2, const char* colour,
-                     const char* dashes = "none") {
-  return fmt::format(
-      R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}" stroke="{}" stroke-dasharray="{}"/>)", x1, y1, x2,
-      y2, colour, dashes);
-}
-
-std::string svg_marker(double x, double y, std::size_t series, bool hollow = false) {
-  const char* const colour = series_colours[series % series_colours.size()];
-  return fmt::format(R"(<path d="M{:.1f} {:.1f}{}" {}"{}"/>)", x, y,
-                     series_shapes[series % series_shapes.size()],
-                     hollow ? R"(class="missed" fill="#fff" stroke=)" : "fill=", colour);
-}
-
-double width_of(const std::string& text) { return letter_width * static_cast<double>(text.size()); }
-
-/// Lines of at most `width`, broken at spaces where there are any.
-std::vector<std::string> wrapped(std::string text, double width) {
-  const auto letters = static_cast<std::size_t>(width / letter_width);
-  std::vector<std::string> lines;
-  while (text.size() > letters) {
-    std::size_t end = text.rfind(' ', letters);
-    if (end == std::string::npos || end == 0) end = letters;
-    while (end > 1 && (static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80U) --end;
-    lines.push_back(text.substr(0, end));
-    text.erase(0, end + (text[end] == ' ' ? 1 : 0));
-  }
-  lines.push_back(text);
-  return lines;
-}
-
-/// The entries follow one another like words. `line` is left at the last one.
-std::string svg_legend(const Plot& plot, double& line) {
-  constexpr double left = 16;
-  constexpr double of_marker = 10;
-  constexpr double line_height = 17;
-  std::string svg;
-  double across = plot_width;
-  const auto add = [&](const std::string& name, std::size_t number, bool hollow) {
-    if (across + of_marker + width_of(name) > plot_width) {
-      across = left;
-      line += line_height;
-    }
-    svg += svg_marker(across, line - 4, number, hollow);
-    line -= line_height;
-    for (const std::string& part : wrapped(name, plot_width - left - of_marker))
-      svg += svg_text(across + of_marker, line += line_height, "start", part);
-    across += of_marker + width_of(name) + 14;
-  };
-  bool any_missed = false;
-  for (const Plot::Series& one : plot.series) {
-    add(one.name, one.style, false);
-    for (const Plot::Point& point : one.points) any_missed |= point.misses_tolerance;
-  }
-  if (any_missed) add("hollow: missed the tolerance", 0, true);
-  return svg;
-}
-
-std::string svg_axes(const Plot& plot, const Axis& x, const Axis& y) {
-  std::string svg;
-  for (const double tick : y.ticks()) {
-    svg += svg_line(plot_left, y.place(tick), plot_right, y.place(tick), "#e4e4e4") +
-           svg_text(plot_left - 6, y.place(tick) + 4, "end", fmt::format("{:g}", tick));
-  }
-  const auto add_x_tick = [&](double at, const std::string& label, double drop = 0) {
-    svg += svg_line(x.place(at), plot_top, x.place(at), plot_bottom, "#e4e4e4") +
-           svg_text(x.place(at), plot_bottom + 15 + drop, "middle", label);
-  };
-  // Long names take turns on two lines.
-  const std::size_t stride = 1 + plot.categories.size() / 8;
-  const double room = x.place(static_cast<double>(stride)) - x.place(0);
-  const bool staggers = std::any_of(plot.categories.begin(), plot.categories.end(),
-                                    [&](const std::string& name) { return width_of(name) > room; });
-  for (std::size_t i = 0; i < plot.categories.size(); i += stride)
-    add_x_tick(static_cast<double>(i), plot.categories[i],
-               staggers && i / stride % 2 == 1 ? 13 : 0);
-  for (const double tick : plot.categories.empty() ? x.ticks() : std::vector<double>())
-    add_x_tick(tick, fmt::format("{:g}", tick));
-  for (const Plot::Mark& mark : plot.x_marks) {
-    if (x.shows(mark.at))
-      svg += svg_line(x.place(mark.at), plot_top, x.place(mark.at), plot_bottom, "#555", "5 4") +
-             (x.place(mark.at) + width_of(mark.label) < plot_right
-                  ? svg_text(x.place(mark.at) + 4, plot_top + 13, "start", mark.label)
-                  : svg_text(x.place(mark.at) - 4, plot_top + 13, "end", mark.label));
-  }
-  for (const Plot::Mark& mark : plot.y_marks) {
-    if (y.shows(mark.at))
-      svg += svg_line(plot_left, y.place(mark.at), plot_right, y.place(mark.at), "#555", "5 4") +
-             svg_text(plot_right - 4, y.place(mark.at) - 4, "end", mark.label);
-  }
-  const double middle = (plot_top + plot_bottom) / 2;
-  return svg +
-         fmt::format(R"(<path d="M{} {}V{}H{}" fill="none" stroke="#333"/>)", plot_left, plot_top,
-                     plot_bottom, plot_right) +
-         svg_text((plot_left + plot_right) / 2, plot_bottom + (staggers ? 43 : 34), "middle",
-                  plot.x_label + x.remark()) +
-         svg_text(13, middle, "middle", plot.y_label + y.remark(),
-                  fmt::format(" transform=\"rotate(-90 13 {})\"", middle));
-}
-
-std::string svg_series(std::vector<Plot::Point> points, std::size_t number, const Axis& x,
-                       const Axis& y, const Plot& plot) {
-  std::stable_sort(points.begin(), points.end(),
-                   [](const Plot::Point& a, const Plot::Point& b) { return a.x < b.x; });
-  const char* colour = series_colours[number % series_colours.size()];
-  // Between categories there is no line to draw, and neighbours would hide each other.
-  const bool joined = plot.joins_points && plot.categories.empty();
-  const double aside = plot.categories.empty() ? 0 : 7.0 * static_cast<double>(number % 7) - 7;
-  std::string svg;
-  std::string markers;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const double across = x.place(points[i].x) + aside;
-    if (joined && i > 0) {
-      const bool is_faint = points[i - 1].misses_tolerance || points[i].misses_tolerance;
-      svg += svg_line(x.place(points[i - 1].x), y.place(points[i - 1].y), across,
-                      y.place(points[i].y), colour,
-                      is_faint                         ? "1 4"
-                      : number < series_colours.size() ? "none"
-                                                       : "5 3");
-    }
-    if (points[i].high > points[i].low)
-      svg += svg_line(across, y.place(points[i].low), across, y.place(points[i].high), colour);
-    markers += svg_marker(across, y.place(points[i].y), number, points[i].misses_tolerance);
-  }
-  return R"(<g stroke-width="1.6">)" + svg + markers + "</g>";
-}
 
 }  // namespace
 
-std::string escaped(const std::string& text) {
-  std::string safe;
-  for (const char c : detail::as_utf8(text)) {
-    const bool special = std::string_view("<>&\"'").find(c) != std::string_view::npos;
-    safe += special ? fmt::format("&#{};", int{c})
-                    : std::string(1, static_cast<unsigned char>(c) < ' ' ? ' ' : c);
-  }
-  return safe;
-}
-
-void Plot::add(const std::string& name, const Point& point) {
+void Plot::add(const Curve& curve, const Point& point) {
   if (!(std::abs(point.x) + std::abs(point.y) + std::abs(point.low) + std::abs(point.high) < 1e300))
     return;
   auto found =
-      std::find_if(series.begin(), series.end(), [&](const Series& s) { return s.name == name; });
-  if (found == series.end()) found = series.insert(found, {name, {}, series.size()});
+      std::find_if(series.begin(), series.end(), [&](const Series& s) { return s.curve == curve; });
+  if (found == series.end()) found = series.insert(found, {curve, {}});
   found->points.push_back(point);
 }
 
-void share_styles(std::vector<Plot>& plots) {
-  std::map<std::string, std::size_t> styles;
-  for (Plot& plot : plots) {
-    for (Plot::Series& one : plot.series)
-      one.style = styles.emplace(one.name, styles.size()).first->second;
+std::vector<Figure> Plot::panels(const Styles& styles) const {
+  Panel all;
+  for (const Series& one : series) all.series.push_back(&one);
+  if (all.series.empty()) return {};
+  const Axis across(x, values_of(all, true));
+  const Axis shared(y, values_of(all, false));
+  // Without lines, nothing would tell the runs of one panel apart.
+  const auto panel_of = [&](const Curve& curve) {
+    return listed({curve.panel, joins_points ? "" : curve.run});
+  };
+  std::vector<Figure> figures;
+  for (const Panel& whole : grouped(all, panel_of)) {
+    const Axis up = shares_y ? shared : Axis(y, values_of(whole, false));
+    for (const Panel& panel : with_few_curves(whole))
+      figures.push_back(PanelDrawing(*this, panel, styles, across, up).finish());
   }
-}
-
-std::string Plot::svg() const {
-  if (series.empty()) return "";
-  std::vector<double> xs;
-  std::vector<double> ys;
-  for (const Series& one : series) {
-    for (const Point& point : one.points) {
-      xs.push_back(point.x);
-      ys.insert(ys.end(), {point.low, point.y, point.high});
-    }
-  }
-  for (std::size_t i = 0; i < y_marks.size() && shows_all_y_marks; ++i) ys.push_back(y_marks[i].at);
-  for (std::size_t i = 0; i < x_marks.size() && shows_all_x_marks; ++i) xs.push_back(x_marks[i].at);
-  const Axis x(xs, plot_left, plot_right, categories.empty());
-  const Axis y(ys, plot_bottom, plot_top, true);
-  std::string body = svg_text(10, 19, "start", title, R"( font-size="14" font-weight="bold")") +
-                     svg_axes(*this, x, y);
-  for (const Series& one : series) body += svg_series(one.points, one.style, x, y, *this);
-  double line = plot_bottom + 45;
-  body += svg_legend(*this, line);
-  return fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" role="img" font-family="sans-serif" font-size="12">)"
-      R"(<title>{2}</title><rect width="{0}" height="{1}" fill="#fff"/>{3}</svg>)",
-      plot_width, line + 12, escaped(title), body);
+  return figures;
 }
 
 }  // namespace overlap::drivers

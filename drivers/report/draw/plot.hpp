@@ -1,46 +1,57 @@
 #pragma once
 
 #include <string>
+#include <tuple>
 #include <vector>
+
+#include <overlap/drivers/report/draw/axis.hpp>
+#include <overlap/drivers/report/draw/styles.hpp>
 
 namespace overlap::drivers {
 
-/// Text made safe for HTML and SVG, in content and in attributes.
-std::string escaped(const std::string& text);
+/// What tells a curve from the others.
+struct Curve {
+  /// What its colour and shape stand for, such as a method or a mass. It may be empty.
+  std::string name;
+  std::string panel{};
+  /// Its run, if there are several, and the number of that machine, which picks the line's style.
+  std::string run{};
+  int machine = 0;
+  bool is_predicted = false;
 
-struct Plot {
-  struct Point {
-    double x, y;
-    double low, high;  ///< the spread; both y without one
-    /// Drawn hollow, and joined by a dotted line.
-    bool misses_tolerance = false;
-  };
-  struct Series {
-    std::string name;
-    std::vector<Point> points;
-    std::size_t style;  ///< picks its colour and shape
-  };
-  /// A labelled line across the plot.
-  struct Mark {
-    double at;
-    std::string label;
-  };
-
-  std::string title, x_label, y_label;
-  /// If there are any, x counts them from 0.
-  std::vector<std::string> categories;
-  std::vector<Series> series;
-  std::vector<Mark> x_marks, y_marks;
-  /// Whether an axis takes in every mark, and not only those near the data.
-  bool shows_all_x_marks = false, shows_all_y_marks = false;
-  bool joins_points = true;
-
-  void add(const std::string& name, const Point& point);
-  /// An axis is logarithmic if its values are positive and span a factor of 8 or more.
-  std::string svg() const;
+  bool operator==(const Curve& other) const {
+    return std::tie(name, panel, run, is_predicted) ==
+           std::tie(other.name, other.panel, other.run, other.is_predicted);
+  }
 };
 
-/// Gives series of one name the same style in all these plots.
-void share_styles(std::vector<Plot>& plots);
+struct Plot {
+  static constexpr std::size_t most_curves = 6;
+
+  struct Point {
+    double x, y;
+    double low, high;               ///< the spread; both y without one
+    bool misses_tolerance = false;  ///< drawn hollow
+    bool is_disturbed = false;      ///< drawn pale
+  };
+  struct Series {
+    Curve curve;
+    std::vector<Point> points;
+  };
+
+  std::string title;
+  AxisSettings x, y;
+  std::vector<Series> series{};
+  /// Under the legend.
+  std::string note{};
+  bool joins_points = true;
+  /// Whether all panels have one y axis, as they have one x axis.
+  bool shares_y = false;
+
+  /// A point that is not finite is left out.
+  void add(const Curve& curve, const Point& point);
+  /// Small multiples. A panel with too many curves is split by run, and then as it comes.
+  std::vector<Figure> panels(const Styles& styles) const;
+};
 
 }  // namespace overlap::drivers
