@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include <overlap/drivers/output/cells.hpp>
 #include <overlap/drivers/output/result_file.hpp>
@@ -39,11 +40,18 @@ void sum_up(Contender& way, const Json& result) {
       way.timings.push_back(seconds);
       if (!std::isnan(seconds)) quiet.push_back(seconds);
     }
+    if (row.contains("seconds_by_part")) {
+      way.shares.resize(parts_of_time.size());
+      for (std::size_t i = 0; i < parts_of_time.size(); ++i)
+        way.shares[i] += row["seconds_by_part"].at(parts_of_time[i].first).get<double>();
+    }
     set_ups.push_back(row.value("setup_seconds", 0.0));
     if (row.contains("setup_h_applications")) sweeps.push_back(row["setup_h_applications"]);
     way.work_bytes = std::max(way.work_bytes, row.value("work_bytes", 0.0));
     way.misses_tolerance = way.misses_tolerance || misses_tolerance(result, row);
   }
+  const double whole = std::accumulate(way.shares.begin(), way.shares.end(), 0.0);
+  for (double& share : way.shares) share /= whole;
   way.disturbed = static_cast<int>(all.size() - quiet.size());
   if (!all.empty()) way.seconds = median(quiet.empty() ? all : quiet);
   way.set_up_seconds = median(set_ups);

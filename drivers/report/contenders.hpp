@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -8,6 +9,14 @@
 #include <overlap/drivers/report/names.hpp>
 
 namespace overlap::drivers {
+
+/// The members of `seconds_by_part`, and what a page calls them.
+constexpr std::array<std::pair<const char*, const char*>, 5> parts_of_time{
+    {{"h", "H"},
+     {"shifts", "shift updates"},
+     {"algebra", "other algebra"},
+     {"messages", "messages"},
+     {"other", "the rest"}}};
 
 /// One way to do a run's work, over all its configurations and timings.
 struct Contender {
@@ -21,6 +30,8 @@ struct Contender {
   double seconds = 0;
   double set_up_seconds = 0, set_up_sweeps = NAN;
   double work_bytes = 0;
+  /// Each part's share of the time, in the order of `parts_of_time`; none for earlier files.
+  Numbers shares;
   int disturbed = 0;
   bool misses_tolerance = false;
 };

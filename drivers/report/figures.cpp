@@ -115,16 +115,10 @@ Plot speed_up_plot(const std::vector<Run>& runs, const SpeedUps& speed_ups,
 Bars::Bar time_bar(const Run& run, const Contender& way) {
   Numbers times;
   Numbers predictions;
-  Numbers shares;
   for (const std::size_t number : way.rows) {
     const Json& row = run.result["results"][number];
     for (const double seconds : row.at("seconds_all")) times.push_back(seconds);
     if (row.contains("predicted_seconds")) predictions.push_back(row["predicted_seconds"]);
-    if (!row.contains("seconds_by_part")) continue;
-    shares.resize(5);
-    std::size_t i = 0;
-    for (const char* part : {"h", "shifts", "algebra", "messages", "other"})
-      shares[i++] += row["seconds_by_part"].at(part).get<double>();
   }
   const Plot::Point spread = median_point(0, times);
   const bool is_disturbed = way.disturbed == static_cast<int>(times.size());
@@ -133,16 +127,15 @@ Bars::Bar time_bar(const Run& run, const Contender& way) {
           way.seconds,
           spread.low,
           spread.high,
-          shares,
+          way.shares,
           predictions.empty() ? NAN : median(predictions)};
 }
 
 /// Runs share a panel if that stays small.
 void add_bars(std::vector<Drawing>& drawings, const std::vector<Run>& runs, bool has_plots) {
-  Bars time{has_plots ? "Time by part" : "Time",
-            "seconds",
-            {"H", "shift updates", "other algebra", "messages", "the rest"}};
+  Bars time{has_plots ? "Time by part" : "Time", "seconds"};
   Bars memory{"Work space", "MB on a rank"};
+  for (const auto& [column, name] : parts_of_time) time.parts.emplace_back(name);
   bool has_parts = false;
   std::set<double> sizes;
   for (const Run& run : runs) {

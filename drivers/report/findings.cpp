@@ -72,13 +72,12 @@ std::string leanest_text(const Contenders& ranked) {
   return fmt::format("{} for {}; up to {}", bytes, listed(lean), format_bytes(most->work_bytes));
 }
 
-/// Such as "H 71%, algebra 22%".
-std::string parts_text(const Json& row) {
+/// Such as "H 71%, other algebra 22%".
+std::string parts_text(const Contender& way) {
   Names parts;
-  for (const auto& part : member(row, "seconds_by_part").items()) {
-    const double share = part.value().get<double>() / row.at("seconds").get<double>();
-    if (share >= 0.05)
-      parts.push_back(fmt::format("{} {:.0f}%", part.key() == "h" ? "H" : part.key(), 100 * share));
+  for (std::size_t i = 0; i < way.shares.size(); ++i) {
+    if (way.shares[i] >= 0.05)
+      parts.push_back(fmt::format("{} {:.0f}%", parts_of_time.at(i).second, 100 * way.shares[i]));
   }
   return listed(parts);
 }
@@ -181,7 +180,7 @@ std::vector<Case> cases_of(const Run& run, const std::vector<SpeedUp>& speed_ups
     cells["time"] = time_text(ranked.front().seconds);
     cells["with set-up"] = set_up_text(ranked);
     cells["work space"] = leanest_text(ranked);
-    cells["why"] = parts_text(run.result["results"][ranked.front().rows.front()]);
+    cells["why"] = parts_text(ranked.front());
   }
   add_pairs(cases, run.result);
   return cases;

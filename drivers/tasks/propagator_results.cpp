@@ -192,6 +192,7 @@ std::vector<Plot> correlator_figures(const std::vector<Run>& runs) {
                     time,
                     {&channel == channels ? "C(t)" : "|C(t)|", Quantity::magnitude}};
     Plot mass{std::string(channel.title) + " effective mass", time, {"mass", Quantity::amount}};
+    if (!channel.is_meson) mass.note = "Late times show the parity partner, which runs backwards.";
     for (const Run& run : runs) {
       for (const Json& given :
            run.result.contains("summary") ? run.result["summary"] : run.result["results"]) {
@@ -201,7 +202,7 @@ std::vector<Plot> correlator_figures(const std::vector<Run>& runs) {
               physics_curve(runs, run, row, "mass " + cell_text("", row.at("masses").at(m)));
           add_points(correlator, series, row[channel.name][m], true);
           if (row.contains(channel.effective_mass))
-            add_points(mass, series, row[channel.effective_mass].at(m), false);
+            add_points(mass, series, row[channel.effective_mass].at(m), !channel.is_meson);
         }
       }
     }

@@ -90,23 +90,35 @@ void summarise_bins(Json& summary, const Rows& rows, double sites) {
   }
 }
 
+/// Later modes are listed only for fields with few zero modes, which are no fair sample.
+std::size_t modes_of_all_fields(const Json& rows) {
+  std::size_t fewest = SIZE_MAX;
+  for (const Json& row : rows) {
+    if (member(row, "eigenvalues").empty()) continue;
+    const std::size_t above_zero = row["eigenvalues"].size() - zero_modes_listed(row);
+    if (above_zero > 0) fewest = std::min(fewest, above_zero);
+  }
+  return fewest;
+}
+
 Plot eigenvalue_figure(const std::vector<Run>& runs) {
   Plot spectrum{"Lowest eigenvalues",
                 {"mode, without the zero modes", Quantity::count},
                 {"eigenvalue", Quantity::amount}};
   for (const Run& run : runs) {
+    const bool is_ensemble = run.result.contains("summary");
+    const std::size_t most = is_ensemble ? modes_of_all_fields(run.result["results"]) : SIZE_MAX;
     for (const Json& row : run.result["results"]) {
       const Json& eigenvalues = member(row, "eigenvalues");
       if (eigenvalues.empty()) continue;
-      if (row.contains("index")) spectrum.y.label = "eigenvalue of D D†";
+      if (is_ensemble) spectrum.note = "Medians of the sizes, and their range.";
       const std::size_t zeros = zero_modes_listed(row);
-      for (std::size_t i = zeros; i < eigenvalues.size(); ++i) {
+      for (std::size_t i = zeros; i < eigenvalues.size() && i - zeros < most; ++i) {
         // The sign of a mode of H changes from field to field.
         const double value = eigenvalues[i];
-        const double y = run.result.contains("summary") ? std::abs(value) : value;
+        const double y = is_ensemble ? std::abs(value) : value;
         spectrum.add(physics_curve(runs, run, row), {static_cast<double>(i - zeros), y, y, y});
       }
-      if (run.result.contains("summary")) spectrum.note = "Medians of the sizes, and their range.";
     }
   }
   return pooled(spectrum);
