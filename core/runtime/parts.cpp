@@ -3,6 +3,7 @@
 #include <cmath>
 #include <deque>
 #include <string>
+#include <utility>
 
 #include <Kokkos_Core.hpp>
 
@@ -44,9 +45,14 @@ double cost_of_reading_the_clock() {
 /// Picks short regions at the rate that their likely time can pay for.
 class RegionSampler {
  public:
-  double weight_of(double seconds) {
-    if (seconds >= seconds_between_samples) return 1;
-    until_next_ -= seconds;
+  bool is_due_after(double seconds) { return (until_next_ -= seconds) <= 0; }
+
+  /// Of the region that it has just been told of.
+  double take_weight(double seconds) {
+    if (seconds >= seconds_between_samples) {
+      until_next_ += seconds;
+      return 1;
+    }
     if (until_next_ > 0) return 0;
     // Uneven gaps, by the golden ratio, cannot fall into step with a solver's loop.
     phase_ = std::fmod(phase_ + 0.6180339887, 1.0);
@@ -81,6 +87,13 @@ struct PartLedger {
     }
   }
 
+  /// Kokkos copies all of its callbacks to tell, which is too slow for every region. So after a no,
+  /// it is asked again only at the next sample or meter.
+  void look_for_tool() {
+    has_tool = Kokkos::Tools::Experimental::get_callbacks().push_region != nullptr;
+  }
+
+  bool has_tool = true;
   int meters = 0;
   const PartRegion* innermost = nullptr;
   double clock_seconds = cost_of_reading_the_clock();
@@ -108,40 +121,49 @@ void PartCosts::add(const PartCosts& others, int sign) {
   }
 }
 
+// A sweep of a tiny lattice takes under a microsecond, so all that is rare stays out of these two.
+
 PartRegion::PartRegion(Part part, std::size_t bytes, std::size_t flop)
-    : part_(part),
-      is_announced_(Kokkos::Profiling::profileLibraryLoaded()),
-      outer_(ledger.innermost) {
+    : part_(part), outer_(std::exchange(ledger.innermost, this)) {
   const auto number = static_cast<std::size_t>(part);
-  ledger.innermost = this;
-  if (is_announced_) Kokkos::Profiling::pushRegion(std::string("overlap::") + part_names[number]);
-  if (ledger.meters == 0) return;
+  const auto size = static_cast<double>(static_cast<long>(bytes));
   auto& by_size = ledger.totals[number].by_size;
-  const int octave = 63 - __builtin_clzll(bytes | 1U);
-  by_size[std::min<std::size_t>(octave, by_size.size() - 1)].add(
-      {1, static_cast<double>(bytes), static_cast<double>(flop)});
-  weight_ = outer_ != nullptr
-                ? outer_->weight_
-                : ledger.samplers[number].weight_of(
-                      least_seconds.launch + static_cast<double>(bytes) * least_seconds.byte);
+  const std::size_t octave = 63 - __builtin_clzll(bytes | 1U);
+  by_size[std::min(octave, by_size.size() - 1)].add(
+      {1, size, static_cast<double>(static_cast<long>(flop))});
+  const double least = least_seconds.launch + size * least_seconds.byte;
+  if (outer_ != nullptr || ledger.samplers[number].is_due_after(least) || ledger.has_tool)
+    begin_slowly(least);
+}
+
+PartRegion::~PartRegion() {
+  ledger.innermost = outer_;
+  if (is_announced_ || weight_ > 0) end_slowly();
+}
+
+[[gnu::noinline]] void PartRegion::begin_slowly(double least) {
+  const auto number = static_cast<std::size_t>(part_);
+  weight_ = outer_ != nullptr ? outer_->weight_ : ledger.samplers[number].take_weight(least);
+  if (weight_ > 0 || ledger.has_tool) ledger.look_for_tool();
+  is_announced_ = ledger.has_tool;
+  if (is_announced_) Kokkos::Profiling::pushRegion(std::string("overlap::") + part_names[number]);
+  if (ledger.meters == 0) weight_ = 0;
   if (weight_ == 0) return;
   start_on_device_ = detail::mark_after_kernels();
   if (!start_on_device_) start_ = host_seconds();
 }
 
-PartRegion::~PartRegion() {
-  ledger.innermost = outer_;
-  if (weight_ > 0) {
-    const auto number = static_cast<std::size_t>(part_);
-    const std::size_t outer =
-        outer_ != nullptr ? static_cast<std::size_t>(outer_->part_) : part_names.size();
-    if (!start_on_device_) {
-      ledger.book(number, outer, weight_ * (host_seconds() - start_ - ledger.clock_seconds));
-    } else if (const detail::DeviceMark end = detail::mark_after_kernels()) {
+[[gnu::noinline]] void PartRegion::end_slowly() {
+  const auto number = static_cast<std::size_t>(part_);
+  const std::size_t outer =
+      outer_ != nullptr ? static_cast<std::size_t>(outer_->part_) : part_names.size();
+  if (start_on_device_) {
+    if (const detail::DeviceMark end = detail::mark_after_kernels())
       ledger.pending.push_back({number, outer, weight_, start_on_device_, end});
-      // So many back, the GPU has nearly always finished.
-      ledger.book_finished(256);
-    }
+    // So many back, the GPU has nearly always finished.
+    ledger.book_finished(256);
+  } else if (weight_ > 0) {
+    ledger.book(number, outer, weight_ * (host_seconds() - start_ - ledger.clock_seconds));
   }
   if (is_announced_) Kokkos::Profiling::popRegion();
 }
@@ -149,6 +171,7 @@ PartRegion::~PartRegion() {
 PartMeter::PartMeter() : start_{} {
   start_ = read();
   ++ledger.meters;
+  ledger.has_tool = true;
 }
 
 PartMeter::~PartMeter() {

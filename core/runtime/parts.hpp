@@ -6,7 +6,7 @@
 #include <memory>
 
 // The parts that a solver's time is made of. Each stretch of one is a profiling region of Kokkos,
-// which tools see as overlap::h and so on. While a PartMeter lives it is also counted and timed.
+// which tools see as overlap::h and so on. It is also counted, and timed while a PartMeter lives.
 namespace overlap {
 
 enum class Part : std::uint8_t { h, shifts, algebra, messages };
@@ -49,8 +49,11 @@ class PartRegion {
   PartRegion& operator=(const PartRegion&) = delete;
 
  private:
+  void begin_slowly(double least);
+  void end_slowly();
+
   Part part_;
-  bool is_announced_;
+  bool is_announced_ = false;
   const PartRegion* outer_;
   /// How many regions this one's time stands for; 0 if it is not timed.
   double weight_ = 0;
