@@ -26,7 +26,7 @@ constexpr LeastSeconds least_seconds{4e-6, 1 / 4e12, 6e-6};
 #else
 constexpr LeastSeconds least_seconds{5e-8, 1 / 2e11, 6e-8};
 #endif
-constexpr double seconds_between_samples = 100 * least_seconds.timing;
+constexpr double seconds_between_samples = 200 * least_seconds.timing;
 
 double host_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();

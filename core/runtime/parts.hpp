@@ -64,7 +64,7 @@ class PartRegion {
 /// Measures from its construction on, which must be outside any region and after a fence.
 ///
 /// Regions that are short against the cost of reading a clock are timed by sample, so that this
-/// stays near a hundredth of their time. On a GPU the clock is the device's own.
+/// stays below a hundredth of their time. On a GPU the clock is the device's own.
 class PartMeter {
  public:
   PartMeter();

@@ -79,16 +79,11 @@ int TimeRatio::timings_to_tell() const {
 
 TimeRatio ratio_of_pairs(const std::vector<double>& over, const std::vector<double>& under) {
   if (over.size() != under.size()) throw InputError("paired timings must be equal in number");
-  std::vector<double> first;
-  std::vector<double> second;
   std::vector<double> ratios;
   for (std::size_t i = 0; i < over.size(); ++i) {
-    if (!is_a_time(over[i]) || !is_a_time(under[i])) continue;
-    first.push_back(over[i]);
-    second.push_back(under[i]);
-    ratios.push_back(over[i] / under[i]);
+    if (is_a_time(over[i]) && is_a_time(under[i])) ratios.push_back(over[i] / under[i]);
   }
-  TimeRatio ratio = without_interval(first, second);
+  TimeRatio ratio = without_interval(ratios, std::vector(ratios.size(), 1.0));
   if (ratio.timings > 1) set_interval(ratio, mean_logarithm(ratios));
   return ratio;
 }

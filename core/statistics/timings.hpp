@@ -12,8 +12,8 @@ struct TimeRatio {
   /// Ratios nearer to 1 than this are not worth telling apart.
   static constexpr double resolution = 1.05;
 
-  /// The ratio of the medians, and an interval of 95% that holds it. With fewer than two timings of
-  /// either time, that is all positive numbers.
+  /// The median ratio of pairs, or else the ratio of the medians, and an interval of 95% that holds
+  /// it. With fewer than two timings of either time, that is all positive numbers.
   double value = NAN, low = 0, high = HUGE_VAL;
   /// Of the fewer.
   int timings = 0;

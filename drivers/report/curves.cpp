@@ -32,6 +32,12 @@ Plot::Point median_point(double x, const std::vector<double>& values) {
   return {x, median(values), *least, *most};
 }
 
+Plot::Point trimmed_point(double x, std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  const auto cut = static_cast<long>(values.size() / 5);
+  return median_point(x, {values.begin() + cut, values.end() - cut});
+}
+
 void add_estimate(Plot& plot, const Curve& curve, double x, const Json& estimate) {
   if (!member(estimate, "mean").is_number()) return;
   const double mean = estimate["mean"];
@@ -54,7 +60,7 @@ Plot pooled(Plot plot) {
     }
     series.points.clear();
     for (const auto& [x, place] : places) {
-      series.points.push_back(median_point(x, place.quiet.empty() ? place.all : place.quiet));
+      series.points.push_back(trimmed_point(x, place.quiet.empty() ? place.all : place.quiet));
       series.points.back().misses_tolerance = place.misses_tolerance;
       series.points.back().is_disturbed = place.quiet.empty();
     }

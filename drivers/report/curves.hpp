@@ -21,9 +21,11 @@ Curve physics_curve(const std::vector<Run>& runs, const Run& run, const Json& ro
 
 /// The median of some values, with their range as its spread.
 Plot::Point median_point(double x, const std::vector<double>& values);
+/// The same without the lowest and the highest fifth, as a few timings are always far off.
+Plot::Point trimmed_point(double x, std::vector<double> values);
 /// Adds a mean of a summary with its error, unless it is null.
 void add_estimate(Plot& plot, const Curve& curve, double x, const Json& estimate);
-/// Makes one point of those with the same x: their median and range. Disturbed ones count only if
+/// Makes one trimmed point of those with the same x. Disturbed ones count only if
 /// there is no other.
 Plot pooled(Plot plot);
 

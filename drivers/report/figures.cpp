@@ -120,7 +120,7 @@ Bars::Bar time_bar(const Run& run, const Contender& way) {
     for (const double seconds : row.at("seconds_all")) times.push_back(seconds);
     if (row.contains("predicted_seconds")) predictions.push_back(row["predicted_seconds"]);
   }
-  const Plot::Point spread = median_point(0, times);
+  const Plot::Point spread = trimmed_point(0, times);
   const bool is_disturbed = way.disturbed == static_cast<int>(times.size());
   return {listed({way.name, way.misses_tolerance ? "missed the tolerance" : "",
                   is_disturbed ? "disturbed" : ""}),

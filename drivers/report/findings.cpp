@@ -47,7 +47,7 @@ std::string set_up_text(const Contenders& ranked) {
     if (way.set_up_sweeps < ranked.front().set_up_sweeps && in_all(way) < in_all(*least))
       least = &way;
   }
-  const std::string text = time_text(in_all(ranked.front()));
+  std::string text = time_text(in_all(ranked.front()));
   if (least == &ranked.front()) return text;
   return fmt::format("{}; {} has less set-up, and took {}", text, least->name,
                      time_text(in_all(*least)));
@@ -61,7 +61,7 @@ std::string leanest_text(const Contenders& ranked) {
   const auto is_lean = [bytes = least->work_bytes](const Contender& way) {
     return way.work_bytes <= 1.02 * bytes;
   };
-  const std::string bytes = format_bytes(least->work_bytes);
+  std::string bytes = format_bytes(least->work_bytes);
   if (is_lean(*most)) return bytes;
   Names lean;
   for (const Contender& way : ranked) {

@@ -158,7 +158,7 @@ std::string html_costs(const std::vector<Run>& runs, const SpeedUps& speed_ups,
       "<h2>Costs</h2>\n" + html_findings(cost_findings(runs, speed_ups)) +
       html_remark(
           "Brackets hold 95% intervals. A timing is disturbed if other programs took 5% of it. The "
-          "set-up is timed once. Plots show medians, and their bars the range unless they say "
+          "set-up is timed once. Plots show medians, and their bars the middle 60% unless they say "
           "so.") +
       html_unranked(runs, speed_ups);
   for (const Study& study : studies) {

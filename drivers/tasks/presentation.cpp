@@ -49,13 +49,13 @@ Table ratio_table(const Json& result) {
                             pair.single_pass->at("seconds").get<double>()},
          {"time_ratio_in_the_paper", fmt::format("{:.2f} (30% faster)", ratio_in_the_paper)},
          {"faster", faster_of(pair)}});
-    if (pair.ratio.is_bounded()) line["interval"] = interval_text(pair.ratio);
+    if (pair.ratio.is_bounded()) line["in_pairs"] = ratio_text(pair.ratio);
     if (std::isfinite(pair.predicted)) line["predicted"] = pair.predicted;
     lines.push_back(line);
   }
   return Table::of("Two-pass over single-pass", lines,
                    telling + Names{"memory_ratio", "time_ratio", "time_ratio_in_the_paper",
-                                   "interval", "predicted", "faster"});
+                                   "in_pairs", "predicted", "faster"});
 }
 
 std::vector<Table> mean_tables_of(const Json& result) {

@@ -111,7 +111,7 @@ Plot eigenvalue_figure(const std::vector<Run>& runs) {
     for (const Json& row : run.result["results"]) {
       const Json& eigenvalues = member(row, "eigenvalues");
       if (eigenvalues.empty()) continue;
-      if (is_ensemble) spectrum.note = "Medians of the sizes, and their range.";
+      if (is_ensemble) spectrum.note = "Medians of the sizes, and their middle 60%.";
       const std::size_t zeros = zero_modes_listed(row);
       for (std::size_t i = zeros; i < eigenvalues.size() && i - zeros < most; ++i) {
         // The sign of a mode of H changes from field to field.

@@ -78,8 +78,8 @@ TEST_CASE("A panel has at most six curves and a colour is a method and a line a 
       CHECK_THAT(svg, says("text-anchor=\"middle\">" + poles + "</text>"));
     // Measured and predicted.
     const std::string dashes = count_of(svg, ", a</desc>") > 0 ? "none" : "7 3";
-    for (const std::string colour : {"#0072B2", "#D55E00"})
-      CHECK(count_of(svg, "stroke=\"" + colour + "\" stroke-dasharray=\"" + dashes) == 2);
+    CHECK(count_of(svg, "#0072B2\" stroke-dasharray=\"" + dashes) == 2);
+    CHECK(count_of(svg, "#D55E00\" stroke-dasharray=\"" + dashes) == 2);
   }
   std::map<std::string, std::set<std::string>> names_of_colours;
   for (const std::string& key : stretches(page, "<g transform=", "</text>")) {

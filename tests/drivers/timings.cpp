@@ -42,11 +42,10 @@ TEST_CASE("Every row has its share of the processor and its parts add up to its 
   const Sandbox sandbox;
   for (const std::string task : {"sign", "spectrum", "propagator", "generate", "flow"}) {
     CAPTURE(task);
+    const std::string input = tiny_field + "spectrum.count: 1\nflow.until: 0.1\ntask: ";
     const bool has_parts = task != "generate" && task != "flow";
-    REQUIRE(sandbox
-                .run(tiny_field + "spectrum.count: 1\nflow.until: 0.1\ntask: " + task,
-                     {"--set", task == "sign" ? "repeat=4" : "repeat=1"})
-                .status == 0);
+    REQUIRE(sandbox.run(input + task, {"--set", task == "sign" ? "repeat=4" : "repeat=1"}).status ==
+            0);
     const Json row = sandbox.json()["results"].at(0);
     CHECK((row.at("cpu_share") >= 0 && row["cpu_share"] <= 1));
     CHECK_FALSE(row.contains("predicted_seconds"));

@@ -35,8 +35,8 @@ std::vector<double> even_steps(double low, double high, double least_step) {
   double step = std::pow(10, std::floor(std::log10((high - low) / 6)));
   for (const double factor : {2.0, 2.5, 2.0}) step *= (high - low) / step > 6 ? factor : 1;
   step = std::max(step, least_step);
-  std::vector<double> all;
-  for (int i = 0; i < 8; ++i) all.push_back((std::ceil(low / step) + i) * step + 0.0);
+  std::vector<double> all(8);
+  for (int i = 0; i < 8; ++i) all[i] = (std::ceil(low / step) + i) * step + 0.0;  // never -0
   return all;
 }
 

@@ -13,7 +13,7 @@ namespace overlap::drivers {
 namespace {
 
 constexpr std::size_t most_bars = 16;
-constexpr double bar_height = 12, of_bar_and_spread = 22;
+constexpr double bar_height = 12, of_bar_and_spread = 26;
 /// Neighbours differ most.
 constexpr std::array part_shades{"#b4b4b4", "#3c3c3c", "#e2e2e2", "#787878", "#ffffff"};
 
@@ -21,15 +21,10 @@ std::string paint_of_part(std::size_t part) {
   return fmt::format(R"(fill="{}" stroke="#333" stroke-width=".6")", part_shades.at(part));
 }
 
-std::string svg_prediction(double x, double y) {
-  return svg_marker(x, y, "m-5-5h10v10h-10z", R"(fill="#fff" opacity=".8")") +
-         svg_cross(x, y, "#111");
-}
-
 std::string svg_bar(const Bars::Bar& bar, const Axis& x, double middle) {
   const std::vector<double> shares = bar.shares.empty() ? std::vector{1.0} : bar.shares;
   const double whole = std::accumulate(shares.begin(), shares.end(), 0.0);
-  const double top = middle - bar_height / 2 - 1;
+  const double top = middle - bar_height / 2 - 4;
   std::string svg;
   double done = 0;
   for (std::size_t part = 0; part < shares.size(); ++part) {
@@ -38,10 +33,10 @@ std::string svg_bar(const Bars::Bar& bar, const Axis& x, double middle) {
     done += bar.value * shares[part] / whole;
     svg += svg_box(from, top, x.place(done) - from, bar_height, paint_of_part(part));
   }
-  const double below = top + bar_height + 3;
+  const double below = top + bar_height + 5;
   if (bar.high > bar.low)
     svg += svg_line(x.place(bar.low), below, x.place(bar.high), below, R"(stroke="#111")");
-  if (std::isfinite(bar.predicted)) svg += svg_prediction(x.place(bar.predicted), middle - 1);
+  if (std::isfinite(bar.predicted)) svg += svg_cross(x.place(bar.predicted), below, "#111");
   return svg;
 }
 
@@ -64,9 +59,9 @@ void add_bar_legend(Sheet& sheet, const Bars& all, const Bars::Panel& panel) {
       sheet.add_key(svg_box(-3, -5, 18, 10, paint_of_part(part)), all.parts[part]);
   }
   if (any([](const Bars::Bar& bar) { return bar.high > bar.low; }))
-    sheet.add_key(svg_line(-3, 0, 15, 0, R"(stroke="#111")"), "range");
+    sheet.add_key(svg_line(-3, 0, 15, 0, R"(stroke="#111")"), "middle 60%");
   if (any([](const Bars::Bar& bar) { return std::isfinite(bar.predicted); }))
-    sheet.add_key(svg_prediction(8, 0), "predicted");
+    sheet.add_key(svg_cross(8, 0, "#111"), "predicted");
 }
 
 Figure figure_of_bars(const Bars& all, const Bars::Panel& panel, Axis x) {
@@ -84,7 +79,7 @@ Figure figure_of_bars(const Bars& all, const Bars::Panel& panel, Axis x) {
     const std::vector<std::string> lines = wrapped(bar.name, of_names + 0.01);
     const double of_text = line_height * static_cast<double>(lines.size());
     const double height = std::max(of_bar_and_spread, of_text + 4);
-    double y = sheet.top() + (height - of_text + line_height) / 2;
+    double y = sheet.top() + (height - of_text + line_height) / 2 - 2;
     for (const std::string& line : lines) {
       if (!line.empty()) sheet.add(svg_text(left - 6, y, "end", line));
       y += line_height;

@@ -47,9 +47,10 @@ std::vector<std::string> wrapped(const std::string& text, double width, double s
       line += c;
       continue;
     }
-    const std::size_t space = c == ' ' ? std::string::npos : line.rfind(' ');
-    const std::string rest = space == std::string::npos ? "" : line.substr(space + 1);
-    line.erase(std::min(space, line.size()));
+    std::size_t end = c == ' ' ? line.size() : line.rfind(' ');
+    if (end == std::string::npos) end = std::min(line.find_last_of("-_"), line.size() - 1) + 1;
+    const std::string rest = line.substr(std::min(line.find_first_not_of(' ', end), line.size()));
+    line.erase(end);
     lines.push_back(c == ' ' ? rest : rest + c);
   }
   return lines;

@@ -17,7 +17,7 @@ std::string escaped(const std::string& text);
 
 constexpr double font_size = 12, line_height = 16;
 double text_width(const std::string& text, double size = font_size);
-/// Lines of at most `width`, broken at spaces where there are any.
+/// Lines of at most `width`, broken at spaces, or failing those after a hyphen.
 std::vector<std::string> wrapped(const std::string& text, double width, double size = font_size);
 
 /// `y` is the middle of the line.
