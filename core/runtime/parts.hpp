@@ -38,6 +38,26 @@ struct PartCosts : std::array<PartCost, part_names.size()> {
   void add(const PartCosts& others, int sign = 1);
 };
 
+namespace detail {
+/// Where the time of one region is booked. Parts are by their numbers, and one past the last is
+/// none.
+struct PartAccount {
+  std::size_t part;
+  /// That of the region around it, which loses this time.
+  std::size_t outer = part_names.size();
+  /// That of the outermost region, if that is short and so a sample.
+  std::size_t root = part_names.size();
+  /// 0 if it is not timed.
+  double weight = 0;
+};
+struct PartTimes {
+  /// Weighted, by root and part.
+  std::array<std::array<double, part_names.size()>, part_names.size() + 1> seconds{};
+  /// Of the samples of each root.
+  std::array<double, part_names.size()> weights{};
+};
+}  // namespace detail
+
 /// Its life is one stretch of a part, which reads and writes so many bytes. The time of a region
 /// within another counts for the inner one alone. It never waits for a kernel.
 class PartRegion {
@@ -49,14 +69,13 @@ class PartRegion {
   PartRegion& operator=(const PartRegion&) = delete;
 
  private:
+  /// `least` is the least time that it can take, or 0 if it is not to be timed.
   void begin_slowly(double least);
   void end_slowly();
 
-  Part part_;
-  bool is_announced_ = false;
   const PartRegion* outer_;
-  /// How many regions this one's time stands for; 0 if it is not timed.
-  double weight_ = 0;
+  detail::PartAccount account_;
+  bool is_announced_ = false;
   double start_ = 0;
   std::shared_ptr<void> start_on_device_;
 };
@@ -77,6 +96,8 @@ class PartMeter {
 
  private:
   PartCosts start_;
+  detail::PartTimes times_at_start_;
+  std::array<double, part_names.size()> passed_at_start_{};
 };
 
 }  // namespace overlap

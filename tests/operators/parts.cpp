@@ -29,6 +29,7 @@ TEST_CASE("Each part is a region of Kokkos and counts the bytes that it moves") 
     const PartCosts costs = meter.read();
     for (const Part other : {Part::h, Part::shifts, Part::algebra, Part::messages})
       CHECK(costs.of(other).bytes() == (other == part ? vectors * vector : 0));
+    CHECK(costs.of(part).seconds > 0);
   };
   check("overlap::h(", Part::h, 3, [&] { h.apply(y, x); });
   check("overlap::h(", Part::h, 6, [&] {
@@ -42,6 +43,19 @@ TEST_CASE("Each part is a region of Kokkos and counts the bytes that it moves") 
       detail::update_shifts(all.slice(1, sums), all.slice(4, 3), x, {{1, 1}, {1, 1}, {1, 1}});
     });
   }
+}
+
+TEST_CASE("Short regions are timed by sample and all of them count") {
+  SKIP_UNLESS(backend().host_memory, "a GPU's clock times kernels");
+  // Each lasts 2 microseconds or more, however busy the machine is.
+  const PartMeter meter;
+  for (int i = 0; i < 2000; ++i) {
+    const PartRegion region(i % 4 == 0 ? Part::shifts : Part::h, 1000);
+    const auto end = std::chrono::steady_clock::now() + std::chrono::microseconds(2);
+    while (std::chrono::steady_clock::now() < end) continue;
+  }
+  CHECK(meter.read().of(Part::h).seconds > 1500 * 1.9e-6);
+  CHECK(meter.read().of(Part::shifts).seconds > 500 * 1.9e-6);
 }
 
 TEST_CASE("The time of a region within another counts once") {
