@@ -28,7 +28,7 @@ Table main_table(const Json& result, const Task& task) {
     const auto has_some = [&](const Json& row) { return row.value(name, 0) > 0; };
     if (std::any_of(rows.begin(), rows.end(), has_some)) columns.push_back(name);
   }
-  columns = columns + Names{"seconds", "disturbed", "setup_seconds"} + task.columns;
+  columns = columns + Names{"seconds", "setup_seconds"} + task.columns + Names{"disturbed"};
   Table table = Table::of("Task " + cell_text("", result["task"]) + ": " +
                               describe_columns(columns_of(rows.front(), shared)),
                           rows, columns);
