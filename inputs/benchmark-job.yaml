@@ -5,7 +5,7 @@ gauge:
   group: SU(3)
   beta: 6.0
   sweeps: 100
-  smearing: {type: hyp, steps: 1}
+  smearing: {steps: 3, rho: 0.125}
 spectrum:
   count: 20
 propagator:
