@@ -103,8 +103,7 @@ Ticks Axis::ticks() const {
   if (!settings_.ticks.empty()) return settings_.ticks;
   Ticks ticks;
   for (const double value : round_numbers()) {
-    if (shows(value))
-      ticks[value] = fmt::format(std::abs(value) < 1e5 ? "{:.11g}" : "{:.5g}", value);
+    if (shows(value)) ticks[value] = fmt::format("{:.{}g}", value, std::abs(value) < 1e5 ? 11 : 5);
   }
   return ticks;
 }
