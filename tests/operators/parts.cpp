@@ -35,7 +35,8 @@ TEST_CASE("Each part is a region of Kokkos and counts the bytes that it moves") 
   check("overlap::h(", Part::h, 6, [&] {
     h.sweep(sweep_into(y).h_times(x).plus_old(1).adding_to(sum, 1, 1).returning_norm2());
   });
-  check("overlap::algebra(", Part::algebra, 3, [&] { axpby(y, 1, x, 1); });
+  // With b = 1 it would go to cuBLAS, which an interpreter runs on the host and does not time.
+  check("overlap::algebra(", Part::algebra, 3, [&] { axpby(y, 1, x, 2); });
   check("overlap::algebra(", Part::algebra, 1, [&] { norm2(x); });
   check("overlap::algebra(", Part::algebra, 4, [&] { inner_products(all.slice(1, 3), x); });
   for (const int sums : {1, 3}) {
