@@ -6,7 +6,7 @@ target_sources(overlap_kernels PRIVATE
   algebra/block_algebra.cpp algebra/vector_algebra.cpp algebra/detail/gemm.cpp
   fields/density.cpp fields/fingerprint.cpp fields/gauge_field.cpp fields/plaquette.cpp
   fields/reunitarise.cpp fields/site_data.cpp fields/spinors.cpp
-  fields/views.cpp fields/detail/chirality.cpp fields/detail/padded_links.cpp
+  fields/views.cpp fields/detail/chirality.cpp fields/detail/link_extremes.cpp fields/detail/padded_links.cpp
   kokkos/send.cpp
   runtime/crowding.cpp runtime/device.cpp runtime/memory.cpp runtime/parts.cpp runtime/runtime.cpp)
 if(CUDA IN_LIST Kokkos_DEVICES OR HIP IN_LIST Kokkos_DEVICES)
@@ -27,7 +27,7 @@ target_sources(overlap_host PRIVATE
   runtime/caches.cpp runtime/machine.cpp runtime/planned_ranks.cpp runtime/processor_times.cpp
   runtime/processors.cpp runtime/progress.cpp
   runtime/self_check.cpp runtime/system_files.cpp runtime/text.cpp runtime/topology.cpp
-  statistics/statistics.cpp statistics/timings.cpp)
+  statistics/fits.cpp statistics/statistics.cpp statistics/timings.cpp)
 
 # The files that differ between presets or want the processor's full width stand alone.
 add_library(overlap_matrix OBJECT algebra/matrix.cpp)

@@ -2,14 +2,18 @@
 file(GLOB smearing_sources gauge/smearings/*.cpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS gauge/smearing.cpp)
 
-target_sources(overlap_kernels PRIVATE gauge/heat_bath.cpp gauge/wilson_flow.cpp gauge/detail/blend.cpp
+target_sources(overlap_kernels PRIVATE gauge/flux.cpp gauge/heat_bath.cpp gauge/wilson_flow.cpp
+  gauge/detail/blend.cpp gauge/detail/gauge_transformation.cpp
   kernel/roofline.cpp kernel/detail/clover_term.cpp
-  observables/contractions.cpp observables/energy.cpp observables/polyakov_loop.cpp observables/sources.cpp)
+  observables/contractions.cpp observables/energy.cpp observables/gaussian_smearing.cpp observables/polyakov_loop.cpp
+  observables/slice_sums.cpp observables/sources.cpp observables/detail/slice_products.cpp)
 target_sources(overlap_host PRIVATE
-  gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
+  gauge/gauge_fixing.cpp gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
   kernel/kernel_check.cpp kernel/wilson.cpp kernel/detail/plain_wilson.cpp kernel/detail/stencil.cpp
   kernel/detail/wavefront.cpp
-  observables/flow_history.cpp observables/propagator.cpp observables/detail/correlator_sums.cpp
+  observables/flow_history.cpp observables/gamma.cpp observables/propagator.cpp observables/vertices.cpp
+  observables/detail/correlator_sums.cpp observables/detail/hadron_sums.cpp observables/detail/low_mode_average.cpp
+  observables/detail/propagator_demands.cpp observables/detail/quark_at_sink.cpp
   overlap/overlap.cpp overlap/overlap_spectrum.cpp overlap/solve.cpp overlap/inner/low_space.cpp
   overlap/detail/solver/accurate_sign.cpp overlap/detail/solver/defect_correction.cpp
   overlap/detail/solver/inner_solvers.cpp overlap/detail/solver/iterate.cpp overlap/detail/solver/schedule.cpp

@@ -3,8 +3,9 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
                 OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(overlap_python NB_SUPPRESS_WARNINGS binding/arrays.cpp binding/gauge.cpp binding/kernel.cpp
-                    binding/module.cpp binding/overlap.cpp binding/run.cpp binding/runtime.cpp binding/vector_files.cpp)
+nanobind_add_module(overlap_python NB_SUPPRESS_WARNINGS binding/arrays.cpp binding/contractions.cpp binding/gauge.cpp
+                    binding/kernel.cpp binding/module.cpp binding/overlap.cpp binding/run.cpp binding/runtime.cpp
+                    binding/vector_files.cpp)
 overlap_compile_for_host(overlap_python)
 if(HIP IN_LIST Kokkos_DEVICES)
   target_compile_options(nanobind-static PRIVATE -xc++)

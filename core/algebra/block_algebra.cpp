@@ -31,7 +31,7 @@ auto with_pack_of(const ShapeCheck& check, const char* name, const BasicField<Re
 }
 
 template <class Real>
-Matrix all_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) {
+Matrix own_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) {
   Matrix result(a.columns(), b.columns());
   if (a.columns() == 0 || b.columns() == 0) return result;
   const ShapeCheck check("inner_products");
@@ -48,7 +48,16 @@ Matrix all_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) 
     });
     std::copy_n(&part(0, 0), std::size_t{1} * part.rows() * part.columns(), &result(0, j));
   }
-  ranks::sum(reinterpret_cast<double*>(&result(0, 0)), std::size_t{2} * a.columns() * b.columns());
+  return result;
+}
+template Matrix own_inner_products(const Field&, const Field&);
+
+template <class Real>
+Matrix all_inner_products(const BasicField<Real>& a, const BasicField<Real>& b) {
+  Matrix result = own_inner_products(a, b);
+  if (a.columns() > 0 && b.columns() > 0)
+    ranks::sum(reinterpret_cast<double*>(&result(0, 0)),
+               std::size_t{2} * a.columns() * b.columns());
   return result;
 }
 

@@ -15,6 +15,12 @@ namespace overlap {
 Matrix inner_products(const Field& a, const Field& b);
 Matrix inner_products(const SingleField& a, const SingleField& b);
 
+namespace detail {
+/// This rank's share of that, in double precision.
+template <class Real>
+Matrix own_inner_products(const BasicField<Real>& a, const BasicField<Real>& b);
+}  // namespace detail
+
 /// |x| of each column, over all ranks.
 template <class Real>
 std::vector<double> column_norms(const BasicField<Real>& x) {

@@ -37,6 +37,11 @@ void require_square(const std::string& function, const Matrix& a) {
     throw InputError(function + ": the matrix must be square, but is " + size_text(a));
 }
 
+void require_same_shape(const Matrix& a, const Matrix& b) {
+  if (a.rows() != b.rows() || a.columns() != b.columns())
+    throw InputError("matrices of " + size_text(a) + " and " + size_text(b) + " differ in shape");
+}
+
 Matrix from_eigen(const Dense& a) {
   Matrix result(static_cast<int>(a.rows()), static_cast<int>(a.cols()));
   mapped(result) = a;
@@ -70,6 +75,16 @@ Matrix adjoint(const Matrix& a) {
   Matrix result(a.columns(), a.rows());
   mapped(result) = mapped(a).adjoint();
   return result;
+}
+
+void add_multiple(Matrix& a, Matrix::Entry factor, const Matrix& b) {
+  require_same_shape(a, b);
+  mapped(a) += factor * mapped(b);
+}
+
+Matrix::Entry trace_product(const Matrix& a, const Matrix& b) {
+  require_same_shape(a, b);
+  return mapped(a).conjugate().cwiseProduct(mapped(b)).sum();
 }
 
 Matrix inverse(const Matrix& a) {

@@ -39,6 +39,9 @@ class Matrix {
 /// Throws InputError unless a has as many columns as b has rows.
 Matrix operator*(const Matrix& a, const Matrix& b);
 Matrix adjoint(const Matrix& a);
+/// a += factor b, and tr(a^dagger b). Both throw InputError if the two differ in shape.
+void add_multiple(Matrix& a, Matrix::Entry factor, const Matrix& b);
+Matrix::Entry trace_product(const Matrix& a, const Matrix& b);
 /// A singular matrix gives infinities or NaN. Throws InputError unless it is square.
 Matrix inverse(const Matrix& a);
 double frobenius_norm(const Matrix& a);

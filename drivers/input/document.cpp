@@ -36,7 +36,7 @@ std::string help_with_unknown(const std::string& key) {
   if (key.find_first_of(":=") != std::string::npos)
     return "; write `key: value`, with a colon and a space";
   std::vector<std::string> names = names_below("");
-  names.insert(names.end(), {"scan", "gauge.smearing"});
+  names.insert(names.end(), {"scan", "gauge.smearing", "gauge.fix", "operator.flux"});
   for (const Key& known : schema()) names.push_back(known.name);
   std::string near = suggestion(key, names);
   if (!near.empty()) return near;
@@ -107,7 +107,7 @@ class EntryCollector {
     const std::string name = (scanned ? "scan." : "") + key.name;
     if (scanned && (key.name == "task" || key.name == "repeat" || key.name == "repeat_within" ||
                     key.name == "gauge.first" || is_within(key.name, "output") ||
-                    key.name == "analysis.discard"))
+                    is_within(key.name, "analysis")))
       refuse(line, key.name + " cannot be scanned");
     try {
       entries.push_back(

@@ -45,13 +45,17 @@ void refuse_contradictions(const Json& values) {
             "output.vector has nothing to write in this task; a gauge field goes to output.gauge");
   refuse_if(has("output.density") && !find_task(values["task"])->writes_densities, "output.density",
             "output.density has nothing to write in this task; it is for task spectrum");
-  for (const char* key : {"output.vector", "output.density", "output.gauge", "spectrum.file"}) {
+  for (const char* key : {"output.vector", "output.density", "output.gauge", "spectrum.file",
+                          "propagator.source.file"}) {
     refuse_if(!has("gauge.file") && values.value(key, "").find("{name}") != std::string::npos, key,
               fmt::format("{} has {{name}}, but there is no gauge.file to take it from", key));
   }
   const Json& range = values["sign.range"];
   refuse_if(range.is_array() && range[0] > range[1], "sign.range",
             "sign.range must be [lambda_min, lambda_max], with the smaller first");
+  const Json& fit = member(values, "analysis.fit");
+  refuse_if(fit.is_array() && fit[0] >= fit[1], "analysis.fit",
+            "analysis.fit must be the first and the last slice of the fit, with the smaller first");
 }
 
 /// Any way gives the same answer within its tolerance, unless a particular rational function is
@@ -83,6 +87,17 @@ void complete_smearing(Json& values) {
   }
 }
 
+void complete_gauge_fixing(Json& values) {
+  const GaugeFixingSettings usual;
+  for (const auto& [key, fallback] :
+       {std::pair<const char*, Json>{"gauge.fix.tolerance", usual.tolerance},
+        {"gauge.fix.max_iterations", usual.max_iterations}}) {
+    if (values.contains("gauge.fix.type")) fill_default(values, key, fallback);
+    refuse_if(values.contains(key) && !values.contains("gauge.fix.type"), key,
+              fmt::format("{} needs gauge.fix.type, which is landau or coulomb", key));
+  }
+}
+
 /// A chain that goes on from a file of its own output goes on with that numbering.
 void continue_numbering(Json& values) {
   if (!values.contains("gauge.beta") || !values.contains("output.gauge")) return;
@@ -101,6 +116,7 @@ void complete(Json& values, const Json& scanned, SignDefaults defaults) {
   }
   refuse_contradictions(values);
   complete_smearing(values);
+  complete_gauge_fixing(values);
   for (const Task& task : tasks()) task.complete(values, scanned);
   fill_default(values, "sign.precision", "double");  // unless the task has chosen
 }

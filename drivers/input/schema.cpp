@@ -25,6 +25,9 @@ std::vector<Key> all_keys() {
       {"gauge.separation", integer(1, 10000), 20},
       {"gauge.first", integer(0, many), {}},
       {"gauge.seed", seed(), 1},
+      {"gauge.fix.type", one_of({gauge_condition_names.begin(), gauge_condition_names.end()}), {}},
+      {"gauge.fix.tolerance", number(tightest_gauge_tolerance, 1), {}},
+      {"gauge.fix.max_iterations", integer(1, many), {}},
       {"gauge.smearing.type", one_of(smearing_names), smearing.type},
       {"gauge.smearing.steps", integer(0, 10000), smearing.steps},
       {"gauge.smearing.rho", number(0, 1), {}},
@@ -36,6 +39,11 @@ std::vector<Key> all_keys() {
       {"operator.boundary",
        list_of(one_of_or_number({"periodic", "antiperiodic"}, -1e6, 1e6), 2, 4),
        {}},
+      {"operator.normalisation", one_of({"half", "rho"}), "half"},
+  };
+  for (const char* plane : plane_names)
+    keys.push_back({std::string("operator.flux.") + plane, integer(-many, many), {}});
+  const std::vector<Key> of_sign{
       {"sign.method", one_of({method_names.begin(), method_names.end()}), name_of(sign.method)},
       {"sign.approximation", one_of(approximation_names), "zolotarev-inside"},
       {"sign.poles", word_or("auto", integer(1, pole_limit)), "auto"},
@@ -51,8 +59,10 @@ std::vector<Key> all_keys() {
       {"sign.memory", word_or("unlimited", byte_size()), "unlimited"},
       {"store", path(), {}},
   };
+  keys.insert(keys.end(), of_sign.begin(), of_sign.end());
   for (const Task& task : tasks()) keys.insert(keys.end(), task.keys.begin(), task.keys.end());
   keys.insert(keys.end(), {{"analysis.discard", integer(0, many), 0},
+                           {"analysis.fit", list_of(integer(0, many), 2, 2), {}},
                            {"output.vector", path(), {}},
                            {"output.density", path(), {}},
                            {"output.gauge", path(), {}},

@@ -7,12 +7,6 @@
 namespace overlap::drivers {
 namespace {
 
-template <class Names>
-int place_among(const Names& names, const Json& name) {
-  return static_cast<int>(std::find(names.begin(), names.end(), name.get<std::string>()) -
-                          names.begin());
-}
-
 std::optional<double> number_if_given(const Json& value) {
   return value.is_number() ? std::optional<double>(value) : std::nullopt;
 }
@@ -28,7 +22,7 @@ GaugeSettings gauge_settings(const Json& values) {
   gauge.options.reunitarise = values.at("gauge.reunitarise");
   gauge.options.expected.extents = integers_if_given(member(values, "lattice"));
   if (values.contains("gauge.group"))
-    gauge.options.expected.colours = 1 + place_among(group_names, values["gauge.group"]);
+    gauge.options.expected.colours = 1 + named_among<int>(group_names, values["gauge.group"]);
   gauge.options.blocks = integers_if_given(values.at("ranks"));
   gauge.options.keep_last_rows = values.contains("output.gauge");
   gauge.hot = member(values, "gauge.start") == "hot";
@@ -38,6 +32,10 @@ GaugeSettings gauge_settings(const Json& values) {
   gauge.separation = values.at("gauge.separation");
   gauge.first = values.value("gauge.first", 0);
   gauge.seed = values.at("gauge.seed");
+  if (values.contains("gauge.fix.type")) {
+    gauge.fix = {named_among<GaugeCondition>(gauge_condition_names, values["gauge.fix.type"]),
+                 values.at("gauge.fix.tolerance"), values.at("gauge.fix.max_iterations")};
+  }
   return gauge;
 }
 
@@ -49,14 +47,17 @@ OperatorSettings operator_settings(const Json& values) {
   wilson.clover = values.at("operator.clover");
   for (const Json& boundary : member(values, "operator.boundary"))
     wilson.boundary.push_back(boundary);
+  for (std::size_t plane = 0; plane < plane_names.size(); ++plane)
+    wilson.flux[plane] = values.value(std::string("operator.flux.") + plane_names[plane], 0);
+  wilson.is_normalised_by_rho = values.at("operator.normalisation") == "rho";
   return wilson;
 }
 
 SignSettings sign_settings(const Json& values) {
   SignSettings sign;
-  sign.method = static_cast<Method>(place_among(method_names, values.at("sign.method")));
+  sign.method = named_among<Method>(method_names, values.at("sign.method"));
   sign.approximation =
-      static_cast<Approximation>(place_among(approximation_names, values.at("sign.approximation")));
+      named_among<Approximation>(approximation_names, values.at("sign.approximation"));
   sign.poles = static_cast<int>(number_if_given(values.at("sign.poles")).value_or(0));
   sign.scale = number_if_given(values.at("sign.scale")).value_or(0);
   sign.tolerance = values.at("sign.tolerance");
@@ -91,6 +92,7 @@ Settings settings_from(const Json& values) {
   s.vector_output = values.value("output.vector", "");
   s.density_output = values.value("output.density", "");
   s.store = values.value("store", "");
+  s.fit_window = integers_if_given(member(values, "analysis.fit"));
   s.gauge_output = values.value("output.gauge", "");
   s.gauge_output_bits = values.value("output.gauge_precision", 0);
   for (const Task& task : tasks()) {

@@ -11,12 +11,14 @@ namespace {
 std::string number_text(const std::string& column, double x) {
   const auto has = [&](const char* part) { return column.find(part) != std::string::npos; };
   if (has("_bytes") || has(".memory")) return format_bytes(x);
-  if (has("residual") || has("error_bound") || column == "tolerance" || has("_error"))
+  if (has("residual") || has("error_bound") || has("divergence") || column == "tolerance" ||
+      column == "error" || has("_error"))
     return fmt::format("{:.1e}", x);
-  if (has("plaquette")) return fmt::format("{:.8f}", x);
+  if (has("plaquette") || has("functional")) return fmt::format("{:.8f}", x);
   if (has("eigenvalue") || has("pion")) return fmt::format("{:.8g}", x);
   if (has("scalar") || has("axial") || has("nucleon") || has("condensate") || column == "vector" ||
-      has("energy") || has("charge") || column == "t0" || column == "flow_time")
+      has("energy") || has("charge") || column == "t0" || column == "re" || column == "im" ||
+      column == "z_factor" || column == "flow_time")
     return fmt::format("{:.6g}", x);
   if (has("lambda") || has(".")) return fmt::format("{:.6g}", x);
   return x >= 100 ? fmt::format("{:.0f}", x) : fmt::format("{:.3g}", x);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/statistics.hpp>
 
 namespace overlap::drivers {
@@ -15,7 +16,17 @@ Json estimate_as_json(const Estimate& estimate) {
   return json;
 }
 
+Json mean_of_series(const Numbers& series, const Replicas& chains) {
+  if (!std::all_of(series.begin(), series.end(), [](double x) { return std::isfinite(x); }))
+    return no_estimate();
+  return estimate_as_json(gamma_method(series, chains));
+}
+
 }  // namespace
+
+Json Rows::setting(const std::string& key) const {
+  return result != nullptr ? setting_of(*result, *front(), key) : Json();
+}
 
 Numbers series_of(const Rows& rows, const std::function<double(const Json&)>& number) {
   Numbers series;
@@ -23,18 +34,36 @@ Numbers series_of(const Rows& rows, const std::function<double(const Json&)>& nu
   return series;
 }
 
-Json estimate_over(const Rows& rows, const std::function<Numbers(const Json&)>& numbers,
-                   const std::function<double(const Numbers&)>& of_means) {
+std::vector<Numbers> samples_of(const Rows& rows,
+                                const std::function<Numbers(const Json&)>& numbers) {
   std::vector<Numbers> samples;
+  samples.reserve(rows.size());
   for (const Json* row : rows) samples.push_back(numbers(*row));
+  return samples;
+}
+
+Json estimate_over(const Rows& rows, const std::vector<Numbers>& samples,
+                   const std::function<double(const Numbers&)>& of_means) {
   return estimate_as_json(gamma_method_for(samples, of_means, rows.chains));
 }
 
+Json estimate_over(const Rows& rows, const std::function<Numbers(const Json&)>& numbers,
+                   const std::function<double(const Numbers&)>& of_means) {
+  return estimate_over(rows, samples_of(rows, numbers), of_means);
+}
+
 Json mean_over(const Rows& rows, const std::function<double(const Json&)>& number) {
-  const Numbers series = series_of(rows, number);
-  if (!std::all_of(series.begin(), series.end(), [](double x) { return std::isfinite(x); }))
-    return no_estimate();
-  return estimate_as_json(gamma_method(series, rows.chains));
+  return mean_of_series(series_of(rows, number), rows.chains);
+}
+
+Json means_over(const Rows& rows, const std::vector<Numbers>& samples, std::size_t count) {
+  Json means = Json::array();
+  Numbers series(samples.size());
+  for (std::size_t k = 0; k < count; ++k) {
+    for (std::size_t i = 0; i < series.size(); ++i) series[i] = samples[i].at(k);
+    means.push_back(mean_of_series(series, rows.chains));
+  }
+  return means;
 }
 
 Json no_estimate() { return {{"mean", nullptr}, {"error", nullptr}, {"tau_int", nullptr}}; }

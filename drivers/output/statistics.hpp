@@ -13,6 +13,11 @@ using Numbers = std::vector<double>;
 /// Those of an ensemble, chain after chain and in the order of each.
 struct Rows : std::vector<const Json*> {
   Replicas chains;
+  /// That they belong to.
+  const Json* result = nullptr;
+
+  /// The value of a dotted key for them; null without one.
+  Json setting(const std::string& key) const;
 };
 
 Numbers series_of(const Rows& rows, const std::function<double(const Json&)>& number);
@@ -21,6 +26,13 @@ Numbers series_of(const Rows& rows, const std::function<double(const Json&)>& nu
 /// value, such as the mass of a noisy correlator. The last two are null if it never changes.
 Json estimate_over(const Rows& rows, const std::function<Numbers(const Json&)>& numbers,
                    const std::function<double(const Numbers&)>& of_means);
+/// The same for the numbers of each row.
+Json estimate_over(const Rows& rows, const std::vector<Numbers>& samples,
+                   const std::function<double(const Numbers&)>& of_means);
+std::vector<Numbers> samples_of(const Rows& rows,
+                                const std::function<Numbers(const Json&)>& numbers);
+/// For each of the first `count` numbers of the samples.
+Json means_over(const Rows& rows, const std::vector<Numbers>& samples, std::size_t count);
 Json mean_over(const Rows& rows, const std::function<double(const Json&)>& number);
 Json no_estimate();
 

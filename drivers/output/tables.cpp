@@ -11,6 +11,16 @@ Names operator+(Names first, const Names& second) {
   return first;
 }
 
+bool is_among(const std::string& name, const Names& names) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+Names without(Names names, const Names& unwanted) {
+  const auto is_unwanted = [&](const std::string& name) { return is_among(name, unwanted); };
+  names.erase(std::remove_if(names.begin(), names.end(), is_unwanted), names.end());
+  return names;
+}
+
 bool varies(const Json& rows, const std::string& column) {
   return std::any_of(rows.begin(), rows.end(), [&](const Json& row) {
     return member(row, column) != member(rows.front(), column);
@@ -20,6 +30,22 @@ bool varies(const Json& rows, const std::string& column) {
 Names telling_columns(const Json& result) {
   return (varies(result["results"], "configuration") ? Names{"configuration"} : Names{}) +
          scanned_keys(result);
+}
+
+Names telling_of(const Json& result, const std::string& rows) {
+  return rows == "summary" ? scanned_keys(result) : telling_columns(result);
+}
+
+Json listed_entries(const Json& result, const char* rows, const char* list) {
+  const Names telling = telling_of(result, rows);
+  Json lines = Json::array();
+  for (const Json& row : member(result, rows)) {
+    for (const Json& entry : member(row, list)) {
+      lines.push_back(columns_of(row, telling));
+      lines.back().update(entry);
+    }
+  }
+  return lines;
 }
 
 Json unfolded(const Json& rows, const Names& telling, const std::string& counter,
@@ -39,8 +65,7 @@ Json unfolded(const Json& rows, const Names& telling, const std::string& counter
 }
 
 std::vector<std::pair<const Json*, const Json*>> two_pass_partners(const Json& result) {
-  Names others = telling_columns(result);
-  others.erase(std::remove(others.begin(), others.end(), "sign.method"), others.end());
+  const Names others = without(telling_columns(result), {"sign.method"});
   std::map<std::string, const Json*> single_pass;
   for (const Json& row : result["results"]) {
     if (member(row, "sign.method") == "single-pass")

@@ -26,6 +26,7 @@ Json work_of(const Run& run, const Json& row) {
     const std::string section = entry.key().substr(0, entry.key().find('.'));
     const bool matters = section == "operator" || section == "sign" || section == task ||
                          entry.key().rfind("gauge.smearing", 0) == 0 ||
+                         entry.key().rfind("gauge.fix", 0) == 0 ||
                          std::count(run.work.keys.begin(), run.work.keys.end(), entry.key()) > 0;
     if (matters) work[entry.key()] = entry.value();
   }
@@ -33,8 +34,10 @@ Json work_of(const Run& run, const Json& row) {
     if (member(work, key) == value) work.erase(key);
   }
   // Earlier files lack these.
-  for (const auto& [key, value] : std::map<std::string, Json>{
-           {"sign.range", "auto"}, {"gauge.smearing.type", "stout"}, {"operator.clover", 0}}) {
+  for (const auto& [key, value] : std::map<std::string, Json>{{"sign.range", "auto"},
+                                                              {"gauge.smearing.type", "stout"},
+                                                              {"operator.clover", 0},
+                                                              {"operator.normalisation", "half"}}) {
     if (member(work, key) == value) work.erase(key);
   }
   work.erase("sign.block");  // says how the machine is used, like the number of threads

@@ -114,14 +114,18 @@ Plot speed_up_plot(const std::vector<Run>& runs, const SpeedUps& speed_ups,
 
 Bars::Bar time_bar(const Run& run, const Contender& way) {
   Numbers times;
+  Numbers quiet;
   Numbers predictions;
   for (const std::size_t number : way.rows) {
     const Json& row = run.result["results"][number];
     for (const double seconds : row.at("seconds_all")) times.push_back(seconds);
+    for (const double seconds : quiet_timings(row)) {
+      if (!std::isnan(seconds)) quiet.push_back(seconds);
+    }
     if (row.contains("predicted_seconds")) predictions.push_back(row["predicted_seconds"]);
   }
-  const Plot::Point spread = trimmed_point(0, times);
-  const bool is_disturbed = way.disturbed == static_cast<int>(times.size());
+  const Plot::Point spread = trimmed_point(0, quiet.empty() ? times : quiet);
+  const bool is_disturbed = quiet.empty();
   return {listed({way.name, way.misses_tolerance ? "missed the tolerance" : "",
                   is_disturbed ? "disturbed" : ""}),
           way.seconds,
@@ -212,9 +216,11 @@ std::vector<Drawing> drawings_of_study(const std::vector<Run>& runs, const Speed
     drawings = {ratio_maps(runs, key), ratio_plot(runs, key)};
   if (!key.empty()) drawings.emplace_back(time_plot(runs, key));
   add_bars(drawings, runs, !drawings.empty());
+  const bool is_of_sign = first["task"] == "sign";
+  if (key.empty() && is_of_sign) drawings.emplace_back(error_plot(runs, key));
   if (key.empty()) return drawings;
   drawings.insert(drawings.end(), {memory_plot(runs, key), speed_up_plot(runs, speed_ups, key)});
-  if (first["task"] != "sign") return drawings;
+  if (!is_of_sign) return drawings;
   if (is_among("lattice", ordered_keys(first))) drawings.emplace_back(cache_plot(runs));
   if (key == "sign.poles" || key == "sign.tolerance") drawings.emplace_back(error_plot(runs, key));
   return drawings;

@@ -13,16 +13,6 @@ std::string listed(const Names& names) {
   return text;
 }
 
-bool is_among(const std::string& name, const Names& names) {
-  return std::find(names.begin(), names.end(), name) != names.end();
-}
-
-Names without(Names names, const Names& unwanted) {
-  const auto is_unwanted = [&](const std::string& name) { return is_among(name, unwanted); };
-  names.erase(std::remove_if(names.begin(), names.end(), is_unwanted), names.end());
-  return names;
-}
-
 std::string short_key(const std::string& key) { return key.substr(key.rfind('.') + 1); }
 
 std::string value_text(const std::string& key, const Json& value) {

@@ -21,8 +21,6 @@ Named& find_or_add(std::vector<Named>& list, const std::string& name) {
 
 /// Those that are not empty, with commas.
 std::string listed(const Names& names);
-Names without(Names names, const Names& unwanted);
-bool is_among(const std::string& name, const Names& names);
 
 /// Such as "poles" for sign.poles.
 std::string short_key(const std::string& key);

@@ -3,6 +3,7 @@
 #include <overlap/core/fields/plaquette.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
+#include <overlap/drivers/tasks/meter.hpp>
 #include <overlap/operators/gauge/heat_bath.hpp>
 
 namespace overlap::drivers {
@@ -59,6 +60,20 @@ void Ensemble::start_chain(int chain) {
 }
 
 Configuration Ensemble::get(int index) {
+  Configuration made = before_gauge_fixing(index);
+  if (!settings_.fix) return made;
+  const double seconds = seconds_of([&] {
+    const FixedGauge fixed = fix_gauge(made.field, *settings_.fix);
+    made.field = fixed.field;
+    made.columns = {{"gauge_functional", fixed.quality.functional},
+                    {"gauge_divergence", fixed.quality.divergence},
+                    {"gauge_fixing_iterations", fixed.iterations}};
+  });
+  made.columns["gauge_fixing_seconds"] = seconds;
+  return made;
+}
+
+Configuration Ensemble::before_gauge_fixing(int index) {
   const int chain = index / settings_.configurations;
   const std::string name = settings_.file_of(index);
   if (settings_.beta) {
@@ -78,7 +93,7 @@ Configuration Ensemble::get(int index) {
 }
 
 void Ensemble::continue_from(int index, const std::string& path, double plaquette) {
-  if (!settings_.beta) return;
+  if (!settings_.beta || settings_.fix) return;
   try {
     if (index / settings_.configurations != chain_) start_chain(index / settings_.configurations);
     io::ReadOptions options = settings_.options;

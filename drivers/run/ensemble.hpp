@@ -15,6 +15,8 @@ struct Configuration {
   std::vector<std::string> warnings;
   /// The field_id() of the file that its chain began with.
   std::optional<std::uint64_t> start_id{};
+  /// Of its making, for each of its rows.
+  Json columns = Json::object();
 };
 
 /// The gauge fields of a run. Each is the same whichever of the earlier ones were asked for.
@@ -26,11 +28,12 @@ class Ensemble {
   Configuration get(int index);
 
   /// Offers a saved copy of a configuration, to spare the sweeps up to it. It is taken only if it
-  /// has this plaquette.
+  /// has this plaquette, and its gauge has not been fixed.
   void continue_from(int index, const std::string& path, double plaquette);
 
  private:
   void start_chain(int chain);
+  Configuration before_gauge_fixing(int index);
 
   GaugeSettings settings_;
   std::optional<GaugeField> field_;

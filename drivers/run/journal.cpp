@@ -119,8 +119,9 @@ void Journal::write(bool complete) {
   note_backup(path_, io::write_text_file(path_, json_text(results(complete), 1) + "\n",
                                          has_written_ ? io::Earlier::replaced : earlier_results_));
   has_written_ = true;
-  // Thousands of quick rows must not spend their time on rewriting the file.
-  if (rows_.size() > 200) next_save_ = start + 10 * (std::chrono::steady_clock::now() - start);
+  // Thousands of quick rows, or very long ones, must not spend their time on rewriting the file.
+  const auto taken = std::chrono::steady_clock::now() - start;
+  if (rows_.size() > 200 || taken > std::chrono::seconds(1)) next_save_ = start + 10 * taken;
 }
 
 void Journal::save(bool complete) {

@@ -44,10 +44,14 @@ double bytes_per_site(const Settings& s, const FieldShape& shape, Padding paddin
   const SmearingMemory smearing =
       smears ? smearing_memory(s.wilson.smearing, input) : SmearingMemory{input, 0};
   const int clover = s.task->uses_operator ? s.wilson.clover_entries(input) : 0;
-  const double rounded =
-      s.sign.precision == Precision::mixed ? 0.5 * (smearing.result.entries() + clover) : 0;
+  const bool has_flux = s.task->uses_operator && s.wilson.flux != Flux{};
+  const int whole_links = input.dimensions * input.colours * input.colours;
+  const int links_of_h = has_flux ? whole_links : smearing.result.entries();
+  const double rounded = s.sign.precision == Precision::mixed ? 0.5 * (links_of_h + clover) : 0;
   const double of_operator =
-      ((smears ? smearing.result.entries() : 0) + clover) * padding.full + rounded * padding.single;
+      ((smears || has_flux ? links_of_h : 0) + clover) * padding.full + rounded * padding.single;
+  // A chain goes on from its links as they were before gauge fixing.
+  const double of_chain = s.gauge.fix && s.gauge.beta ? input.entries() * padding.full : 0;
   const auto with_ghosts = [&](int work) {
     return work * padding.full + (work + input.entries()) * (padding.ghosts - 1);
   };
@@ -57,10 +61,12 @@ double bytes_per_site(const Settings& s, const FieldShape& shape, Padding paddin
   const double largest =
       std::max({of_operator + (vectors + faces) * shape.entries() * padding.full,
                 smears ? with_ghosts(smearing.peak) : 0,
-                rounds_links ? input.dimensions * input.colours * input.colours * padding.full : 0,
+                smears && has_flux ? (smearing.result.entries() + whole_links) * padding.full : 0,
+                s.gauge.fix ? with_ghosts(gauge_fixing_entries(input)) - of_chain : 0,
+                rounds_links ? whole_links * padding.full : 0,
                 s.task->flows(s) ? of_operator + with_ghosts(WilsonFlow::entries_held(input)) : 0});
   constexpr double tables = 8 * sizeof(int);  // of the layout and the stencil
-  return sizeof(Complex) * (input.entries() * padding.full + largest) + tables;
+  return sizeof(Complex) * (input.entries() * padding.full + of_chain + largest) + tables;
 }
 
 void require_memory(const Settings& s, const FieldShape& shape, Padding padding) {
@@ -141,6 +147,13 @@ void check_operator(const OperatorSettings& wilson, const FieldShape& shape) {
   refuse_if(
       wilson.rho && *wilson.rho > shape.dimensions() - 1e-6, "operator.rho",
       fmt::format("operator.rho must be below {}, the number of dimensions", shape.dimensions()));
+  refuse_if(!(wilson.normalisation(shape.dimensions()) >= 1e-6), "operator.normalisation",
+            "operator.normalisation is rho, so rho = d - 1 / (2 kappa) must be above 0");
+  try {
+    check_flux(wilson.flux, shape.dimensions());
+  } catch (const InputError& error) {
+    throw KeyError("operator.flux", std::string("operator.flux: ") + error.what());
+  }
 }
 
 double vectors_needed(const Settings& settings, const FieldShape& shape) {

@@ -173,9 +173,10 @@ void keep_order_of_files(Document& document, const Json& earlier) {
 
 std::vector<std::string> changes_since(const Json& earlier, const Json& input,
                                        const Json& defaults) {
-  std::vector<std::string> ignored{"gauge.file", "gauge.configurations", "analysis",
-                                   "ranks",      "sign.memory",          "propagator.memory",
-                                   "store",      "repeat_within"};
+  std::vector<std::string> ignored{
+      "gauge.file", "gauge.configurations", "analysis",
+      "ranks",      "sign.memory",          "propagator.memory",
+      "store",      "repeat_within",        "gauge.fix.max_iterations"};
   const Json before = dotted(earlier.at("input"));
   const Json now = dotted(input);
   // The default of the precision depends on the limit.

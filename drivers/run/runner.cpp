@@ -71,8 +71,9 @@ class ConfigurationRun {
     };
     AutomaticRepeat repeat(experiment_.repeat_within.value_or(0));
     std::map<int, Measurement> first;
-    for (bool goes_on = true; goes_on;) {
-      double seconds = 0;
+    for (bool goes_on = true, is_first = true; goes_on;) {
+      const double before = passed();
+      double in_timings = 0;
       for_open_combinations([&](int c) {
         announce(c, repeat.state());
         Measurement measurement = measure(bench, c, first.count(c) == 0);
@@ -83,9 +84,12 @@ class ConfigurationRun {
              ++retake)
           measurement = measure(bench, c, false);
         timings_[c].add(measurement);
-        seconds += measurement.seconds;
+        in_timings += measurement.seconds;
       });
-      goes_on = repeat.wants_another(timings_, seconds, passed());
+      // Only the first round pays for set-ups and files, so the next may be much shorter.
+      const double expected_round = is_first ? in_timings : passed() - before;
+      is_first = false;
+      goes_on = repeat.wants_another(timings_, expected_round, passed());
     }
     if (!open_.empty() && !repeat.shortfall().empty())
       journal_.warn({Json::object(), repeat.shortfall()});
@@ -230,6 +234,7 @@ class ConfigurationRun {
                     {"setup_seconds", measurement.setup_seconds},
                     {"peak_bytes", static_cast<std::size_t>(ranks::max(static_cast<double>(
                                        std::max(gauge_peak_, measurement.peak_bytes))))}});
+    row.update(configuration_->columns);
     row.update(measurement.columns);
     row.update(timings_.at(combination).columns());
     // Solves that were resumed have left no sizes of their passes.

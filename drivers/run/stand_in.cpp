@@ -116,7 +116,10 @@ const StandIn::Trial& StandIn::trial(const Settings& settings, const std::vector
   if (!settings.task->uses_operator) return trial;
   GaugeField links = *field_;
   trial.speeds.smearing =
-      seconds_of([&] { links = smeared(links, settings.wilson.smearing); }) / sites;
+      seconds_of([&] {
+        links = with_flux(smeared(links, settings.wilson.smearing), settings.wilson.flux);
+      }) /
+      sites;
   if (settings.task->makes_the_field) return trial;
 
   const WilsonParameters parameters = settings.wilson.parameters(shape_.dimensions());

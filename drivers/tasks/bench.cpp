@@ -45,6 +45,7 @@ Quarks& Bench::quarks(const Settings& settings, Precision precision) {
   if (current_quarks_ == nullptr || name != current_name_ || mixed != is_mixed_) {
     if (current_quarks_ != nullptr) std::exchange(current_quarks_, nullptr)->release();
     QuarkSettings wanted{settings.wilson.parameters(dimensions), settings.wilson.smearing};
+    wanted.flux = settings.wilson.flux;
     wanted.store = settings.store;
     wanted.keeps_modes = takes_modes;
     wanted.rereads_store = !repeats_;

@@ -23,6 +23,11 @@ WilsonParameters OperatorSettings::parameters(int dimensions) const {
   return result;
 }
 
+double OperatorSettings::normalisation(int dimensions) const {
+  if (!is_normalised_by_rho) return 1;
+  return 2 * rho.value_or(dimensions - 1 / (2 * parameters(dimensions).kappa));
+}
+
 int OperatorSettings::clover_entries(const LinkShape& links) const {
   return clover != 0 ? detail::clover_entries(links.dimensions, links.colours) : 0;
 }

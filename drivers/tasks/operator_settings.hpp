@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <overlap/drivers/values/json.hpp>
+#include <overlap/operators/gauge/flux.hpp>
 #include <overlap/operators/gauge/smearing.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
 
@@ -19,8 +20,12 @@ struct OperatorSettings {
   double clover = 0;
   /// As in the input: periodic, antiperiodic or theta. Empty for the default.
   std::vector<Json> boundary;
+  Flux flux{};
+  bool is_normalised_by_rho = false;
 
   WilsonParameters parameters(int dimensions) const;
+  /// The user's operator is this times D.
+  double normalisation(int dimensions) const;
   /// The complex numbers a site; 0 without a clover term.
   int clover_entries(const LinkShape& links) const;
 

@@ -16,7 +16,8 @@ Table main_table(const Json& result, const Task& task) {
   for (Json& row : rows) mark_disturbed(row);
   Names shared;
   Names columns = telling_columns(result);
-  for (const char* name : {"lattice", "group", "plaquette", "lambda_min", "lambda_max"})
+  for (const char* name : {"lattice", "group", "plaquette", "gauge_functional", "gauge_divergence",
+                           "lambda_min", "lambda_max"})
     (varies(rows, name) ? columns : shared).emplace_back(name);
   for (const std::string name : {"method", "poles", "precision"}) {
     const auto repeats_its_key = [&](const Json& row) {
@@ -65,6 +66,8 @@ std::vector<Table> mean_tables_of(const Json& result) {
     return entry.value("chains", 1) > 1;
   });
   std::vector<Table> tables = task.mean_tables(result);
+  const auto is_empty = [](const Table& table) { return table.rows.empty(); };
+  tables.erase(std::remove_if(tables.begin(), tables.end(), is_empty), tables.end());
   tables.insert(tables.begin(),
                 Table::of("Means, with errors that allow for autocorrelation", summary,
                           scanned_keys(result) +
@@ -104,7 +107,9 @@ std::vector<Table> run_tables(const Json& result) {
   std::vector<Table> tables{
       main_table(result, task),
       Table::of("What method auto chose", choices, telling + Names{"method", "method_reason"}),
-      task.table(result), ratio_table(result)};
+      task.table(result)};
+  for (const Table& table : task.more_tables(result)) tables.push_back(table);
+  tables.push_back(ratio_table(result));
   for (const Table& table : mean_tables_of(result)) tables.push_back(table);
   return tables;
 }

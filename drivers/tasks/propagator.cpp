@@ -1,23 +1,36 @@
+#include <overlap/core/fields/fingerprint.hpp>
 #include <overlap/core/io/spinor_file.hpp>
+#include <overlap/drivers/tasks/decay_results.hpp>
+#include <overlap/drivers/tasks/fit_results.hpp>
 #include <overlap/drivers/tasks/propagator_columns.hpp>
 #include <overlap/drivers/tasks/propagator_input.hpp>
 #include <overlap/drivers/tasks/propagator_results.hpp>
 #include <overlap/drivers/tasks/solve_log.hpp>
+#include <overlap/drivers/tasks/two_point_results.hpp>
 #include <overlap/drivers/tasks/vector_notes.hpp>
+#include <overlap/drivers/tasks/vertex_results.hpp>
 #include <overlap/solvers/detail/tuning.hpp>
 
 namespace overlap::drivers {
 namespace {
 
-/// All that a solution depends on beyond its tolerance.
-Json identity_of_solves(const Quarks& quarks, const Settings& settings, const SignFunction& sign) {
+/// All that a solution depends on beyond its tolerance. Keys that version 1.1.0 lacked are there
+/// only if they matter, so that its logs still serve.
+Json identity_of_solves(const Quarks& quarks, const Settings& settings, const SignFunction& sign,
+                        const PropagatorSettings& wanted) {
   Json identity = Json::parse(quarks.identity());
+  const Names others{"propagator.memory", "propagator.deflate", "propagator.low_mode_average",
+                     "propagator.source.file", wanted.sources == 1 ? "propagator.sources" : ""};
   for (const auto& key : settings.of_tasks.items()) {
-    const bool is_means = key.key() == "propagator.memory" || key.key() == "propagator.deflate";
-    if (key.key().rfind("propagator.", 0) == 0 && !is_means) identity[key.key()] = key.value();
+    if (key.key().rfind("propagator.", 0) == 0 && key.key().rfind("propagator.two_point", 0) != 0 &&
+        !is_among(key.key(), others))
+      identity[key.key()] = key.value();
   }
-  if (identity["propagator.source.type"] == "z2" && settings.gauge.streams == Streams::of_field)
+  if (wanted.source.has_noise() && settings.gauge.streams == Streams::of_field)
     identity["noise"] = "of the field";
+  if (wanted.normalisation != 1) identity["normalisation"] = wanted.normalisation;
+  for (int k = 0; k < wanted.source.vectors.columns(); ++k)
+    identity["source_vectors"].push_back(fingerprint(quarks.spinors(), wanted.source.vectors[k]));
   if (!sign.has_enough_poles()) identity["too_few_poles"] = sign.poles();
   return identity;
 }
@@ -33,6 +46,8 @@ io::ArrayNotes propagator_notes(const Quarks& quarks, const Settings& settings,
   }
   notes.texts.emplace_back("source", json_text(source));
   notes.lists.emplace_back("masses", wanted.masses);
+  if (wanted.normalisation != 1)
+    notes.lists.emplace_back("normalisation", Numbers{wanted.normalisation});
   return notes;
 }
 
@@ -42,25 +57,24 @@ Propagator solve_and_write(Bench& bench, const Settings& settings, const Outputs
                            const PropagatorSettings& wanted) {
   const SpinorSpace& spinors = quarks.spinors();
   const Meter meter(quarks.kernel());
+  const int sources = wanted.sources * wanted.columns_of_source(spinors.entries());
   Effort writing;
   std::optional<SolveLog> log;
   std::optional<io::SpinorFile> file;
   const auto write_vector = [&](int mass, int source, const Field& solution) {
-    if (file) file->write(static_cast<std::uint64_t>(mass) * spinors.entries() + source, solution);
+    if (file) file->write(static_cast<std::uint64_t>(mass) * sources + source, solution);
   };
   writing.seconds += seconds_of([&] {
     if (!outputs.vectors.empty()) {
-      file.emplace(
-          outputs.vectors, spinors,
-          io::Shape{wanted.masses.size(), static_cast<std::uint64_t>(spinors.lattice().spins()),
-                    static_cast<std::uint64_t>(spinors.colours())},
-          propagator_notes(quarks, settings, wanted));
+      file.emplace(outputs.vectors, spinors, axes_of_solutions(wanted, spinors),
+                   propagator_notes(quarks, settings, wanted));
     }
-    log.emplace(outputs.solves,
-                outputs.solves.empty() ? Json() : identity_of_solves(quarks, settings, sign),
-                spinors, file || wanted.mesons || wanted.nucleon);
+    log.emplace(
+        outputs.solves,
+        outputs.solves.empty() ? Json() : identity_of_solves(quarks, settings, sign, wanted),
+        spinors, file || wanted.needs_columns());
     if (!outputs.resumes) return remove_solve_log(outputs.solves);
-    log->recall(static_cast<int>(wanted.masses.size()), write_vector);
+    log->recall(static_cast<int>(wanted.masses.size()), sources, write_vector);
   });
 
   PropagatorHistory history;
@@ -87,16 +101,22 @@ Propagator solve_and_write(Bench& bench, const Settings& settings, const Outputs
 }
 
 void run_propagator(Bench& bench, const Settings& settings, const Outputs& outputs) {
-  const PropagatorSettings wanted = propagator_settings(settings);
   Quarks& quarks = bench.quarks(settings);
+  const FieldShape shape{quarks.spinors().lattice().extents(), quarks.spinors().colours()};
+  PropagatorSettings wanted = propagator_settings(settings, shape);
   bench.begin_work_space();
+  bench.current.setup_seconds += seconds_of([&] {
+    read_source_file(wanted,
+                     outputs.name_for(settings.of_tasks.value("propagator.source.file", "")),
+                     quarks.spinors());
+  });
   const SignFunction sign =
-      bench.plan(settings, demand_of_propagator(wanted, quarks.spinors().entries()));
+      bench.plan(settings, demand_of_propagator(wanted, shape.entries(), shape.spins()));
   Propagator propagator;
   bench.time([&] { propagator = solve_and_write(bench, settings, outputs, quarks, sign, wanted); });
   const QuarkReport report = bench.note_report();
   bench.current.columns["sign_calls"] = report.sign_calls;
-  bench.current.columns.update(propagator_columns(wanted, propagator));
+  bench.current.columns.update(propagator_columns(wanted, propagator, shape.dimensions()));
   // If no sign function has run at the plan's full accuracy, the plan's tolerance stands for it.
   bench.note_error_bound(sign,
                          report.error_bound > 0 ? report.error_bound : sign.settings().tolerance);
@@ -104,10 +124,12 @@ void run_propagator(Bench& bench, const Settings& settings, const Outputs& outpu
 
 Forecast forecast_of_propagator(const Settings& settings, const FieldShape& shape,
                                 const KernelOutlook& outlook) {
-  const PropagatorSettings wanted = propagator_settings(settings);
-  const SignDemand demand = demand_of_propagator(wanted, shape.entries());
+  const PropagatorSettings wanted = propagator_settings(settings, shape);
+  SignDemand demand = demand_of_propagator(wanted, shape.entries(), shape.spins());
+  demand.vectors = propagator_vectors(settings, shape);
   const SignForecast sign = forecast_sign(settings, shape, outlook, demand);
-  const double lightest = *std::min_element(wanted.masses.begin(), wanted.masses.end());
+  const double lightest =
+      *std::min_element(wanted.masses.begin(), wanted.masses.end()) / wanted.normalisation;
   const double lightness =
       std::log(tuning::mass_of_slow_modes / std::clamp(lightest, 1e-4, tuning::mass_of_slow_modes));
   const double of_coarse_space =
@@ -123,7 +145,8 @@ Forecast forecast_of_propagator(const Settings& settings, const FieldShape& shap
   if (wanted.deflate > 0)
     forecast.sweeps += sign.sweeps * demand_of_modes(wanted.deflate, 1e-6).workload;
   forecast.vectors = std::min(forecast.vectors, vectors_in(wanted.memory, shape));
-  forecast.spinors_written = static_cast<double>(wanted.masses.size()) * shape.entries();
+  forecast.spinors_written =
+      static_cast<double>(wanted.masses.size()) * wanted.sources * shape.entries();
   return forecast;
 }
 
@@ -136,11 +159,11 @@ Task propagator_task() {
   task.complete = complete_propagator;
   task.check = check_propagator_input;
   task.sign_tolerance = [](const Settings& settings) {
-    return std::optional(propagator_settings(settings).tolerance / propagator_over_sign_tolerance);
+    return std::optional(settings.of_tasks.at("propagator.tolerance").get<double>() /
+                         propagator_over_sign_tolerance);
   };
-  task.vectors = [](const Settings& settings, const FieldShape& shape) {
-    return least_propagator_vectors(propagator_settings(settings), shape.entries());
-  };
+  task.input_file = fixed_source_file;
+  task.vectors = propagator_vectors;
   task.chooses_sign_settings = true;
   task.forecast = forecast_of_propagator;
   task.run = run_propagator;
@@ -148,12 +171,28 @@ Task propagator_task() {
   task.columns = {"iterations", "h_applications", "sign_work_vectors", "work_vectors",
                   "work_bytes", "residual",       "condensate",        "condensate_error"};
   task.table = correlator_table;
-  task.summarise = summarise_correlators;
+  task.more_tables = [](const Json& result) {
+    return std::vector{two_point_table(result), ri_mom_table(result, "results")};
+  };
+  task.summarise = [](Json& summary, const Rows& rows) {
+    summarise_correlators(summary, rows);
+    summarise_two_point(summary, rows);
+    summarise_decay(summary, rows);
+    summarise_vertices(summary, rows);
+  };
   task.mean_columns = {"condensate"};
   task.doubts = correlator_doubts;
-  task.mean_tables = [](const Json& result) { return std::vector{mean_correlator_table(result)}; };
+  task.mean_tables = [](const Json& result) {
+    return std::vector{mean_correlator_table(result), mean_two_point_table(result),
+                       fit_table(result), decay_table(result), ri_mom_table(result, "summary")};
+  };
   task.finding = propagator_finding;
-  task.figures = correlator_figures;
+  task.figures = [](const std::vector<Run>& runs) {
+    std::vector<Plot> plots = correlator_figures(runs);
+    plots.insert(plots.end(), {two_point_figure(runs), dispersion_figure(runs), z_a_figure(runs),
+                               ri_mom_figure(runs)});
+    return plots;
+  };
   for (const Key& key : task.keys) task.work.later_defaults[key.name] = key.fallback;
   return task;
 }

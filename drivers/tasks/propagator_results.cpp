@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <overlap/drivers/output/result_file.hpp>
+#include <overlap/drivers/tasks/fit_results.hpp>
 #include <overlap/drivers/tasks/propagator_results.hpp>
-#include <overlap/operators/quarks/detail/doubts.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -29,10 +29,6 @@ double error_at(const Json& row, const Channel& channel, std::size_t m, std::siz
   return row.contains(channel.error) ? row[channel.error].at(m).at(t).get<double>() : 0;
 }
 
-bool is_noise(double value, double error) {
-  return !(error <= detail::noise_level * std::abs(value));
-}
-
 /// A mean, unless the mean bound on its error makes it noise.
 Json unless_noise(const Json& mean, const Json& error) {
   const bool is_data = mean["mean"].is_number() && error["mean"].is_number() &&
@@ -54,9 +50,8 @@ Json effective_mass(const Rows& rows, const Channel& channel, const Json& means,
     const Json& c = row.at(channel.name).at(m);
     return Numbers{c.at(t), c.at(next), c.at(last)};
   };
-  return estimate_over(rows, around, [&](const Numbers& c) {
-    return channel.is_meson ? std::acosh((c[1] + c[2]) / (2 * c[0])) : std::log(c[0] / c[1]);
-  });
+  return estimate_over(rows, around,
+                       [&](const Numbers& c) { return effective_mass_of(c, channel.is_meson); });
 }
 
 void summarise_channel(Json& summary, const Rows& rows, const Channel& channel) {
@@ -73,6 +68,11 @@ void summarise_channel(Json& summary, const Rows& rows, const Channel& channel) 
     for (std::size_t t = 0; t < means.size(); ++t)
       summary[channel.effective_mass][m][t] = effective_mass(rows, channel, means, m, t);
     summary[channel.name][m] = means;
+    const CorrelatorSamples samples = samples_of_column(rows, channel.name, m);
+    if (channel.is_meson)
+      summary[std::string(channel.name) + "_folded"][m] = samples.folded_means(rows);
+    const Numbers masses(channel.is_meson ? 2 : 3, rows.front()->at("masses").at(m));
+    add_fit(summary, rows, {{"correlator", channel.name}, {"masses", masses}}, samples);
   }
 }
 
@@ -94,6 +94,18 @@ Json slice_lines(const Json& rows, const Names& telling, const Names& lists) {
   return unfolded(by_mass, telling + Names{"masses"}, "t", lists);
 }
 
+std::string fitted_pions(const Json& summary) {
+  Names each;
+  for (const Json& fit : member(summary, "fits")) {
+    if (fit.at("correlator") == "pion" && !fit.at("mass").at("mean").is_null())
+      each.push_back(cell_text("", fit["mass"]) + " at quark mass " +
+                     cell_text("", fit.at("masses").at(0)));
+  }
+  if (each.empty()) return "";
+  return fmt::format("over {} fields the pion's fitted mass is {}.",
+                     json_text(summary.at("configurations")), listed(each));
+}
+
 void add_points(Plot& plot, const Curve& series, const Json& slices, bool takes_size) {
   for (std::size_t t = 0; t < slices.size(); ++t) {
     const Json& value = slices[t].is_object() ? slices[t].at("mean") : slices[t];
@@ -106,6 +118,18 @@ void add_points(Plot& plot, const Curve& series, const Json& slices, bool takes_
 }
 
 }  // namespace
+
+CorrelatorSamples samples_of_column(const Rows& rows, const std::string& name, std::size_t mass) {
+  const Channel& channel = *std::find_if(std::begin(channels), std::end(channels),
+                                         [&](const Channel& one) { return one.name == name; });
+  const auto bounds = [&](const Json& row) {
+    return row.contains(channel.error) ? row[channel.error].at(mass).get<Numbers>()
+                                       : Numbers(row.at(name).at(mass).size());
+  };
+  return CorrelatorSamples::of(
+      samples_of(rows, [&](const Json& row) { return row.at(name).at(mass).get<Numbers>(); }),
+      samples_of(rows, bounds), channel.is_meson ? 1 : 0);
+}
 
 Table correlator_table(const Json& result) {
   if (result.contains("summary")) return {};
@@ -168,6 +192,7 @@ Table mean_correlator_table(const Json& result) {
 }
 
 std::string propagator_finding(const Json& row) {
+  if (std::string fitted = fitted_pions(row); !fitted.empty()) return fitted;
   const bool is_ensemble = row.contains("effective_mass");
   const Json& values = member(row, is_ensemble ? "effective_mass" : "condensate");
   if (values.empty()) return "";

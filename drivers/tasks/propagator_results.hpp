@@ -1,9 +1,12 @@
 #pragma once
 
-#include <overlap/drivers/tasks/task.hpp>
+#include <overlap/drivers/tasks/fit_results.hpp>
 
 // What tables, summaries and reports make of the rows of task propagator. None of them shows noise.
 namespace overlap::drivers {
+
+/// Of a column such as `pion`, at the mass with this number.
+CorrelatorSamples samples_of_column(const Rows& rows, const std::string& name, std::size_t mass);
 
 Table correlator_table(const Json& result);
 void summarise_correlators(Json& summary, const Rows& rows);

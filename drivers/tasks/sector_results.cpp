@@ -47,18 +47,6 @@ Json summary_of_sector(const Rows& rows, int sector, int configurations) {
   return entry;
 }
 
-/// The entries of a list in each summary, beside the scanned keys.
-Json entries_under(const Json& result, const char* list) {
-  Json lines = Json::array();
-  for (const Json& summary : member(result, "summary")) {
-    for (const Json& entry : member(summary, list)) {
-      lines.push_back(columns_of(summary, scanned_keys(result)));
-      lines.back().update(entry);
-    }
-  }
-  return lines;
-}
-
 /// At most so many points, each with the range of the configurations that it stands for.
 void add_history(Plot& plot, const Curve& series, const Numbers& history) {
   constexpr std::size_t most_points = 500;
@@ -104,7 +92,7 @@ Names topology_doubts(const Json& /*result*/, const Rows& rows) {
 }
 
 Table index_histogram_table(const Json& result) {
-  return Table::of("Histogram of the index", entries_under(result, "index_histogram"),
+  return Table::of("Histogram of the index", listed_entries(result, "summary", "index_histogram"),
                    scanned_keys(result) + Names{"index", "configurations", "share"});
 }
 
@@ -112,7 +100,7 @@ Table sector_table(const Json& result) {
   const Names telling = scanned_keys(result) + Names{"abs_index", "configurations"};
   const Names lists{"magnitudes", "eigenvalues"};
   return Table::of("The lowest pairs above zero for each |index|",
-                   unfolded(entries_under(result, "sectors"), telling, "pair", lists),
+                   unfolded(listed_entries(result, "summary", "sectors"), telling, "pair", lists),
                    telling + Names{"pair"} + lists);
 }
 

@@ -9,6 +9,7 @@
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/drivers/tasks/operator_settings.hpp>
 #include <overlap/drivers/values/json.hpp>
+#include <overlap/operators/gauge/gauge_fixing.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
 
 namespace overlap::drivers {
@@ -30,6 +31,7 @@ struct GaugeSettings {
   Streams streams = Streams::of_field;
   /// A configuration's number is this plus its index, which counts from 0.
   int first = 0;
+  std::optional<GaugeFixingSettings> fix;
 
   /// Each file starts a chain of `configurations`.
   int total() const { return configurations * std::max(1, static_cast<int>(files.size())); }
@@ -53,6 +55,8 @@ struct Settings {
   int gauge_output_bits = 0;  ///< 0 for the most that its format has
   /// The folder for ranges and modes, or empty.
   std::string store;
+  /// The first and the last slice of analysis.fit, or empty.
+  std::vector<int> fit_window;
 
   /// The scanned keys, as the columns of a row.
   Json scanned = Json::object();

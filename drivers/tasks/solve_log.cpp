@@ -61,15 +61,16 @@ std::string SolveLog::path_of(int mass, int source) const {
   return fmt::format("{}/{}{}.{}.npy", folder_, solve_prefix, mass, source);
 }
 
-void SolveLog::recall(int masses, const std::function<void(int, int, const Field&)>& use) {
+void SolveLog::recall(int masses, int sources,
+                      const std::function<void(int, int, const Field&)>& use) {
   std::error_code unknown;
   if (folder_.empty() || ranks::max(std::filesystem::is_directory(folder_, unknown) ? 0 : 1) > 0)
     return;
   const Field vector = spinors_.make("overlap::resume::solution", keeps_vectors_ ? 1 : 0);
   bool has_others = false;
-  for (int number = 0; number < masses * spinors_.entries(); ++number) {
-    const int mass = number / spinors_.entries();
-    const int source = number % spinors_.entries();
+  for (int number = 0; number < masses * sources; ++number) {
+    const int mass = number / sources;
+    const int source = number % sources;
     try {
       const auto item = detail::ItemFile::open(path_of(mass, source), spinors_);
       if (!item) continue;

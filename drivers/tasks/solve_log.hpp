@@ -19,7 +19,8 @@ class SolveLog {
   SolveLog(std::string folder, Json identity, SpinorSpace spinors, bool keeps_vectors);
 
   /// Reads the files of an earlier run, and passes each vector to `use` once it is checked.
-  void recall(int masses, const std::function<void(int mass, int source, const Field&)>& use);
+  void recall(int masses, int sources,
+              const std::function<void(int mass, int source, const Field&)>& use);
   std::optional<SolvedSource> known(int mass, int source) const;
   void fetch(int mass, int source, const Field& to) const;
   int recalled() const { return static_cast<int>(known_.size()); }

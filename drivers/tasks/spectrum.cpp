@@ -64,11 +64,14 @@ FoundModes kernel_modes(Bench& bench, Quarks& quarks, const Settings& settings,
 FoundModes overlap_modes(Bench& bench, Quarks& quarks, const Settings& settings,
                          const std::string& file) {
   const WantedModes wanted(settings);
-  const SignFunction sign = bench.plan(settings, demand_of_modes(wanted.count, wanted.tolerance));
+  const double unit = settings.wilson.normalisation(quarks.spinors().lattice().dimensions());
+  const SignFunction sign = bench.plan(
+      settings,
+      demand_of_modes(wanted.count, tolerance_before_normalising(wanted.tolerance, unit)));
   OverlapSpectrum spectrum;
   bench.time([&] {
     adopt_modes(quarks, file, false);
-    spectrum = quarks.low_modes(wanted.count, wanted.tolerance);
+    spectrum = quarks.low_modes(wanted.count, wanted.tolerance, unit);
   });
   const QuarkReport report = bench.note_report();
   bench.current.columns.update(Json{{"sign_calls", report.sign_calls},

@@ -46,6 +46,7 @@ Rows in_chains(const Json& result, const RowList& rows) {
     if (places[i].position >= discarded) ordered.emplace(places[i], rows[i]);
   }
   Rows kept;
+  kept.result = &result;
   int chain = 0;
   for (const auto& [place, row] : ordered) {
     if (kept.empty() || place.chain != chain) kept.chains.push_back(0);

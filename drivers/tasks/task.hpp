@@ -74,6 +74,9 @@ struct Task {
   /// Of the main table, after the times.
   std::vector<std::string> columns;
   Table (*table)(const Json& result) = [](const Json&) { return Table(); };
+  std::vector<Table> (*more_tables)(const Json& result) = [](const Json&) {
+    return std::vector<Table>();
+  };
   /// Adds the means of an ensemble, if its rows have this task's columns.
   void (*summarise)(Json& summary, const Rows& rows) = [](Json&, const Rows&) {};
   /// True if its results are times, so that nobody needs warnings about the means.

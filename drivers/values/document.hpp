@@ -20,11 +20,11 @@ struct Document {
   std::string name;
   std::vector<Entry> entries;
 
-  /// Where a key, scanned or not, was given; else the file's name.
+  /// Where a key or a section, scanned or not, was given; else the file's name.
   std::string origin_of(const std::string& key) const {
     for (const std::string& wanted : {"scan." + key, key}) {
       for (const Entry& entry : entries) {
-        if (entry.key == wanted) return entry.origin;
+        if (entry.key == wanted || entry.key.rfind(wanted + ".", 0) == 0) return entry.origin;
       }
     }
     return name;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,12 @@ inline void refuse_if(bool wrong, const char* key, const std::string& message) {
 /// Gives a key its default, unless it has a value or the default is null.
 inline void fill_default(Json& values, const std::string& key, const Json& fallback) {
   if (!fallback.is_null() && !values.contains(key)) values[key] = fallback;
+}
+
+/// The value of an enum whose names are listed in its order.
+template <class Enum, class List>
+Enum named_among(const List& names, const std::string& name) {
+  return static_cast<Enum>(std::find(names.begin(), names.end(), name) - names.begin());
 }
 
 /// An error's message, with the key that stands for the library's argument if it names one.

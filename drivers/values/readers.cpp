@@ -185,7 +185,9 @@ Reader list_of(Reader item, std::size_t least, std::size_t most) {
     const YamlNode list = list_from(value);
     if (list.kind != YamlNode::Kind::list || list.children.size() < least ||
         list.children.size() > most) {
-      refuse_as_not(fmt::format("a list of {} to {} values", least, most), value);
+      refuse_as_not(least == most ? fmt::format("a list of {} values", least)
+                                  : fmt::format("a list of {} to {} values", least, most),
+                    value);
     }
     Json items = Json::array();
     for (const YamlNode& child : list.children) items.push_back(item(child, folder));

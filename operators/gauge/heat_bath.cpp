@@ -112,34 +112,7 @@ struct LinkUpdate {
       return drawn;
     }
   }
-
-  static OVERLAP_INLINE void rotate_rows(Link& m, int i, int j, const Quaternion<P>& g) {
-    OVERLAP_UNROLL
-    for (int k = 0; k < N; ++k) {
-      const ComplexPack<P> upper = add_product(g.a * m.at[i][k], g.b, m.at[j][k]);
-      m.at[j][k] = add_product(conjugate(g.a) * m.at[j][k], times_i(conjugate(g.b), 2), m.at[i][k]);
-      m.at[i][k] = copy_of(upper);
-    }
-  }
 };
-
-/// Sets of sites of which no two are neighbours: even and odd, or three sets if an extent is odd.
-inline std::vector<memory::Buffer<long>> independent_sets(const PaddedBlock& block,
-                                                          const std::vector<int>& extents) {
-  const int count =
-      std::any_of(extents.begin(), extents.end(), [](int extent) { return extent % 2 == 1; }) ? 3
-                                                                                              : 2;
-  std::vector<memory::Buffer<long>> sets(count);
-  for (int set = 0; set < count; ++set) {
-    sets[set] = block.positions([&](const Coordinates& site) {
-      int sum = 0;
-      for (std::size_t mu = 0; mu < extents.size(); ++mu)
-        sum += site[mu] % 2 == 0 && site[mu] + 1 == extents[mu] ? 2 : site[mu] % 2;
-      return sum % count == set;
-    });
-  }
-  return sets;
-}
 
 template <int N>
 bool has_zero_link(const GaugeField& gauge) {
@@ -164,7 +137,7 @@ void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t 
   PaddedLinks links(block, gauge);
   links.fetch_ghosts();
   links.known_unitary = true;  // as the first round makes them
-  const auto sets = independent_sets(block, gauge.lattice().extents());
+  const auto sets = block.independent_sets();
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (int round = 0; round <= over_relaxations; ++round) {
       for (int mu = 0; mu < gauge.lattice().dimensions(); ++mu) {

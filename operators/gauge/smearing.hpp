@@ -18,7 +18,7 @@ struct SmearingSettings {
 
 /// The result has links of its own unless `steps` is 0. smearing_memory() states the work space.
 /// Collective. Throws as check_smearing() does, InputError if a projection meets a singular matrix
-/// or a link is not finite, and MemoryError.
+/// or would lose a phase outside SU(N), or if a link is not finite, and MemoryError.
 GaugeField smeared(const GaugeField& gauge, const SmearingSettings& settings);
 
 /// With the type's defaults filled in, and without what it does not take. Throws ArgumentError for

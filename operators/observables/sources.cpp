@@ -1,12 +1,12 @@
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/fingerprint.hpp>
-#include <overlap/core/fields/link_view.hpp>
 #include <overlap/core/fields/spinor_view.hpp>
 #include <overlap/core/kokkos/launch.hpp>
 #include <overlap/core/kokkos/random.hpp>
-#include <overlap/core/lattice/neighbour_view.hpp>
 #include <overlap/core/lattice/site_view.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/operators/observables/sources.hpp>
@@ -14,139 +14,147 @@
 namespace overlap {
 namespace detail {
 
-struct SliceFill {
+/// For the sources that are a number at each site.
+struct SourceFill {
+  using Number = Kokkos::complex<double>;
+
   SiteView sites;
   SpinorView b;
-  int time, slice, spin, colour;
-  bool is_noise;
+  SourceType type;
+  int time, slice, spacing, spin, colour;
   std::uint64_t seed;
+  double momentum[4];
 
   KOKKOS_INLINE_FUNCTION void operator()(long site) const {
-    if (sites.coordinates(site)[time] != slice) return;
-    const auto draw = RandomStream(seed, Purpose::z2_source, sites.position(site), 0).uniform();
-    const double part = sqrt(0.5);
-    const Kokkos::complex<double> noise(draw.first < 0.5 ? part : -part,
-                                        draw.second < 0.5 ? part : -part);
-    b.set(site, spin, colour, is_noise ? noise : Kokkos::complex<double>(1));
+    b.set(site, spin, colour, value_at(site));
   }
-};
 
-/// The hops leave the spin alone, so a step can go from one spin of a spinor to another.
-struct GaussianStep {
-  SiteView sites;
-  NeighbourView next;
-  LinkView u;
-  SpinorView b;
-  Kokkos::Array<Kokkos::complex<double>, 3> phases;
-  int time, slice, from, to;
-  double alpha;
-
-  KOKKOS_INLINE_FUNCTION void operator()(long site) const {
+  KOKKOS_INLINE_FUNCTION Number value_at(long site) const {
     const auto x = sites.coordinates(site);
-    if (x[time] != slice) return;
-    const Kokkos::complex<double> one(1);
-    for (int i = 0; i < b.colours(); ++i) {
-      Kokkos::complex<double> hops(0);
-      for (int mu = 0; mu < time; ++mu) {
-        const long up = next.forward(site, mu);
-        const long down = next.backward(site, mu);
-        const Kokkos::complex<double> of_up = x[mu] + 1 == sites.extent(mu) ? phases[mu] : one;
-        const Kokkos::complex<double> of_down = x[mu] == 0 ? phases[mu] : one;
-        for (int j = 0; j < b.colours(); ++j) {
-          hops += of_up * u(site, mu, i, j) * b(up, from, j) +
-                  Kokkos::conj(of_down * u(down, mu, j, i)) * b(down, from, j);
-        }
-      }
-      b.set(site, to, i, (b(site, from, i) + alpha * hops) / (1 + 2 * time * alpha));
+    if (type == SourceType::momentum) {
+      double angle = 0;
+      for (int mu = 0; mu <= time; ++mu) angle += momentum[mu] * x[mu];
+      return {cos(angle), sin(angle)};
     }
+    if (x[time] != slice) return {0, 0};
+    if (type == SourceType::wall) return {1, 0};
+    const auto draw = RandomStream(seed, Purpose::z2_source, sites.position(site), 0).uniform();
+    if (type == SourceType::z2) {
+      const double part = sqrt(0.5);
+      return {draw.first < 0.5 ? part : -part, draw.second < 0.5 ? part : -part};
+    }
+    for (int mu = 0; mu < time; ++mu) {
+      if (x[mu] % spacing != 0) return {0, 0};
+    }
+    if (3 * draw.first < 1) return {1, 0};
+    return {-0.5, 3 * draw.first < 2 ? sqrt(0.75) : -sqrt(0.75)};
   }
 };
 
-struct SpinClearing {
-  SpinorView b;
-  int spin;
-
-  KOKKOS_INLINE_FUNCTION void operator()(long site) const {
-    for (int i = 0; i < b.colours(); ++i) b.set(site, spin, i, Kokkos::complex<double>(0));
+inline void require_site_within(const Lattice& lattice, const Coordinates& site) {
+  for (int mu = 0; mu < 4; ++mu) {
+    if (site[mu] < 0 || site[mu] >= lattice.global()[mu])
+      throw InputError("the source's site lies outside the lattice");
   }
-};
+}
 
 }  // namespace detail
 
-struct QuarkSource::Smearing {
-  explicit Smearing(const WilsonOperator& h)
-      : gauge(h.gauge()),
-        parameters(h.parameters()),
-        next(gauge.layout()),
-        link_halo(gauge),
-        spinor_halo(gauge.spinors()),
-        links(gauge, link_halo) {}
+std::array<double, 4> momentum_of(const Lattice& lattice, const WilsonParameters& boundary,
+                                  const Coordinates& n) {
+  std::array<double, 4> p{};
+  for (int mu = 0; mu < lattice.dimensions(); ++mu) {
+    const double theta = boundary.twist[mu] + (boundary.antiperiodic[mu] ? 1 : 0);
+    p[mu] = detail::two_pi * (n[mu] + theta / 2) / lattice.global()[mu];
+  }
+  return p;
+}
 
-  GaugeField gauge;
-  WilsonParameters parameters;
-  NeighbourView next;
-  Halo link_halo, spinor_halo;
-  LinkView links;
-};
+double most_source_sites(const std::vector<int>& extents, const SourceSettings& source) {
+  double sites = source.is_on_a_slice() ? extents.back() : 1;
+  for (std::size_t mu = 0; mu + 1 < extents.size() && source.is_local(); ++mu) sites *= extents[mu];
+  return sites;
+}
+
+std::vector<Coordinates> source_sites(const Lattice& lattice, const SourceSettings& source,
+                                      int count) {
+  detail::require_site_within(lattice, source.site);
+  const double places = most_source_sites(lattice.extents(), source);
+  if (count < 1 || count > places) {
+    throw InputError("this source can take from 1 to " + std::to_string(std::llround(places)) +
+                     " positions, not " + std::to_string(count));
+  }
+  if (count == 1) return {source.site};
+  const Coordinates& extents = lattice.global();
+  const int time = lattice.dimensions() - 1;
+  const std::size_t volume = lattice.volume();
+  const Coordinates shift =
+      site_at(seed_with_key(source.seed, source.noise_key.value_or(0)) % volume, extents);
+  std::vector<Coordinates> sites(count, source.site);
+  for (int k = 0; k < count; ++k) {
+    // Equal steps through the slices, or through all sites, and a shear that puts them on a
+    // diagonal.
+    Coordinates digits = site_at(volume / count * k + volume % count * k / count, extents);
+    if (count <= extents[time]) std::fill_n(digits.begin(), time, 0);
+    for (int mu = source.is_local() ? 0 : time; mu <= time; ++mu) {
+      long x = long{source.site[mu]} + shift[mu];
+      for (int nu = mu; nu <= time; ++nu) x += long{digits[nu]} * extents[mu] / extents[nu];
+      sites[k][mu] = static_cast<int>(x % extents[mu]);
+    }
+  }
+  return sites;
+}
 
 QuarkSource::QuarkSource(SpinorSpace spinors, const SourceSettings& settings,
                          const WilsonOperator* h)
     : spinors_(std::move(spinors)), settings_(settings) {
-  for (int mu = 0; mu < 4; ++mu) {
-    if (settings.site[mu] < 0 || settings.site[mu] >= spinors_.lattice().global()[mu])
-      throw InputError("the source's site lies outside the lattice");
-  }
-  if (settings.type == SourceType::z2) {
+  const Lattice& lattice = spinors_.lattice();
+  detail::require_site_within(lattice, settings.site);
+  if (settings.has_noise()) {
     if (!settings.noise_key && h != nullptr) settings_.noise_key = field_id(h->gauge());
     if (const std::uint64_t key = settings_.noise_key.value_or(0); key != 0)
       settings_.seed = seed_with_key(settings.seed, key);
   }
-  if (settings.type != SourceType::gaussian) return;
-  if (settings.steps < 0 || !(settings.alpha >= 0 && std::isfinite(settings.alpha)))
-    throw InputError("a Gaussian source's steps and alpha must be 0 or more");
+  if (settings.type == SourceType::grid && settings.spacing < 1)
+    throw InputError("a grid source's spacing must be 1 or more");
+  if (settings.type == SourceType::file &&
+      (settings.vectors.columns() == 0 || settings.vectors.space() != spinors_.space()))
+    throw InputError("a file source needs its vectors, as spinors of this lattice and group");
+  if (settings.type != SourceType::gaussian && settings.type != SourceType::momentum) return;
   if (h == nullptr || h->space() != spinors_.space())
-    throw InputError("a Gaussian source needs the Wilson operator of its spinors");
-  smearing_ = std::make_shared<const Smearing>(*h);
+    throw InputError("a Gaussian or momentum source needs the Wilson operator of its spinors");
+  if (settings.type == SourceType::gaussian) smearing_.emplace(*h, settings.steps, settings.alpha);
+  // The same wave, from angles that keep their digits.
+  for (int mu = 0; mu < 4; ++mu) settings_.momentum[mu] %= lattice.global()[mu];
+  momentum_ = momentum_of(lattice, h->parameters(), settings_.momentum);
+}
+
+QuarkSource QuarkSource::at(const Coordinates& site) const {
+  detail::require_site_within(spinors_.lattice(), site);
+  QuarkSource moved = *this;
+  moved.settings_.site = site;
+  return moved;
 }
 
 void QuarkSource::fill(const Field& b, int spin, int colour) const {
+  if (smearing_) return smearing_->fill_source(b, settings_.site, spin, colour);
   // It also checks the arguments.
   spinors_.fill_point(b, settings_.site, spin, colour);
   if (settings_.type == SourceType::point) return;
-  const SiteView sites(spinors_.layout());
+  if (settings_.type == SourceType::file)
+    return copy(b, settings_.vectors[spin * spinors_.colours() + colour]);
   const int time = spinors_.lattice().dimensions() - 1;
-  const int slice = settings_.site[time];
-  const std::size_t volume = spinors_.lattice().local_volume();
-  if (settings_.type != SourceType::gaussian) {
-    const detail::SliceFill kernel{
-        sites,  SpinorView(spinors_, b),          time,          slice, spin,
-        colour, settings_.type == SourceType::z2, settings_.seed};
-    return detail::for_each("overlap::source::slice", volume, 50, kernel);
-  }
-
-  const int other = spin ^ 1;
-  if (settings_.steps % 2 == 1) spinors_.fill_point(b, settings_.site, other, colour);
-  Kokkos::Array<Kokkos::complex<double>, 3> phases;
-  for (int mu = 0; mu < 3; ++mu) {
-    const Complex phase = smearing_->parameters.boundary_phase(mu);
-    phases[mu] = Kokkos::complex<double>(phase.real(), phase.imag());
-  }
-  for (int left = settings_.steps; left > 0; --left) {
-    const int to = left % 2 == 1 ? spin : other;
-    const detail::GaussianStep kernel{sites,
-                                      smearing_->next,
-                                      smearing_->links,
-                                      SpinorView(spinors_, b, smearing_->spinor_halo),
-                                      phases,
-                                      time,
-                                      slice,
-                                      to ^ 1,
-                                      to,
-                                      settings_.alpha};
-    detail::for_each("overlap::source::gaussian", volume, 100, kernel);
-  }
-  detail::for_each("overlap::source::clear", volume, 20,
-                   detail::SpinClearing{SpinorView(spinors_, b), other});
+  const detail::SourceFill kernel{SiteView(spinors_.layout()),
+                                  SpinorView(spinors_, b),
+                                  settings_.type,
+                                  time,
+                                  settings_.site[time],
+                                  settings_.spacing,
+                                  spin,
+                                  colour,
+                                  settings_.seed,
+                                  {momentum_[0], momentum_[1], momentum_[2], momentum_[3]}};
+  detail::for_each("overlap::source", spinors_.lattice().local_volume(), 50, kernel);
 }
 
 }  // namespace overlap

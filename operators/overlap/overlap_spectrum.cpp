@@ -240,6 +240,22 @@ class SpectrumSearch {
 
 }  // namespace
 
+OverlapSpectrum normalised(OverlapSpectrum spectrum, double normalisation) {
+  for (std::vector<double>* sizes : {&spectrum.magnitudes, &spectrum.magnitude_errors}) {
+    for (double& size : *sizes) size *= normalisation;
+  }
+  for (std::vector<double>* squares :
+       {&spectrum.modes.values, &spectrum.modes.residuals, &spectrum.doubtful}) {
+    for (double& square : *squares) square *= normalisation * normalisation;
+  }
+  spectrum.zero_threshold *= normalisation * normalisation;
+  return spectrum;
+}
+
+double tolerance_before_normalising(double tolerance, double normalisation) {
+  return tolerance / std::max(1.0, normalisation * normalisation);
+}
+
 double overlap_spectrum_workload(int count, double tolerance) {
   return tuning::sign_functions_of_a_search.at(count) * std::log(tolerance) / std::log(1e-8);
 }

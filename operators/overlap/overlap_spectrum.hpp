@@ -29,6 +29,8 @@ struct OverlapSpectrum {
   std::vector<double> magnitudes{}, magnitude_errors{};
   /// The magnitudes that are zero within their errors, also those beyond `count`.
   int resolved_zero_modes = 0;
+  /// So many of the modes, from the first on, split no pair or multiplet.
+  int in_whole_levels = 0;
 };
 
 class LowSpace;
@@ -60,6 +62,11 @@ OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, doubl
 OverlapSpectrum find_overlap_spectrum(const OverlapOperator& d, int count, double tolerance,
                                       const OverlapHistory& history,
                                       double most_vectors = HUGE_VAL);
+
+/// That of `normalisation` times D, such as 2 rho D; and the tolerance of a search whose residuals
+/// are then within `tolerance`.
+OverlapSpectrum normalised(OverlapSpectrum spectrum, double normalisation);
+double tolerance_before_normalising(double tolerance, double normalisation);
 
 /// About how many sign functions of full accuracy it costs, for SignSettings::workload.
 double overlap_spectrum_workload(int count, double tolerance);

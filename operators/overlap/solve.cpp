@@ -25,7 +25,9 @@ std::vector<double> units_of(const Field& sources, const detail::ShapeCheck& che
   return units;
 }
 
-std::vector<int> chiralities_of(const SpinorSpace& spinors, const Field& sources) {
+}  // namespace
+
+std::vector<int> detail::chiralities_of(const SpinorSpace& spinors, const Field& sources) {
   const Field half("overlap::solver::work", spinors.half_space());
   std::vector<int> chiralities(sources.columns());
   for (int i = 0; i < sources.columns(); ++i) {
@@ -37,14 +39,20 @@ std::vector<int> chiralities_of(const SpinorSpace& spinors, const Field& sources
   return chiralities;
 }
 
-}  // namespace
+std::vector<double> in_units_of_d(std::vector<double> masses, double normalisation) {
+  for (double& mass : masses) mass = std::min(mass / normalisation, 1.0);
+  return masses;
+}
 
 void detail::check_solver_input(const HermitianOperator& h, const std::vector<double>& masses,
                                 const SolverSettings& settings, double held) {
   if (masses.empty()) throw InputError("a propagator needs at least one mass");
+  const double unit = settings.normalisation;
+  if (!(unit >= 1e-6 && unit <= 1e6))
+    throw InputError(fmt::format("the normalisation must be from 1e-6 to 1e6; it is {}", unit));
   for (const double mass : masses) {
-    if (!(mass >= 0 && mass <= 1))
-      throw InputError(fmt::format("a mass must be from 0 to 1; it is {}", mass));
+    if (!(mass >= 0 && mass <= unit))
+      throw InputError(fmt::format("a mass must be from 0 to {}; it is {}", unit, mass));
   }
   if (!(settings.tolerance > 0 && settings.tolerance < 1)) {
     throw InputError(fmt::format("a propagator's tolerance must lie between 0 and 1; it is {}",
@@ -90,7 +98,7 @@ double solver_workload(const SolverSettings& settings, const std::vector<double>
   // The iterations grow as 1 / mass, until the lowest modes of a usual lattice take over.
   double sum = 0;
   double most = 0;
-  for (const double mass : masses) {
+  for (const double mass : in_units_of_d(masses, settings.normalisation)) {
     const double solve = 2 + 1 / std::hypot(mass, tuning::typical_gap);
     sum += solve;
     most = std::max(most, solve);
@@ -115,14 +123,15 @@ Solutions solve(const OverlapOperator& d, const Field& sources, const std::vecto
                       {}};
 
   detail::SolverJob job;
-  job.masses = masses;
-  job.chiralities = chiralities_of(d.spinors(), sources);
+  job.masses = in_units_of_d(masses, settings.normalisation);
+  job.chiralities = detail::chiralities_of(d.spinors(), sources);
   job.fill = [&](int source, const Field& b) { axpby(b, 1 / units[source], sources[source], 0); };
   job.take = [&](const detail::Solution& found) {
     const int place = found.mass * sources.columns() + found.source;
-    axpby(solutions.vectors[place], units[found.source], found.vector, 0);
+    const double unit = units[found.source] / settings.normalisation;
+    axpby(solutions.vectors[place], unit, found.vector, 0);
     solutions.residuals[place] = found.residual;
-    solutions.errors[place] = units[found.source] * found.error;
+    solutions.errors[place] = unit * found.error;
   };
   const std::optional<OverlapOperator> exact = detail::with_enough_poles(d);
   job.exact = exact ? &*exact : nullptr;

@@ -39,7 +39,12 @@ struct SolverSettings {
   /// If set, your own inner solver takes the place of `solver`. It is deflated for you, and gets
   /// several sources at a time. Its memory comes on top. If it stalls, plain CG finishes.
   InnerSolverFactory inner{};
+  /// The operator is this times D, such as 2 rho. Masses are in its units, and solutions of it.
+  double normalisation = 1;
 };
+
+/// The m of D(m) for masses in those units.
+std::vector<double> in_units_of_d(std::vector<double> masses, double normalisation);
 
 struct PropagatorReport {
   double residual = 0;        ///< the largest bound on |D S - b| / |b|
@@ -67,7 +72,7 @@ struct Solutions {
 /// around an inner solver. It takes as much memory as makes it faster, from least_solver_vectors()
 /// up.
 ///
-/// Throws InputError for sources that are not finite spinors of D, a mass outside 0 to 1, or
+/// Throws InputError for sources that are not finite spinors of D, a mass outside its range, or
 /// settings that cannot work or do not fit. Throws AccuracyError if a residual cannot be brought to
 /// the tolerance, or if a mass of 0 meets a zero mode.
 Solutions solve(const OverlapOperator& d, const Field& sources, const std::vector<double>& masses,

@@ -73,8 +73,9 @@ Modes Quarks::kernel_modes(int count, double tolerance) {
       tolerance, modes.worst_residual(count)));
 }
 
-OverlapSpectrum Quarks::low_modes(int count, double tolerance) {
+OverlapSpectrum Quarks::low_modes(int count, double tolerance, double normalisation) {
   require_mode_request(count, tolerance, kernel().rows());
+  tolerance = tolerance_before_normalising(tolerance, normalisation);
   const SignDemand demand = demand_of_modes(count, tolerance);
   require_memory_for(demand, "the search for these modes");
   const OverlapOperator d = overlap(demand);
@@ -99,6 +100,7 @@ OverlapSpectrum Quarks::low_modes(int count, double tolerance) {
   report_.modes_reused += std::min(use.modes_read[1] + partners + use.modes_read[-1], count);
   note(d);
   warn(use.warnings);
+  spectrum = normalised(std::move(spectrum), normalisation);
   warn(detail::zero_mode_warnings(spectrum));
   return spectrum;
 }
@@ -193,17 +195,24 @@ Solutions Quarks::solve(const Field& sources, const std::vector<double>& masses,
 Propagator Quarks::propagator(PropagatorSettings wanted, PropagatorHistory history) {
   detail::check_solver_input(kernel(), wanted.masses, wanted.of_solver());
   // The links before smearing give the same noise to every operator on this field.
-  if (wanted.source.type == SourceType::z2 && !wanted.source.noise_key && links_)
+  if ((wanted.source.has_noise() || wanted.sources > 1) && !wanted.source.noise_key && links_)
     wanted.source.noise_key = field_id(*links_);
   Propagator found;
   run_solver(
-      wanted, history.modes, [&] { return demand_of_propagator(wanted, spinors().entries()); },
+      wanted, history.modes,
+      [&] {
+        return demand_of_propagator(wanted, spinors().entries(), spinors().lattice().spins());
+      },
       [&](const OverlapOperator& d) {
         const std::optional<OverlapOperator> exact = detail::with_enough_poles(d);
         found = compute_propagator(d, wanted, exact ? &*exact : nullptr, history);
         warn(detail::slice_warnings(wanted, found, !exact));
-        return found.report;
+        PropagatorReport report = found.report;
+        // Those that were read for the average count as reused too.
+        report.deflated = std::max(report.deflated, found.modes_averaged);
+        return report;
       });
+  if (wanted.vertices && links_) warn(detail::gauge_warnings(*links_));
   return found;
 }
 

@@ -38,6 +38,7 @@ Quarks::Quarks(std::shared_ptr<const HermitianOperator> h, std::optional<SpinorS
     : settings_(std::move(settings)), spinors_(std::move(spinors)), h_(std::move(h)) {
   if (!h_) throw InputError("Quarks: H is null");
   settings_.smearing = {};
+  settings_.flux = {};
   if (const auto* const its_wilson = dynamic_cast<const WilsonOperator*>(h_.get())) {
     links_ = its_wilson->gauge();
     spinors_ = its_wilson->spinors();
@@ -90,8 +91,9 @@ void Quarks::release() {
 
 const HermitianOperator& Quarks::kernel() {
   if (!h_)
-    h_ = std::make_shared<WilsonOperator>(smeared(links_.value(), settings_.smearing),
-                                          settings_.kernel.value());
+    h_ = std::make_shared<WilsonOperator>(
+        with_flux(smeared(links_.value(), settings_.smearing), settings_.flux),
+        settings_.kernel.value());
   return *h_;
 }
 
@@ -102,7 +104,9 @@ const WilsonOperator& Quarks::wilson() {
 
 std::string Quarks::identity() const {
   if (!links_) throw InputError("only a Wilson operator has an identity");
-  return detail::operator_identity(*links_, settings_.kernel.value(), settings_.smearing).dump();
+  return detail::operator_identity(*links_, settings_.kernel.value(), settings_.smearing,
+                                   settings_.flux)
+      .dump();
 }
 
 const SpinorSpace& Quarks::spinors() const {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <overlap/operators/gauge/flux.hpp>
 #include <overlap/operators/gauge/smearing.hpp>
 #include <overlap/operators/observables/propagator.hpp>
 #include <overlap/operators/quarks/sign_demand.hpp>
@@ -31,6 +32,7 @@ struct QuarkSettings {
   /// Both are false for timings that must do the same work each time. Without the second, a search
   /// for wanted modes sees only those files that were in the store before the first such search.
   bool keeps_modes = true, rereads_store = true;
+  Flux flux{};  ///< multiplies the smeared links
 };
 
 /// What some calls have done, beside their results.
@@ -53,8 +55,8 @@ class Quarks {
   /// Shares the links. If you change them, call set_links() before anything else. Throws InputError
   /// if the store's folder cannot be made.
   explicit Quarks(GaugeField links, QuarkSettings settings = {});
-  /// On an H that exists, for which `kernel` and `smearing` are not read. One of your own needs
-  /// `spinors` for all that involves D, is tested for Hermiticity, and can have no store.
+  /// On an H that exists, for which `kernel`, `smearing` and `flux` are not read. One of your own
+  /// needs `spinors` for all that involves D, is tested for Hermiticity, and can have no store.
   Quarks(std::shared_ptr<const HermitianOperator> h, std::optional<SpinorSpace> spinors,
          QuarkSettings settings = {});
   Quarks(Quarks&& other) noexcept;
@@ -85,7 +87,11 @@ class Quarks {
   /// The largest |H|, to a thousandth.
   double kernel_norm();
   /// As find_overlap_spectrum(). Once they are kept, they cost one sign function for each pair.
-  OverlapSpectrum low_modes(int count, double tolerance = 1e-8);
+  OverlapSpectrum low_modes(int count, double tolerance = 1e-8) {
+    return low_modes(count, tolerance, 1);
+  }
+  /// The same for `normalisation` times D.
+  OverlapSpectrum low_modes(int count, double tolerance, double normalisation);
 
   /// Take modes from elsewhere, in any order and normalisation, and for D also in any mixture of
   /// chiralities. Later searches start from them, and still show that none is missing. Throws

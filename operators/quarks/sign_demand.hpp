@@ -30,10 +30,16 @@ inline SignDemand demand_of_solves(const SolverSettings& settings,
           settings.memory};
 }
 
-/// For spinors of so many entries.
-inline SignDemand demand_of_propagator(const PropagatorSettings& settings, int entries) {
-  SignDemand demand = demand_of_solves(settings.of_solver(), settings.masses, entries);
-  demand.vectors = least_propagator_vectors(settings, entries);
+/// For spinors of so many entries and spins.
+inline SignDemand demand_of_propagator(const PropagatorSettings& settings, int entries,
+                                       int spins = 4) {
+  SignDemand demand = demand_of_solves(settings.of_solver(), settings.masses,
+                                       settings.sources * settings.columns_of_source(entries));
+  demand.vectors = least_propagator_vectors(settings, entries, spins);
+  if (settings.low_mode_average <= 0) return demand;
+  const SignDemand search = demand_of_modes(settings.low_mode_average, tolerance_of_averaged_modes);
+  demand.tolerance = std::min(demand.tolerance, search.tolerance);
+  demand.workload += search.workload;
   return demand;
 }
 

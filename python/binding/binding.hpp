@@ -34,6 +34,7 @@ void bind_runtime(nb::module_& module);
 void bind_gauge(nb::module_& module);
 void bind_kernel(nb::module_& module);
 void bind_overlap(nb::module_& module);
+void bind_contractions(nb::module_& module);
 void bind_run(nb::module_& module);
 void bind_vector_files(nb::module_& module);
 

@@ -74,6 +74,22 @@ Made smeared_links(const GaugeField& gauge, const std::string& keys) {
               wilson.smearing_warnings(gauge.lattice().dimensions()));
 }
 
+GaugeFixingSettings fixing_of(const char* caller, const std::string& keys) {
+  const std::optional<GaugeFixingSettings> settings =
+      settings_of(caller, "generate", keys).gauge.fix;
+  if (!settings) throw InputError(std::string(caller) + ": the type must be landau or coulomb");
+  return *settings;
+}
+
+Made fixed_links(const GaugeField& gauge, const std::string& keys) {
+  return made(fix_gauge(gauge, fixing_of("fix_gauge", keys)).field, {});
+}
+
+std::pair<double, double> quality_of(const GaugeField& gauge, const std::string& keys) {
+  const GaugeQuality quality = gauge_quality(gauge, fixing_of("gauge_quality", keys).type);
+  return {quality.functional, quality.divergence};
+}
+
 std::string flow_of(const GaugeField& gauge, const std::string& keys) {
   const Json values = settings_of("flow", "flow", keys).of_tasks;
   Json columns =
@@ -102,6 +118,8 @@ void bind_gauge(nb::module_& module) {
       .def("polyakov_loop", polyakov_loop, WithoutGil())
       .def("updated", updated_links, nb::arg("keys"), nb::arg("first_sweep").none(), WithoutGil())
       .def("smeared", smeared_links, WithoutGil())
+      .def("fixed", fixed_links, WithoutGil())
+      .def("quality", quality_of, WithoutGil())
       .def("flow", flow_of, WithoutGil());
   module.def("links_from", links_from, WithoutGil());
   module.def("read_links", [](const nb::bytes& path, const std::string& keys) {

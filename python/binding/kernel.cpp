@@ -41,8 +41,10 @@ std::pair<Kernel, std::string> wilson_kernel(const GaugeField& gauge, const std:
   drivers::check_operator(wilson, {gauge.lattice().extents(), gauge.colours()});
   Json facts = detail::kernel_identity(wilson.parameters(dimensions), {}, dimensions);
   facts["warnings"] = wilson.warnings(dimensions);
+  facts["normalisation"] = wilson.normalisation(dimensions);
   const SpinorSpace spinors = gauge.spinors();
-  return {{std::make_shared<WilsonOperator>(gauge, wilson.parameters(dimensions)),
+  return {{std::make_shared<WilsonOperator>(with_flux(gauge, wilson.flux),
+                                            wilson.parameters(dimensions)),
            Arrays(spinors.layout(), spinors.entries()), spinors},
           json_text(facts)};
 }

@@ -67,6 +67,7 @@ NB_MODULE(_core, module) {  // NOLINT: the macro is nanobind's
   bind_gauge(module);
   bind_kernel(module);
   bind_overlap(module);
+  bind_contractions(module);
   bind_run(module);
   bind_vector_files(module);
 }

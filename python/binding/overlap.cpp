@@ -86,9 +86,10 @@ class Dirac {
   }
 
   FoundModes spectrum(const std::string& keys) {
-    const Json values = settings_of("spectrum", "spectrum", keys).of_tasks;
-    const OverlapSpectrum found =
-        quarks_.low_modes(values.at("spectrum.count"), values.at("spectrum.tolerance"));
+    const drivers::Settings settings = settings_of("spectrum", "spectrum", keys);
+    const OverlapSpectrum found = quarks_.low_modes(
+        settings.of_tasks.at("spectrum.count"), settings.of_tasks.at("spectrum.tolerance"),
+        settings.wilson.normalisation(shape().dimensions()));
     return found_modes(arrays_, found.modes, found.densities,
                        {{"chiralities", found.chiralities},
                         {"index", found.index},
@@ -100,7 +101,7 @@ class Dirac {
 
   std::pair<Vectors, std::string> solve(const InArray& sources, const std::string& keys) {
     const PropagatorSettings wanted =
-        drivers::propagator_settings(settings_of("solve", "propagator", keys));
+        drivers::propagator_settings(settings_of("solve", "propagator", keys), shape());
     SolverSettings settings = wanted.of_solver();
     settings.history = history_for(keys);
     const Solutions found = quarks_.solve(arrays_.loaded(sources), wanted.masses, settings);
@@ -112,15 +113,22 @@ class Dirac {
 
   std::pair<Vectors, std::string> propagator(const std::string& keys, bool keeps_solutions) {
     const drivers::Settings settings = settings_of("propagator", "propagator", keys);
-    const SpinorSpace& spinors = quarks_.spinors();
-    drivers::check_propagator_input(settings, {spinors.lattice().extents(), spinors.colours()});
-    PropagatorSettings wanted = drivers::propagator_settings(settings);
+    drivers::check_propagator_input(settings, shape());
+    PropagatorSettings wanted = drivers::propagator_settings(settings, shape());
+    drivers::read_source_file(wanted, settings.of_tasks.value("propagator.source.file", ""),
+                              quarks_.spinors());
     wanted.keep_solutions = keeps_solutions;
     const Propagator found = quarks_.propagator(wanted, {{}, {}, {}, history_for(keys)});
-    return {{arrays_, found.solutions}, json_text(drivers::propagator_columns(wanted, found))};
+    Json columns = drivers::propagator_columns(wanted, found, shape().dimensions());
+    columns["axes"] = drivers::axes_of_solutions(wanted, quarks_.spinors());
+    return {{arrays_, found.solutions}, json_text(columns)};
   }
 
  private:
+  drivers::FieldShape shape() const {
+    return {quarks_.spinors().lattice().extents(), quarks_.spinors().colours()};
+  }
+
   /// A call that says `deflate=0` does without the kept modes.
   OverlapHistory history_for(const std::string& keys) {
     no_modes_ = {};

@@ -9,12 +9,24 @@ that is None has the default of the same key in an input file.
 """
 
 from . import _core
+from ._contractions import contract, contract_nucleon, gamma, smear_spinor
 from ._errors import AccuracyError, InputError, OverlapWarning
-from ._gauge import flow, generate, plaquette, polyakov_loop, read_gauge, smear, update, write_gauge
+from ._gauge import (
+    fix_gauge,
+    flow,
+    gauge_quality,
+    generate,
+    plaquette,
+    polyakov_loop,
+    read_gauge,
+    smear,
+    update,
+    write_gauge,
+)
 from ._kernel import Operator, Wilson
 from ._overlap import Overlap
 from ._progress import progress
-from ._results import Flow, Propagator, SignReport, SolveReport, Spectrum
+from ._results import Flow, Propagator, SignReport, SolveReport, Spectrum, TwoPoint, Vertices
 from ._run import run
 from ._runtime import block, machine, start
 from ._sign import Sign
@@ -36,9 +48,16 @@ __all__ = [
     "SolveReport",
     "Spectrum",
     "Statistics",
+    "TwoPoint",
+    "Vertices",
     "Wilson",
     "block",
+    "contract",
+    "contract_nucleon",
+    "fix_gauge",
     "flow",
+    "gamma",
+    "gauge_quality",
     "generate",
     "machine",
     "plaquette",
@@ -48,6 +67,7 @@ __all__ = [
     "read_vectors",
     "run",
     "smear",
+    "smear_spinor",
     "start",
     "statistics",
     "update",

@@ -1,4 +1,4 @@
-"""Gauge fields: files, generation, smearing and flow.
+"""Gauge fields: files, generation, smearing, gauge fixing and flow.
 
 A function that takes `links` and `lattice` understands the links as this rank's block of that
 lattice, and gives back blocks too. Without `lattice`, every rank has whole arrays.
@@ -158,6 +158,29 @@ def smear(
     """
     given = keys("gauge.smearing", {"type": type, "steps": steps, "rho": rho, "alpha": alpha})
     return _array_of(lambda: load_links(links, lattice).smeared(given), lattice is not None)
+
+
+def fix_gauge(
+    links: ArrayLike,
+    type: str = "landau",
+    *,
+    tolerance: float | None = None,
+    max_iterations: int | None = None,
+    lattice: Sequence[int] | None = None,
+) -> ComplexArray:
+    """The links in "landau" or "coulomb" gauge, with a divergence below `tolerance` (1e-12)."""
+    given = keys(
+        "gauge.fix", {"type": type, "tolerance": tolerance, "max_iterations": max_iterations}
+    )
+    return _array_of(lambda: load_links(links, lattice).fixed(given), lattice is not None)
+
+
+def gauge_quality(
+    links: ArrayLike, type: str = "landau", *, lattice: Sequence[int] | None = None
+) -> tuple[float, float]:
+    """The `gauge_functional` and the `gauge_divergence` of the links as they are."""
+    given = keys("gauge.fix", {"type": type})
+    return call(lambda: load_links(links, lattice).quality(given))
 
 
 def flow(

@@ -2,7 +2,7 @@
 
 import json
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,6 +73,9 @@ class Operator:
         self._kernel = kernel
         self._vectors = vectors
         self._is_at_work = False
+        # The keys under `operator` and the factor of D, for all that is built on it.
+        self._keys: dict[str, Any] = {}
+        self._normalisation = 1.0
 
     def _call(self, work: Callable[[], Result]) -> Result:
         """For all that applies H, whose work space a function that calls back would spoil."""
@@ -115,7 +118,7 @@ class Operator:
     def _spectrum(
         self, search: Callable[[str], _core.FoundModes], count: int, tolerance: float | None
     ) -> Spectrum:
-        given = keys("spectrum", {"count": count, "tolerance": tolerance})
+        given = keys("spectrum", {"count": count, "tolerance": tolerance}, **self._keys)
 
         def work() -> dict[str, Any]:
             found = search(given)
@@ -162,6 +165,8 @@ class Wilson(Operator):
     Give `kappa` or `rho` = d - 1 / (2 kappa); the default is 1/2, 1/3 or 3/16 in 2, 3 or 4
     dimensions. `boundary` has "periodic", "antiperiodic" or a theta for the phase exp(i pi theta)
     for each direction, x first; by default only the last is antiperiodic. `clover` is c_sw.
+    `flux` gives whole units of a uniform U(1) field, as in {"xy": 1}. With `normalisation` "rho",
+    an `Overlap` on it is 2 rho D, and its masses are am.
     With `lattice`, the links and all spinors are this rank's block of that lattice.
     """
 
@@ -173,11 +178,19 @@ class Wilson(Operator):
         rho: float | None = None,
         boundary: Sequence[str | float] | None = None,
         clover: float = 0,
+        flux: Mapping[str, int] | None = None,
+        normalisation: str | None = None,
         lattice: Sequence[int] | None = None,
     ) -> None:
-        given = keys(
-            "operator", {"kappa": kappa, "rho": rho, "boundary": boundary, "clover": clover}
-        )
+        values = {
+            "kappa": kappa,
+            "rho": rho,
+            "boundary": boundary,
+            "clover": clover,
+            "flux": flux,
+            "normalisation": normalisation,
+        }
+        given = keys("operator", values)
 
         def make() -> tuple[Handle[_core.Kernel], Shape, str]:
             gauge = load_links(links, lattice)
@@ -191,6 +204,8 @@ class Wilson(Operator):
         kernel, vectors, facts = call(make)
         self._adopt(kernel, vectors)
         self._facts: dict[str, Any] = json.loads(facts)
+        self._keys = json.loads(given)
+        self._normalisation = self._facts["normalisation"]
         warn(self._facts["warnings"])
 
     @property

@@ -14,7 +14,7 @@ from ._errors import InputError, warn
 from ._kernel import Operator
 from ._keys import Path, keys, path_bytes, real_number
 from ._linear import linear_operator
-from ._results import Propagator, SolveReport, Spectrum, arguments_for
+from ._results import Propagator, SolveReport, Spectrum, TwoPoint, Vertices, arguments_for
 from ._sign import Sign
 from ._worker import Handle, call
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Overlap:
-    """D(m) = [(1 + m) + (1 - m) gamma5 sign(H)] / 2.
+    """D(m) = [(1 + m) + (1 - m) gamma5 sign(H)] / 2, or 2 rho times that if H asks for it.
 
     Given H alone, it chooses the fastest sign function for each piece of work, as the program does.
     Given a `Sign`, it uses that, unless a spectrum or a solve needs a more accurate one.
@@ -77,13 +77,16 @@ class Overlap:
 
     def __call__(self, x: ArrayLike, mass: float = 0, *, adjoint: bool = False) -> ComplexArray:
         """D(mass) x or its adjoint's, for a spinor or a stack of them."""
-        mass = real_number("mass", mass)
+        unit = self._h._normalisation
+        mass = real_number("mass", mass) / unit
         image, _ = self._h._product(
             "x",
             x,
             lambda out, source: self._dirac.get().apply(out, source, mass, bool(adjoint)),
         )
         self._warn()
+        if unit != 1:
+            image *= unit
         return image
 
     def as_linear_operator(self, mass: float = 0) -> "LinearOperator":
@@ -120,7 +123,7 @@ class Overlap:
             "deflate": deflate,
             "memory": memory,
         }
-        given = keys("propagator", values)
+        given = keys("propagator", values, **self._h._keys)
 
         def work() -> tuple[ComplexArray, SolveReport]:
             sources = self._h._vectors.cut("b", b)
@@ -151,12 +154,16 @@ class Overlap:
         deflate: int | str | None = None,
         memory: int | str | None = None,
         keep_solutions: bool = False,
+        sources: int | None = None,
+        two_point: Mapping[str, Any] | None = None,
+        low_mode_average: int | None = None,
     ) -> Propagator:
         """Solves for each spin and colour of a source, and contracts the solutions.
 
-        `source` is "point", "wall", "gaussian" or "z2", or the keys under `propagator.source`,
-        as in {"type": "gaussian", "site": [0, 0, 0, 4]}. `correlators` can add "mesons" and
-        "nucleon".
+        `source` is a type such as "wall", or the keys under `propagator.source`, as in
+        {"type": "gaussian", "site": [0, 0, 0, 4]}. `correlators` can add "mesons", "nucleon" and
+        "vertices". `two_point` has the keys under `propagator.two_point`, as in
+        {"gammas": [("gt g5", "g5")], "momenta": [(1, 0, 0)]}.
         """
         given = keys(
             "propagator",
@@ -169,20 +176,25 @@ class Overlap:
                 "solver": solver,
                 "deflate": deflate,
                 "memory": memory,
+                "sources": sources,
+                "two_point": two_point,
+                "low_mode_average": low_mode_average,
             },
+            **self._h._keys,
         )
 
         def work() -> dict[str, Any]:
             solutions, text = self._dirac.get().propagator(given, bool(keep_solutions))
             columns: dict[str, Any] = json.loads(text)
             if keep_solutions:
-                columns["solutions"] = self._h._fetch(
-                    solutions, len(columns["masses"]), *self._h.shape[-2:]
-                )
+                columns["solutions"] = self._h._fetch(solutions, *columns["axes"])
             return columns
 
         columns = self._h._call(work)
         self._warn()
+        for name in {"two_point", "nucleon_two_point", "vertices"} & columns.keys():
+            kind = Vertices if name == "vertices" else TwoPoint
+            columns[name] = tuple(kind.of(entry) for entry in columns[name])
         return Propagator(**arguments_for(Propagator, columns))
 
     def __repr__(self) -> str:

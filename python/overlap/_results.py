@@ -19,6 +19,10 @@ def arguments_for(kind: type, columns: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _complex_array(parts: dict[str, Any]) -> ComplexArray:
+    return np.array(np.array(parts["re"]) + 1j * np.array(parts["im"]), np.complex128)
+
+
 @dataclass(frozen=True)
 class SignReport:
     """Of one call of a sign function; for a stack, the largest of each."""
@@ -66,6 +70,53 @@ class Spectrum:
 
 
 @dataclass(frozen=True, eq=False)
+class TwoPoint:
+    """One correlator, with t counted from the source."""
+
+    sink: str | None
+    """The gamma matrices; None for the nucleon."""
+    source: str | None
+    masses: tuple[float, ...]
+    momentum: tuple[int, ...]
+    sink_smearing: str
+    values: ComplexArray = field(repr=False)
+    error: RealArray = field(repr=False)
+
+    @staticmethod
+    def of(entry: dict[str, Any]) -> "TwoPoint":
+        return TwoPoint(
+            entry.get("sink"),
+            entry.get("source"),
+            tuple(entry["masses"]),
+            tuple(entry["momentum"]),
+            entry["sink_smearing"],
+            _complex_array(entry),
+            np.array(entry["error"]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Vertices:
+    """Of a momentum source at one mass. The rows and columns of a matrix count [spin, colour]."""
+
+    mass: float
+    momentum: RealArray
+    propagator: ComplexArray = field(repr=False)
+    gammas: dict[str, ComplexArray] = field(repr=False)
+    """The vertices, not amputated."""
+    propagator_error: float
+    vertex_error: float
+
+    @staticmethod
+    def of(entry: dict[str, Any]) -> "Vertices":
+        matrices = {
+            "propagator": _complex_array(entry["propagator"]),
+            "gammas": {name: _complex_array(parts) for name, parts in entry["gammas"].items()},
+        }
+        return Vertices(**arguments_for(Vertices, entry | matrices))
+
+
+@dataclass(frozen=True, eq=False)
 class Propagator:
     """Correlators as [mass, t], with t counted from the source. What was not asked for is None."""
 
@@ -85,8 +136,14 @@ class Propagator:
     nucleon: RealArray | None = field(default=None, repr=False)
     nucleon_error: RealArray | None = field(default=None, repr=False)
     solutions: ComplexArray | None = field(default=None, repr=False)
-    """[mass, source spin, source colour, t, z, y, x, spin, colour]"""
+    """[mass, source spin, source colour, t, z, y, x, spin, colour], or with several `sources` an
+    axis for those after the mass."""
     condensate_error: RealArray | None = field(default=None, repr=False)
+    two_point: tuple[TwoPoint, ...] | None = field(default=None, repr=False)
+    nucleon_two_point: tuple[TwoPoint, ...] | None = field(default=None, repr=False)
+    vertices: tuple[Vertices, ...] | None = field(default=None, repr=False)
+    source_sites: NDArray[np.int64] | None = field(default=None, repr=False)
+    modes_averaged: int | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

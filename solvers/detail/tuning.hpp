@@ -15,6 +15,12 @@ constexpr Linear sign_rounding_in_double{64, 2};   ///< at K
 constexpr Linear sign_rounding_in_single{8, 0.5};  ///< at K
 constexpr double rounding_of_summed_shifts = 0.4;  ///< times K sqrt(iterations)
 
+// Gauge fixing over-relaxes by 2 / (1 + this / L), for the longest extent L. The Laplacian would
+// want 3 to 4, but the longest waves of a non-Abelian field are softer. Fitted to the iterations on
+// SU(3) fields of 4^4 to 16^4 sites at beta 6, SU(2) of 64^2 and 16^3, and U(1) of 64^2 and 12^4.
+
+constexpr double stiffness_of_u1 = 2.5, stiffness_of_su_n = 0.7;
+
 // The set-up of sign(H). Fitted to counts of sweeps on 4D SU(3) fields of 8^4 sites.
 
 /// Lanczos steps that take as long as one polynomial, for each unit of K.

@@ -10,7 +10,7 @@
 namespace overlap::test {
 namespace {
 
-const std::string tiny_field = "lattice: [4, 4]\ngauge: {group: U(1), beta: 5, sweeps: 5}\n";
+const std::string timed_field = "lattice: [4, 4]\ngauge: {group: U(1), beta: 5, sweeps: 5}\n";
 
 double sum_of(const Json& parts) {
   double sum = 0;
@@ -42,7 +42,7 @@ TEST_CASE("Every row has its share of the processor and its parts add up to its 
   const Sandbox sandbox;
   for (const std::string task : {"sign", "spectrum", "propagator", "generate", "flow"}) {
     CAPTURE(task);
-    const std::string input = tiny_field + "spectrum.count: 1\nflow.until: 0.1\ntask: ";
+    const std::string input = timed_field + "spectrum.count: 1\nflow.until: 0.1\ntask: ";
     const bool has_parts = task != "generate" && task != "flow";
     REQUIRE(sandbox.run(input + task, {"--set", task == "sign" ? "repeat=4" : "repeat=1"}).status ==
             0);
@@ -102,7 +102,7 @@ TEST_CASE("Automatic repeats end when the ratios are known or the time is up") {
 
 TEST_CASE("Automatic repeats write their files and say when their time has run out") {
   const Sandbox sandbox;
-  const std::string input = tiny_field +
+  const std::string input = timed_field +
                             "task: sign\nscan.sign.method: [single-pass, two-pass]\n"
                             "output.vector: y.{c}.npy\n";
   REQUIRE(sandbox.run(input).status == 0);

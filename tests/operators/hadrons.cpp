@@ -47,15 +47,6 @@ void check_same_correlators(const Correlators& found, const Correlators& expecte
   }
 }
 
-Field vectors_of(const WilsonOperator& h, const SourceSettings& settings) {
-  const SpinorSpace spinors = h.spinors();
-  Field b = spinors.make("sources", spinors.entries());
-  const QuarkSource source(h, settings);
-  for (int k = 0; k < b.columns(); ++k)
-    source.fill(b[k], k / spinors.colours(), k % spinors.colours());
-  return b;
-}
-
 /// The free pion on L x T sites of U(1), from its momenta, with digits to spare.
 std::vector<long double> free_pion(int width, int length, long double mass) {
   using Number = std::complex<long double>;
@@ -110,7 +101,7 @@ TEST_CASE("Every source and correlator is that of dense diagonalisation") {
       for (std::size_t mu = 0; mu < extents.size(); ++mu)
         source.site[mu] = 1 + static_cast<int>(random() % (extents[mu] - 1));
       CAPTURE(extents, colours, mass, is_plain);
-      const Matrix b = matrix_of_columns(h.spinors(), vectors_of(h, source));
+      const Matrix b = source_matrix(h, source);
       const Matrix expected_b = dense_source(h, source);
       double off = 0;
       for (int k = 0; k < b.rows() * b.columns(); ++k) {

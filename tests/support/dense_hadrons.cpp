@@ -40,7 +40,7 @@ double meson_at(const Matrix& g, int site, const std::vector<Matrix>& gammas) {
   return sum.real() / static_cast<double>(gammas.size());
 }
 
-Complex nucleon_at(const Matrix& g, int site) {
+Complex nucleon_at(const Matrix& g, const Matrix& last, int site) {
   const std::vector<std::array<int, 4>> epsilon{{0, 1, 2, 1},  {1, 2, 0, 1},  {2, 0, 1, 1},
                                                 {1, 0, 2, -1}, {0, 2, 1, -1}, {2, 1, 0, -1}};
   const Matrix diquark = whole_gamma(1) * whole_gamma(3) * spin_five;
@@ -49,7 +49,7 @@ Complex nucleon_at(const Matrix& g, int site) {
     for (const auto& [l, m, n, of_source] : epsilon) {
       const Matrix first = diquark * in_spin(g, site, i, l) * adjoint(diquark);
       const Matrix second = in_spin(g, site, j, m);
-      const Matrix third = in_spin(g, site, k, n);
+      const Matrix third = in_spin(last, site, k, n);
       for (int spins = 0; spins < 256; ++spins) {
         const int a = spins % 4;
         const int b = spins / 4 % 4;
@@ -90,17 +90,130 @@ Matrix smearing_step(const WilsonOperator& h, double alpha) {
   return step;
 }
 
+Complex wave_at(const Lattice& lattice, const Coordinates& n, const Coordinates& x,
+                const Coordinates& origin) {
+  double angle = 0;
+  for (int mu = 0; mu + 1 < lattice.dimensions(); ++mu)
+    angle += 2 * M_PI * n[mu] * (x[mu] - origin[mu]) / lattice.global()[mu];
+  return std::polar(1.0, angle);
+}
+
+Matrix rows_of_site(const Matrix& g, int site, int entries) {
+  Matrix part(entries, g.columns());
+  for (int k = 0; k < entries * g.columns(); ++k)
+    part(k % entries, k / entries) = g(site * entries + k % entries, k / entries);
+  return part;
+}
+
+/// `form` takes both quarks at one site, or their sums over a slice. The first has the momentum.
+Vector at_sink(const WilsonOperator& h, Matrix first, Matrix second, const TwoPoint& kind,
+               const SourceSettings& source,
+               const std::function<Complex(const Matrix&, const Matrix&)>& form) {
+  const Lattice& lattice = h.gauge().lattice();
+  const int time = lattice.dimensions() - 1;
+  const int extent = lattice.global()[time];
+  const int entries = h.spinors().entries();
+  if (kind.sink == Sink::gaussian) {
+    const Matrix step = smearing_step(h, source.alpha);
+    for (int i = 0; i < 2 * source.steps; ++i)
+      (i % 2 == 0 ? first : second) = step * (i % 2 == 0 ? first : second);
+  }
+  Vector sums(extent);
+  std::vector<Matrix> moving(extent, Matrix(entries, entries));
+  std::vector<Matrix> resting = moving;
+  for (int site = 0; site < static_cast<int>(lattice.volume()); ++site) {
+    const Coordinates x = site_at(site, lattice.global());
+    const int t = (x[time] - source.site[time] + extent) % extent;
+    const Complex phase = std::conj(wave_at(lattice, kind.momentum, x, source.site));
+    add_multiple(moving[t], phase, rows_of_site(first, site, entries));
+    add_multiple(resting[t], 1, rows_of_site(second, site, entries));
+    if (kind.sink != Sink::wall)
+      sums[t] +=
+          phase * form(rows_of_site(first, site, entries), rows_of_site(second, site, entries));
+  }
+  for (int t = 0; t < extent && kind.sink == Sink::wall; ++t) sums[t] = form(moving[t], resting[t]);
+  return sums;
+}
+
 }  // namespace
+
+Matrix dense_gamma(const std::string& name, int dimensions, int colours) {
+  const int spins = dimensions == 2 ? 2 : 4;
+  Matrix product(spins * colours, spins * colours);
+  for (int k = 0; k < product.rows(); ++k) product(k, k) = 1;
+  for (std::size_t at = 1; at < name.size(); at += 3) {
+    const auto mu =
+        static_cast<int>(name[at] == 't' ? dimensions - 1 : std::string("xyz").find(name[at]));
+    Matrix factor(product.rows(), product.rows());
+    for (int k = 0; k < factor.rows() * spins; ++k) {
+      const int row = k / spins / colours;
+      const Complex of_five = row != k % spins ? 0 : 2 * row < spins ? 1 : -1;
+      factor(k / spins, k % spins * colours + k / spins % colours) =
+          name[at] == '5' ? of_five : gamma_matrix(dimensions, mu)[row * spins + k % spins];
+    }
+    product = product * factor;
+  }
+  return product;
+}
+
+Matrix dense_improved(const Matrix& massless, double mass) {
+  Matrix improvement(massless.rows(), massless.rows());
+  for (int i = 0; i < massless.rows(); ++i) improvement(i, i) = 1;
+  add_multiple(improvement, -1, massless);
+  Matrix d = massless;
+  add_multiple(d, mass, improvement);
+  return improvement * inverse(d);
+}
+
+Vector dense_two_point(const WilsonOperator& h, const Matrix& first, const Matrix& second,
+                       const TwoPoint& kind, const SourceSettings& source) {
+  const int dimensions = h.gauge().lattice().dimensions();
+  if (kind.gammas.sink.empty()) {
+    Vector sums = at_sink(
+        h, first, second, kind, source,
+        [](const Matrix& moving, const Matrix& other) { return nucleon_at(other, moving, 0); });
+    for (std::size_t t = sums.size() - source.site[3]; t < sums.size(); ++t)
+      sums[t] *= std::pow(phase_across(h.parameters(), 3), 3);
+    return sums;
+  }
+  const auto gamma = [&](const std::string& name) {
+    return dense_gamma(name, dimensions, h.gauge().colours());
+  };
+  const Matrix left = gamma("g5") * gamma(kind.gammas.sink);
+  const Matrix right = adjoint(gamma(kind.gammas.source)) * gamma("g5");
+  return at_sink(h, first, second, kind, source, [&](const Matrix& g1, const Matrix& g2) {
+    return trace_of(left * g1 * right * adjoint(g2));
+  });
+}
+
+Field vectors_of(const WilsonOperator& h, const SourceSettings& settings) {
+  const SpinorSpace spinors = h.spinors();
+  Field b = spinors.make("sources", spinors.entries());
+  const QuarkSource source(h, settings);
+  for (int k = 0; k < b.columns(); ++k)
+    source.fill(b[k], k / spinors.colours(), k % spinors.colours());
+  return b;
+}
 
 Matrix dense_source(const WilsonOperator& h, const SourceSettings& source) {
   const Lattice& lattice = h.gauge().lattice();
   const int time = lattice.dimensions() - 1;
   const int entries = h.spinors().entries();
-  const bool is_wall = source.type == SourceType::wall || source.type == SourceType::z2;
+  if (source.type == SourceType::file) return matrix_of_columns(h.spinors(), source.vectors);
   Matrix b(static_cast<int>(h.rows()), entries);
   for (int row = 0; row < b.rows(); ++row) {
     const Coordinates x = site_at(row / entries, lattice.global());
-    if (is_wall ? x[time] == source.site[time] : x == source.site) b(row, row % entries) = 1;
+    bool is_lit = source.is_local() ? x == source.site : x[time] == source.site[time];
+    double angle = 0;
+    for (int mu = 0; mu <= time; ++mu) {
+      if (source.type == SourceType::grid && mu < time && x[mu] % source.spacing != 0)
+        is_lit = false;
+      const double theta = h.parameters().twist[mu] + (h.parameters().antiperiodic[mu] ? 1 : 0);
+      angle += M_PI * (2 * source.momentum[mu] + theta) * x[mu] / lattice.global()[mu];
+    }
+    b(row, row % entries) = source.type == SourceType::momentum ? std::polar(1.0, angle)
+                            : is_lit                            ? 1
+                                                                : 0;
   }
   if (source.type != SourceType::gaussian) return b;
   const Matrix step = smearing_step(h, source.alpha);
@@ -152,7 +265,7 @@ std::map<std::string, std::vector<double>> dense_correlators(const WilsonOperato
                           {whole_gamma(0) * spin_five, whole_gamma(1) * spin_five,
                            whole_gamma(2) * spin_five}));
     const Complex across = slice < source_slice ? std::pow(phase_across(h.parameters(), 3), 3) : 1;
-    if (entries == 12) add("nucleon", (across * nucleon_at(g, site)).real());
+    if (entries == 12) add("nucleon", (across * nucleon_at(g, g, site)).real());
   }
   return sums;
 }

@@ -12,6 +12,7 @@
 namespace overlap::test {
 
 using drivers::Json;
+using drivers::member;
 using Words = std::vector<std::string>;
 
 std::string read_file(const std::string& path);

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <overlap/core/fields/detail/padded_block.hpp>
 
 namespace overlap::detail {
@@ -90,6 +92,22 @@ memory::Buffer<long> PaddedBlock::positions(
     if (wanted(global)) list.push_back(position_of_site(site));
   });
   return {"overlap::ghosts::positions", list};
+}
+
+std::vector<memory::Buffer<long>> PaddedBlock::independent_sets() const {
+  const std::vector<int> extents = layout_->lattice().extents();
+  const auto is_odd = [](int extent) { return extent % 2 == 1; };
+  const int count = std::any_of(extents.begin(), extents.end(), is_odd) ? 3 : 2;
+  std::vector<memory::Buffer<long>> sets(count);
+  for (int set = 0; set < count; ++set) {
+    sets[set] = positions([&](const Coordinates& site) {
+      int sum = 0;
+      for (std::size_t mu = 0; mu < extents.size(); ++mu)
+        sum += site[mu] % 2 == 0 && site[mu] + 1 == extents[mu] ? 2 : site[mu] % 2;
+      return sum % count == set;
+    });
+  }
+  return sets;
 }
 
 }  // namespace overlap::detail

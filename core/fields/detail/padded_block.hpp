@@ -25,6 +25,8 @@ class PaddedBlock {
   const memory::Buffer<long>& positions() const { return positions_; }
   /// Of those whose global coordinates are `wanted`.
   memory::Buffer<long> positions(const std::function<bool(const Coordinates&)>& wanted) const;
+  /// All sites, in lists that hold no two neighbours: even and odd, or three for an odd extent.
+  std::vector<memory::Buffer<long>> independent_sets() const;
 
   /// The two faces across a direction that ranks split: first the lower, then the upper.
   struct Faces {

@@ -27,6 +27,12 @@ class PaddedLinks {
   PaddedLinks(const PaddedBlock& block, const std::string& label, int count, int rows, int colours)
       : PaddedLinks(block, Field(label, block.layout().space(count * rows * colours)), count, rows,
                     colours) {}
+  /// Shares one vector with as many entries a site, such as a spinor with a row for each spin.
+  PaddedLinks(const PaddedBlock& block, Field values, int count, int rows, int colours)
+      : block_(&block), values_(std::move(values)), count_(count), rows_(rows), colours_(colours) {}
+
+  /// Takes another vector of the same shape, whose ghosts are yet to be fetched.
+  void switch_to(Field values) { values_ = std::move(values); }
 
   const PaddedBlock& block() const { return *block_; }
   const Field& values() const { return values_; }
@@ -46,9 +52,6 @@ class PaddedLinks {
   bool known_unitary = false;
 
  private:
-  PaddedLinks(const PaddedBlock& block, Field values, int count, int rows, int colours)
-      : block_(&block), values_(std::move(values)), count_(count), rows_(rows), colours_(colours) {}
-
   const PaddedBlock* block_;
   Field values_;
   int count_, rows_, colours_;

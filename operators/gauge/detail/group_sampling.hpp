@@ -2,20 +2,10 @@
 
 #include <overlap/core/kokkos/elementary.hpp>
 #include <overlap/core/kokkos/group.hpp>
+#include <overlap/core/kokkos/quaternion.hpp>
 #include <overlap/core/kokkos/random.hpp>
 
 namespace overlap::detail {
-
-/// The SU(2) matrix [a b; -b* a*]. For U(1), b is 0.
-template <class P>
-struct Quaternion {
-  ComplexPack<P> a, b;
-
-  OVERLAP_INLINE Quaternion adjoint() const { return {conjugate(a), times_i(b, 2)}; }
-  friend OVERLAP_INLINE Quaternion operator*(const Quaternion& p, const Quaternion& q) {
-    return {p.a * q.a - p.b * conjugate(q.b), p.a * q.b + p.b * conjugate(q.a)};
-  }
-};
 
 /// A phase with density exp(strength cos phi), by rejection from a flat or a Gaussian density.
 /// The switch is near the strength at which the second way starts to accept more.

@@ -1,11 +1,23 @@
 #include <algorithm>
 #include <array>
 
+#include <overlap/core/fields/detail/link_extremes.hpp>
+#include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/operators/gauge/detail/smearing_steps.hpp>
 
 namespace overlap::detail {
 namespace {
+
+void refuse_to_lose_phases(const GaugeField& gauge, Blend blend) {
+  if (blend != Blend::projected || gauge.colours() == 1 || gauge.rows() < gauge.colours() ||
+      !(largest_determinant_phase(gauge) > off_the_group))
+    return;
+  throw InputError(
+      "these links have phases outside " + group_name(gauge.colours()) +
+      ", which ape and hyp smearing would project away. Stout, hex, nhyp and flow keep "
+      "them, and a uniform field can come after any smearing as the operator's flux");
+}
 
 GaugeField room_for_result(const GaugeField& gauge, Blend blend) {
   const bool is_whole = rows_after(blend, gauge.colours(), gauge.rows()) == gauge.colours();
@@ -105,6 +117,8 @@ GaugeField smear_plainly(const GaugeField& gauge, Blend blend, double alpha, int
                 {blend, alpha, 2 * (dimensions - 1)}, links);
     report_progress("smearing", step + 1, steps);
   }
+  // An alpha of 0 asks for nothing but the projection.
+  if (alpha > 0) refuse_to_lose_phases(gauge, blend);
   return buffers.at((steps - 1) % 2);
 }
 
@@ -131,6 +145,7 @@ GaugeField smear_in_hypercubes(const GaugeField& gauge, Blend blend,
     blend_with_sums({block, current}, original, sums, {blend, alpha.at(0), 6});
     report_progress("smearing", step + 1, steps);
   }
+  if (alpha.at(0) > 0) refuse_to_lose_phases(gauge, blend);
   return current;
 }
 

@@ -71,6 +71,10 @@ OverlapSpectrum spectrum_of(BothChiralities found, const SpinorSpace& spinors, i
                            : spectrum.zero_modes > std::abs(spectrum.index))
       spectrum.doubtful.push_back(level.value);
   }
+  int& whole = spectrum.in_whole_levels = count;
+  while (whole > 0 && whole < static_cast<int>(levels.size()) &&
+         levels[whole].value - levels[whole - 1].value <= 2 * zero)
+    --whole;
   spectrum.modes.vectors = spinors.make("overlap::spectrum::vectors", count);
   for (int i = 0; i < count; ++i) {
     const ModeLevel& level = levels.at(i);

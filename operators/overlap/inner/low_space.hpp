@@ -36,6 +36,10 @@ class LowSpace {
     return size() > 0 && least_singular_value(mass) < tiny_singular_value;
   }
 
+  /// The modes of chirality +1 or -1, and D(0) among all, with those of +1 first.
+  const Field& halves(int chirality) const { return halves_[chirality > 0 ? 0 : 1]; }
+  Matrix massless() const { return massless_ ? *massless_ : Matrix(); }
+
   /// The components of one spinor along the modes, those of positive chirality first.
   Matrix components(const Field& x) const { return span_for(x).components(x); }
   /// Takes the modes out of x.

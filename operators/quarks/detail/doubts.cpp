@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <overlap/operators/gauge/gauge_fixing.hpp>
 #include <overlap/operators/quarks/detail/doubts.hpp>
 
 namespace overlap::detail {
@@ -30,7 +31,9 @@ std::vector<std::string> slice_warnings(const PropagatorSettings& wanted,
                                         const Propagator& propagator, bool has_enough_poles) {
   std::vector<std::string> warnings;
   const bool is_asked = wanted.slice_tolerance > 0 && wanted.slice_tolerance <= noise_level;
-  const double tolerance = is_asked ? wanted.slice_tolerance : noise_level;
+  // The solver's aim is the plain pion, which an average over low modes may lie far below.
+  const double tolerance =
+      is_asked && wanted.low_mode_average == 0 ? wanted.slice_tolerance : noise_level;
   const char* const cause = !has_enough_poles ? "the sign function has too few poles"
                             : is_asked        ? "double precision cannot give them"
                                               : "propagator.slice_tolerance does not ask for them";
@@ -68,6 +71,17 @@ std::vector<std::string> slice_warnings(const PropagatorSettings& wanted,
       warn_of_noise("the condensate", "condensate_error");
   }
   return warnings;
+}
+
+std::vector<std::string> gauge_warnings(const GaugeField& links) {
+  // Its root is the relative change of the links that is left. Files in single precision pass.
+  constexpr double most_divergence = 1e-6;
+  const double divergence = gauge_quality(links, GaugeCondition::landau).divergence;
+  if (divergence <= most_divergence) return {};
+  return {
+      fmt::format("vertices depend on the gauge, and these links are not in Landau gauge: their "
+                  "divergence is {:.1e}. Fix it first, as gauge.fix does",
+                  divergence)};
 }
 
 std::vector<std::string> zero_mode_warnings(const OverlapSpectrum& spectrum) {

@@ -24,11 +24,14 @@ Json kernel_identity(const WilsonParameters& wilson, const SmearingSettings& sme
 }
 
 Json operator_identity(const GaugeField& links, const WilsonParameters& wilson,
-                       const SmearingSettings& smearing) {
+                       const SmearingSettings& smearing, const Flux& flux) {
   Json identity{{"links", fmt::format("{:016x}", fingerprint(links))},
                 {"lattice", links.lattice().extents()},
                 {"group", group_name(links.colours())}};
   identity.update(kernel_identity(wilson, smearing, links.lattice().dimensions()));
+  for (std::size_t plane = 0; plane < flux.size(); ++plane) {
+    if (flux[plane] != 0) identity["flux"][plane_names[plane]] = flux[plane];
+  }
   return identity;
 }
 

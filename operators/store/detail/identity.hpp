@@ -1,6 +1,7 @@
 #pragma once
 
 #include <overlap/core/io/detail/json.hpp>
+#include <overlap/operators/gauge/flux.hpp>
 #include <overlap/operators/gauge/smearing.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
 
@@ -13,6 +14,6 @@ Json kernel_identity(const WilsonParameters& wilson, const SmearingSettings& sme
 
 /// The same with a fingerprint of the links before smearing. Collective.
 Json operator_identity(const GaugeField& links, const WilsonParameters& wilson,
-                       const SmearingSettings& smearing);
+                       const SmearingSettings& smearing, const Flux& flux = {});
 
 }  // namespace overlap::detail

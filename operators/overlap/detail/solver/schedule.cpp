@@ -1,6 +1,7 @@
 // The order in which a job's sources and masses are solved.
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -22,24 +23,16 @@ class Schedule {
         sources_left_(job.masses.size()),
         needed_(job.masses.size(), HUGE_VAL),
         iterations_(job.sources()) {
-    for (int mass = 0; mass < static_cast<int>(job.masses.size()); ++mass) {
-      for (int source = 0; source < job.sources(); ++source) {
-        if (!job.is_known(mass, source)) sources_left_[mass].push_back(source);
-      }
-      if (!sources_left_[mass].empty()) masses_left_.push_back(mass);
-    }
-    std::stable_sort(masses_left_.begin(), masses_left_.end(),
-                     [&](int a, int b) { return job.masses[a] < job.masses[b]; });
     report_.sign_tolerance = d.sign().settings().tolerance;
   }
 
   PropagatorReport run() {
-    if (masses_left_.empty()) return report_;
-    if (!solvers_.puts_off_tiny_modes(lightest()))
-      deflate(settings_.chooses_deflation ? 0 : settings_.deflate);
+    if (!has_work()) return report_;
+    puts_off_tiny_modes_ = solvers_.puts_off_tiny_modes(lightest_ahead());
+    if (!puts_off_tiny_modes_) deflate(settings_.chooses_deflation ? 0 : settings_.deflate);
     SolverCosts costs = solvers_.first_costs(held());
     bool may_deflate = settings_.chooses_deflation && !settings_.inner;
-    while (!masses_left_.empty()) {
+    while (has_work()) {
       report_solves();
       // The masses that are left may be too heavy to mind tiny modes.
       if (solvers_.lacks_tiny_modes()) solvers_.puts_off_tiny_modes(lightest());
@@ -72,14 +65,44 @@ class Schedule {
   }
 
  private:
+  int round() const { return job_.round > 0 ? job_.round : job_.sources(); }
+  int in_later_rounds() const { return job_.sources() - end_of_round_; }
+
+  /// Begins the next round if one is over.
+  bool has_work() {
+    while (masses_left_.empty() && in_later_rounds() > 0) {
+      const int first =
+          std::exchange(end_of_round_, std::min(end_of_round_ + round(), job_.sources()));
+      for (int mass = 0; mass < static_cast<int>(job_.masses.size()); ++mass) {
+        for (int source = first; source < end_of_round_; ++source) {
+          if (!job_.is_known(mass, source)) sources_left_[mass].push_back(source);
+        }
+        if (!sources_left_[mass].empty()) masses_left_.push_back(mass);
+      }
+      std::stable_sort(masses_left_.begin(), masses_left_.end(),
+                       [&](int a, int b) { return job_.masses[a] < job_.masses[b]; });
+      unfinished_mass_ = -1;
+      if (puts_off_tiny_modes_ && !masses_left_.empty()) solvers_.puts_off_tiny_modes(lightest());
+    }
+    return !masses_left_.empty();
+  }
+
+  /// Of this round, and of all that are left.
   double lightest() const { return job_.masses[masses_left_[0]]; }
+  double lightest_ahead() const {
+    return in_later_rounds() > 0 ? *std::min_element(job_.masses.begin(), job_.masses.end())
+                                 : lightest();
+  }
   /// The solutions that may be waiting for their contraction.
   double held() const { return job_.contracted_together > 1 ? job_.contracted_together : 0; }
-  void deflate(int modes) { report_.deflated = solvers_.deflate(modes, lightest(), held()); }
+  void deflate(int modes) {
+    puts_off_tiny_modes_ = false;
+    report_.deflated = solvers_.deflate(modes, lightest_ahead(), held());
+  }
 
   void report_solves() const {
     const auto all = static_cast<long>(job_.masses.size()) * job_.sources();
-    long left = 0;
+    long left = static_cast<long>(job_.masses.size()) * in_later_rounds();
     for (const std::vector<int>& sources : sources_left_) left += static_cast<long>(sources.size());
     report_progress(solving_activity, all - left, all);
   }
@@ -100,11 +123,11 @@ class Schedule {
     s.named = settings_.inner ? PropagatorSolver::block_cg : settings_.solver;
     s.tolerance = settings_.tolerance;
     for (const int left : masses_left_) s.masses.push_back(job_.masses[left]);
-    s.sources = static_cast<int>(sources_left_[mass].size());
+    s.sources = static_cast<int>(sources_left_[mass].size()) + in_later_rounds();
     s.sources_like_the_first = static_cast<int>(sources_like_the_first(mass).size());
     s.chiralities = job_.chiralities[sources_left_[mass][0]] == 0 ? 2 : 1;
     s.contracted_together = job_.contracted_together;
-    s.all_sources = job_.sources();
+    s.all_sources = round();
     // Finish a mass that has been begun alone, so that the columns of its contractions do not pile
     // up.
     s.may_share_masses = mass != unfinished_mass_;
@@ -205,9 +228,9 @@ class Schedule {
     const LowSpace& low = solvers_.low();
     const bool is_singular = low.size() > 0 && low.least_singular_value(mass) < 1e-7;
     throw AccuracyError(fmt::format(
-        "the propagator at mass {} stopped at a true residual of {:.1e}, above the tolerance of "
+        "the propagator at mass {:g} stopped at a true residual of {:.1e}, above the tolerance of "
         "{:.1e}; {}",
-        mass, bound / found.norm_of_source(), settings_.tolerance,
+        mass * settings_.normalisation, bound / found.norm_of_source(), settings_.tolerance,
         found.bound() <= allowed ? "the sign function has too few poles"
         : is_singular
             ? "rounding in the sign function blurs the lowest mode with zero, so raise the mass"
@@ -258,8 +281,8 @@ class Schedule {
   std::vector<int> iterations_;
   /// What is left of Batch::allowance, once GCR has begun with a coarse space.
   std::optional<double> allowance_;
-  bool is_learning_ = false;
-  int solved_ = 0, unfinished_mass_ = -1;
+  bool is_learning_ = false, puts_off_tiny_modes_ = false;
+  int end_of_round_ = 0, solved_ = 0, unfinished_mass_ = -1;
   PropagatorReport report_;
 };
 

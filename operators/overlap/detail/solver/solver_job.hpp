@@ -22,7 +22,7 @@ struct Solution {
 /// What a solver is to do. It asks for each source when it needs it, and hands each solution over
 /// once, so that neither need be stored.
 struct SolverJob {
-  std::vector<double> masses;
+  std::vector<double> masses;  ///< of D itself, whatever the normalisation
   /// Of each source: +1, -1, or 0 if it has both.
   std::vector<int> chiralities;
   std::function<void(int source, const Field& b)> fill;
@@ -30,6 +30,8 @@ struct SolverJob {
   std::function<void(const Solution&)> take;
   /// take() keeps the solutions of so many consecutive sources until it has all of them for a mass.
   int contracted_together = 1;
+  /// So many consecutive sources are solved at all masses before the next ones; 0 for all.
+  int round = 0;
   /// Solutions that are not wanted, as an earlier run has found them.
   std::function<bool(int mass, int source)> is_known = [](int, int) { return false; };
   /// The error that this solution should have, beyond the tolerance. Missing it is no failure.
@@ -40,6 +42,9 @@ struct SolverJob {
 
   int sources() const { return static_cast<int>(chiralities.size()); }
 };
+
+/// Of each column, as a job wants them. Takes half a spinor.
+std::vector<int> chiralities_of(const SpinorSpace& spinors, const Field& sources);
 
 /// Does a job whose input has been checked, the lightest mass first. Throws as solve() does.
 PropagatorReport run_solver(const OverlapOperator& d, const SolverJob& job,
