@@ -65,6 +65,20 @@ class LinkInPlace {
   ComplexPack<P> last_[N];
 };
 
+/// Adds a b^dagger, or a^dagger b^dagger, for two LinkInPlace.
+template <bool Adjoint, class P, int N, class First, class Second>
+OVERLAP_INLINE void add_two_links(ColourMatrix<P, N>& sum, const First& a, const Second& b) {
+  OVERLAP_UNROLL
+  for (int i = 0; i < N; ++i) {
+    ComplexPack<P> row[N];
+    OVERLAP_UNROLL
+    for (int k = 0; k < N; ++k) row[k] = a.template entry<Adjoint>(i, k);
+    b.template multiply<true>(row);
+    OVERLAP_UNROLL
+    for (int k = 0; k < N; ++k) sum.at[i][k] = sum(i, k) + row[k];
+  }
+}
+
 /// Adds `sign` times a b c^dagger if `Upper`, and else a^dagger b c. If compact links are
 /// `unitary`, the last row of their product follows from the others too. In SU(2) it always does.
 template <bool Compact, bool Upper, class P, int N>

@@ -105,6 +105,7 @@ StateFit::StateFit(const std::vector<Numbers>& samples, std::vector<int> slices,
   mass_ = best_mass(whitened(means));
   chi_squared_ = has_errors ? misfit(mass_, whitened(means)) : NAN;
   expected_ = has_errors ? expectation(correlation, errors) : NAN;
+  if (degrees_of_freedom() == 0 && std::isfinite(chi_squared_)) chi_squared_ = expected_ = 0;
 }
 
 StateFit::Numbers StateFit::whitened(const Numbers& on_slices) const {

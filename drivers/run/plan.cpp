@@ -143,7 +143,9 @@ class Planner {
     written *= fields.count;
     const double read = is_first ? fields.files * of_links * sizeof(double) : 0;
     seconds += (written + read) / tuning::bytes_per_second / ranks_;
-    if (is_first) seconds += fields.gauge_updates * with_faces * speeds.gauge_update;
+    if (is_first)
+      seconds += with_faces *
+                 (fields.gauge_updates * speeds.gauge_update + fields.count * speeds.gauge_fixing);
 
     Json line{{"combination", combination}};
     line.update(settings.scanned);

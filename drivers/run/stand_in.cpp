@@ -92,6 +92,17 @@ StandIn::StandIn(const GaugeSettings& gauge, const std::string& file, FieldShape
                              !gauge.options.reunitarise;
   }
   plaquette_ = plaquette(*field_);
+  if (gauge.fix) {
+    // The iterations grow with the extent.
+    const auto longest = [](const std::vector<int>& extents) {
+      return static_cast<double>(*std::max_element(extents.begin(), extents.end()));
+    };
+    speeds_.gauge_fixing = seconds_of([&] {
+                             fix_gauge(*field_, {gauge.fix->type, gauge.fix->tolerance});
+                           }) /
+                           sites_of(*field_) * longest(shape_.extents) /
+                           longest(field_->lattice().extents());
+  }
   if (!gauge.beta) return;
   const GaugeField copy(field_->lattice(), shape_.colours);
   speeds_.gauge_update =

@@ -11,6 +11,7 @@ namespace overlap::drivers {
 struct Speeds {
   double sweep = 0;  ///< in the units of Forecast
   double gauge_update = 0, smearing = 0, flow_step = 0, flow_measurement = 0;
+  double gauge_fixing = 0;  ///< all its iterations
 };
 
 /// A small field that is as rough as those of an ensemble, on which `plan` tries what a run would

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include <overlap/drivers/output/result_file.hpp>
@@ -86,11 +87,15 @@ Json f_pi_of(const Rows& rows, const Json& masses, const CorrelatorSamples& pp) 
 void add_z_a(Json& entry, const Rows& rows, const CorrelatorSamples& pp,
              const CorrelatorSamples& ap) {
   const auto extent = static_cast<int>(pp.noisy.size());
-  const double sum = entry["masses"][0].get<double>() + entry["masses"][1].get<double>();
+  // Unlike in f_pi, the normalisation of G cancels here, and that of the mass does not.
+  const double sum = (entry["masses"][0].get<double>() + entry["masses"][1].get<double>()) *
+                     rows.front()->at("am_over_mass").get<double>();
   const std::vector<Numbers> samples = side_by_side(pp.samples, ap.samples);
-  const auto mean_on = [&](const std::vector<int>& slices) {
+  const auto mean_on = [&](std::vector<int> slices) {
+    // The identity has a contact term at the source, which the derivative reaches from t = 1.
+    slices.erase(slices.begin(), std::lower_bound(slices.begin(), slices.end(), 2));
     const auto has_none = [&](int t) {
-      return t == 0 || pp.noisy[t] || ap.noisy[t - 1] || ap.noisy[(t + 1) % extent];
+      return pp.noisy[t] || ap.noisy[t - 1] || ap.noisy[(t + 1) % extent];
     };
     if (slices.empty() || std::any_of(slices.begin(), slices.end(), has_none)) return no_estimate();
     return estimate_over(rows, samples, [&](const Numbers& c) {

@@ -1,6 +1,8 @@
 #include <cmath>
 #include <set>
 
+#include <fmt/format.h>
+
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/tasks/fit_results.hpp>
 #include <overlap/operators/quarks/detail/doubts.hpp>
@@ -97,6 +99,28 @@ void add_fit(Json& summary, const Rows& rows, Json label, const CorrelatorSample
              {"correlated", fit->is_correlated()}});
   }
   summary["fits"].push_back(label);
+}
+
+std::string fit_warning(const Json& summary) {
+  const Json& fits = member(summary, "fits");
+  int failed = 0;
+  int poor = 0;
+  for (const Json& fit : fits) {
+    failed += fit.at("mass").at("mean").is_null() ? 1 : 0;
+    if (!member(fit, "chi_squared").is_number() || !member(fit, "expected_chi_squared").is_number())
+      continue;
+    // A right model passes these less than once in a thousand times. An uncorrelated fit may have
+    // only one direction of noise.
+    const double expected = fit["expected_chi_squared"];
+    const double most =
+        fit.at("correlated") ? expected + 5 * std::sqrt(2 * expected) + 3 : 11 * expected;
+    poor += fit["chi_squared"] > most ? 1 : 0;
+  }
+  if (failed + poor == 0) return "";
+  return fmt::format(
+      "of {} fit(s), {} have a chi-squared far above that of one state, and {} have no result; "
+      "try another analysis.fit",
+      fits.size(), poor, failed);
 }
 
 Table fit_table(const Json& result) {

@@ -40,6 +40,8 @@ struct CorrelatorSamples {
 /// Adds an entry with this `label` to the summary's `fits`, if the input asks for them.
 void add_fit(Json& summary, const Rows& rows, Json label, const CorrelatorSamples& correlator);
 
+/// About the `fits` of a summary that have failed or are far from their data; empty if none is.
+std::string fit_warning(const Json& summary);
 Table fit_table(const Json& result);
 /// The fitted energies against p^2.
 Plot dispersion_figure(const std::vector<Run>& runs);

@@ -23,8 +23,7 @@ WilsonParameters OperatorSettings::parameters(int dimensions) const {
   return result;
 }
 
-double OperatorSettings::normalisation(int dimensions) const {
-  if (!is_normalised_by_rho) return 1;
+double OperatorSettings::two_rho(int dimensions) const {
   return 2 * rho.value_or(dimensions - 1 / (2 * parameters(dimensions).kappa));
 }
 

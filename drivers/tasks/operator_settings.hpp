@@ -24,8 +24,11 @@ struct OperatorSettings {
   bool is_normalised_by_rho = false;
 
   WilsonParameters parameters(int dimensions) const;
+  double two_rho(int dimensions) const;
   /// The user's operator is this times D.
-  double normalisation(int dimensions) const;
+  double normalisation(int dimensions) const {
+    return is_normalised_by_rho ? two_rho(dimensions) : 1;
+  }
   /// The complex numbers a site; 0 without a clover term.
   int clover_entries(const LinkShape& links) const;
 

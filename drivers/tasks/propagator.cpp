@@ -117,6 +117,9 @@ void run_propagator(Bench& bench, const Settings& settings, const Outputs& outpu
   const QuarkReport report = bench.note_report();
   bench.current.columns["sign_calls"] = report.sign_calls;
   bench.current.columns.update(propagator_columns(wanted, propagator, shape.dimensions()));
+  if (!wanted.two_point.gammas.empty())
+    bench.current.columns["am_over_mass"] =
+        settings.wilson.two_rho(shape.dimensions()) / wanted.normalisation;
   // If no sign function has run at the plan's full accuracy, the plan's tolerance stands for it.
   bench.note_error_bound(sign,
                          report.error_bound > 0 ? report.error_bound : sign.settings().tolerance);

@@ -7,6 +7,7 @@
 #include <overlap/drivers/output/chains.hpp>
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/warnings.hpp>
+#include <overlap/drivers/tasks/fit_results.hpp>
 #include <overlap/drivers/tasks/summary.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 
@@ -80,7 +81,7 @@ Json summary_of_ensemble(const Json& result, const RowList& all, Names& doubts) 
   doubts = doubts + task_of(result).doubts(result, rows) +
            Names{drift_warning("the plaquette", series_of(rows, plaquette_in), rows.chains,
                                discarded_of(result)),
-                 shortness_warning(slowest, rows.size())};
+                 shortness_warning(slowest, rows.size()), fit_warning(summary)};
   return summary;
 }
 

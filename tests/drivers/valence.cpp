@@ -1,5 +1,6 @@
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/core/io/spinor_file.hpp>
+#include <overlap/drivers/tasks/summary.hpp>
 #include <overlap/operators/gauge/flux.hpp>
 #include <overlap/operators/gauge/gauge_fixing.hpp>
 
@@ -116,6 +117,21 @@ TEST_CASE("The normalisation rho scales every result as it should", "[slow]") {
   CHECK(wider["magnitudes"][3].get<double>() == Approx(3 * modes["magnitudes"][3].get<double>()));
   CHECK(wider["eigenvalues"][3].get<double>() == Approx(9 * modes["eigenvalues"][3].get<double>()));
   CHECK(wider["residuals"][3] <= 1e-8);
+}
+
+TEST_CASE("f_pi and Z_A are the same in both normalisations", "[slow]") {
+  const Sandbox sandbox;
+  const std::string input =
+      "task: propagator\nlattice: 4x12\ngauge: {group: U(1), beta: 6, configurations: "
+      "3}\noperator.kappa: 0.4\n"
+      "analysis.fit: [3, 6]\npropagator.two_point.gammas: [[g5, g5], [gt g5, "
+      "g5]]\npropagator.masses: ";
+  const Json half = result_of_valence(sandbox, input + "0.1")["summary"][0]["decay_constants"][0];
+  const Json scaled = result_of_valence(
+      sandbox, input + "0.15\noperator.normalisation: rho")["summary"][0]["decay_constants"][0];
+  for (const char* name : {"f_pi", "z_a"})
+    CHECK(mean_in(half[name]) == Approx(mean_in(scaled[name])));
+  CHECK_THAT(mean_in(half["z_a"]), within(0.15, 1));
 }
 
 TEST_CASE("A flux comes after smearing, is not saved, and has a store of its own", "[slow]") {
@@ -265,6 +281,47 @@ TEST_CASE("Every kind of source gives an ensemble the same pion, f_pi and Z_A", 
   const Json& pion = first["pion"][0];
   CHECK(mean_in(first["pion_folded"][0][5]) == Approx((mean_in(pion[5]) + mean_in(pion[19])) / 2));
   CHECK_THAT(sandbox.read("page.html"), says("Fitted energies") && says("Two-point functions"));
+}
+
+TEST_CASE("A fit of one state to two is warned of, and Z_A keeps off the source") {
+  const auto summarised = [](double excited) {
+    Json result{{"input", {{"analysis", {{"fit", {1, 6}}}}}},
+                {"task", "propagator"},
+                {"warnings", Json::array()}};
+    for (int i = 0; i < 30; ++i) {
+      Json row{{"combination", 0},
+               {"plaquette", 0.5},
+               {"lattice", {2, 16}},
+               {"am_over_mass", 1},
+               {"masses", {0.1}}};
+      for (const char* sink : {"g5", "gt g5"}) {
+        Json entry{{"sink", sink},
+                   {"source", "g5"},
+                   {"masses", {0.1, 0.1}},
+                   {"momentum", {0}},
+                   {"sink_smearing", "point"}};
+        for (int t = 0; t < 16; ++t) {
+          const double x = 0.5 * (t - 8);
+          const double value =
+              sink[1] == '5' ? std::cosh(x) + excited * std::cosh(2 * x) : std::sinh(x);
+          entry["re"][t] = value * (1 + 0.01 * std::sin(1e3 * (i + 1) * (t + 1)));
+          entry["im"][t] = entry["error"][t] = 0.0;
+        }
+        row["two_point"].push_back(entry);
+      }
+      result["results"].push_back(row);
+    }
+    drivers::add_summary(result);
+    return result;
+  };
+  const Json one = summarised(0);
+  CHECK_THAT(one["warnings"].dump(), !says("chi-squared"));
+  const Json& decay = one["summary"][0]["decay_constants"][0];
+  CHECK(decay["z_a_by_slice"][1]["mean"].is_null());
+  CHECK(mean_in(decay["z_a"]) == Approx(0.2 / std::sinh(0.5)).epsilon(0.003));
+  CHECK(mean_in(decay["f_pi"]) == Approx(0.2 * std::sqrt(8 * std::exp(4))).epsilon(0.003));
+  CHECK_THAT(summarised(0.1)["warnings"].dump(),
+             says("of 2 fit(s), 1 have a chi-squared far above"));
 }
 
 TEST_CASE("Chiral partners have the same vertices at large momentum on a quenched ensemble",

@@ -66,4 +66,6 @@ def test_the_tutorial_shows_real_output(tmp_path):
             for shown in tables_in(text):
                 assert any(is_excerpt(shown, table) for table in tables_in(printed)), printed
                 compared += 1
-    assert compared == 7
+    assert compared == 8
+    (decay,) = [table for table in tables_in(printed) if "f_pi" in table[0]]
+    assert re.fullmatch(r"0\.[12]\d* \+- 0\.0\d+", decay[1][1]), printed

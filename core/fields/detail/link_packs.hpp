@@ -69,7 +69,19 @@ class LinkPacks {
                     read(sites, plane.across, below + strides_[plane.mu], rooms[2]));
   }
 
-  /// Adds both, and meanwhile asks the caches for those of the `next` sites.
+  /// Adds U g^dagger, or U^dagger g^dagger, for this link and the first matrix of a field in the
+  /// group. Each has its own offset.
+  template <bool Adjoint>
+  OVERLAP_KERNEL_BODY void add_link_to_site(Link& sum, const SitePack& sites, int mu, long offset,
+                                            const LinkPacks& group, long its_offset) const {
+    Z rooms[2][N * N];
+    const Z* const u = read(sites, mu, offset, rooms[0]);
+    const LinkInPlace<(N > 1), FullPack, N> g(group.read(sites, 0, its_offset, rooms[1]));
+    if (is_compact()) return add_two_links<Adjoint>(sum, LinkInPlace<(N > 1), FullPack, N>(u), g);
+    add_two_links<Adjoint>(sum, LinkInPlace<false, FullPack, N>(u), g);
+  }
+
+  /// Adds both staples, and meanwhile asks the caches for those of the `next` sites.
   OVERLAP_INLINE void add_staples(Link& sum, const SitePack& sites, const Plane& plane,
                                   const SitePack& next, long offset = 0,
                                   double lower_sign = 1) const {

@@ -51,13 +51,11 @@ struct VisitTransformation {
     for (int mu = 0; mu < directions; ++mu) {
       const long step = links.stride(mu);
       links.prefetch(next, mu);
-      links.prefetch(next, mu, -step);
       matrices.prefetch(next, 0, step);
-      around = combined(1, around, 1,
-                        product<false, true>(links.load(sites, mu), matrices.load(sites, 0, step)));
-      around = combined(
-          1, around, 1,
-          product<true, true>(links.load(sites, mu, -step), matrices.load(sites, 0, -step)));
+      links.template add_link_to_site<false>(around, sites, mu, 0, matrices, step);
+      links.prefetch(next, mu, -step);
+      matrices.prefetch(next, 0, -step);
+      links.template add_link_to_site<true>(around, sites, mu, -step, matrices, -step);
     }
     Link g = matrices.load(sites, 0);
     // The sum of the transformed links that leave the site.

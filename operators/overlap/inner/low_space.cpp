@@ -56,18 +56,25 @@ LowSpace::LowSpace(const OverlapOperator& d, OverlapSpectrum spectrum)
     d.apply(wholes[1], wholes[0]);
     return wholes[1];
   };
+  // An image has no part along the partners that are made after its own.
+  std::vector<Matrix> columns(size());
   auto negative = static_cast<int>(unpaired.size());
   for (int i = 0; i < halves_[0].columns(); ++i) {
     if (!has_partner[i]) continue;
     spinors.take_half(halves_[1][negative], image_of(i), -1);
-    if (orthonormalise(halves_[1][negative], halves_[1].slice(0, negative))) ++negative;
+    if (orthonormalise(halves_[1][negative], halves_[1].slice(0, negative))) {
+      ++negative;
+    } else {
+      set_zero(halves_[1][negative]);
+    }
+    columns[i] = components(wholes[1]);
   }
   halves_[1] = halves_[1].slice(0, negative);
 
   Matrix massless(size(), size());
   for (int j = 0; j < size(); ++j) {
-    const Matrix column = components(image_of(j));
-    for (int i = 0; i < size(); ++i) massless(i, j) = column(i, 0);
+    if (columns[j].rows() == 0) columns[j] = components(image_of(j));
+    for (int i = 0; i < size(); ++i) massless(i, j) = columns[j](i, 0);
   }
   massless_ = std::make_shared<Matrix>(std::move(massless));
 }

@@ -17,7 +17,7 @@ constexpr double tiny_singular_value = 1e-3;
 class LowSpace {
  public:
   LowSpace() = default;
-  /// Takes one or two sign functions for each mode, and two spinors of work space.
+  /// Takes one sign function for each mode, and two spinors of work space.
   LowSpace(const OverlapOperator& d, OverlapSpectrum spectrum);
 
   int size() const { return halves_[0].columns() + halves_[1].columns(); }
