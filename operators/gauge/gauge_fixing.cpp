@@ -32,13 +32,15 @@ FixedGauge fix_gauge(const GaugeField& gauge, const GaugeFixingSettings& setting
   // The transformed links are rounded once more.
   const double goal = 0.9 * settings.tolerance;
   int iterations = 0;
-  for (double seen = 0; seen > goal || g->divergence() > goal; seen = g->relax(omega)) {
+  double seen = 0;
+  while (seen > goal || g->divergence() > goal) {
     if (iterations++ >= settings.max_iterations) {
       throw AccuracyError(fmt::format(
           "gauge fixing stopped at a divergence of {:.1e} after {} iterations, above the tolerance "
           "of {:.1e}; raise that or max_iterations",
           g->divergence(), iterations - 1, settings.tolerance));
     }
+    seen = g->relax(omega);
     report_progress("gauge fixing", iterations);
   }
   const GaugeField fixed = g->transformed_links();

@@ -101,12 +101,12 @@ TEST_CASE("The normalisation rho scales every result as it should", "[slow]") {
   const Sandbox sandbox;
   const std::string field =
       "lattice: 2x2x2x4\ngauge: {group: SU(3), beta: 6, sweeps: 3}\noperator.rho: 1.5\n";
-  const std::string hadrons = field +
-                              "task: propagator\npropagator: {correlators: [mesons, nucleon], "
-                              "low_mode_average: 4, masses: ";
+  const std::string of_quarks = field +
+                                "task: propagator\npropagator: {correlators: [mesons, nucleon], "
+                                "low_mode_average: 4, masses: ";
   const std::string in_rho = "\noperator.normalisation: rho";
-  const Json half = result_of_valence(sandbox, hadrons + "0.2}")["results"][0];
-  const Json scaled = result_of_valence(sandbox, hadrons + "0.6}" + in_rho)["results"][0];
+  const Json half = result_of_valence(sandbox, of_quarks + "0.2}")["results"][0];
+  const Json scaled = result_of_valence(sandbox, of_quarks + "0.6}" + in_rho)["results"][0];
   CHECK(scaled["masses"][0] == 0.6);
   CHECK(3 * scaled["condensate"][0].get<double>() == Approx(half["condensate"][0].get<double>()));
   for (const auto& [column, factor] : {std::pair{"pion", 9}, {"vector", 9}, {"nucleon", 27}})
