@@ -50,6 +50,8 @@ constexpr int modes_below_the_bulk = 10;
 constexpr double rounding_of_deflation = 400;
 /// So many modes of H are tried at most, if it has a tiny one. Real fields have a few.
 constexpr int most_tiny_modes = 64;
+/// About the least that a few modes leave on a rough field.
+constexpr double condition_without_lone_modes = 20;
 /// A choice that takes memory must be expected to cost less than this share, as models are coarse.
 constexpr double worth_the_memory = 0.9, worth_more_memory = 0.97;
 

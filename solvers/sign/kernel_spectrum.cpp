@@ -91,9 +91,14 @@ class KernelAnalysis {
     const auto is_tiny = [](const SpectralSample& now) {
       return !resolves_lower_end(now.found(), 0x1p-24);
     };
-    return is_tiny(survey_.run_until([&](const SpectralSample& now) {
+    const SpectralSample& sample = survey_.run_until([&](const SpectralSample& now) {
       return is_tiny(now) || detail::settles_range_for(now, settings_);
-    }));
+    });
+    const double of_deflation =
+        0x1p-53 * tuning::rounding_of_deflation * tuning::condition_without_lone_modes;
+    return is_tiny(sample) ||
+           (detail::double_rounding(sample.certain()) > 0.4 * settings_.tolerance &&
+            of_deflation < settings_.tolerance);
   }
 
   std::optional<KernelSpectrum> try_modes(int count) {

@@ -217,4 +217,25 @@ TEST_CASE("Modes are deflated when the workload repays them and they fit") {
   CHECK_THROWS_WITH(SignFunction(h, tight), says("search for 9 modes"));
 }
 
+TEST_CASE("A small mode that would put the tolerance out of reach is deflated for any workload") {
+  std::vector<double> values(60);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = (i % 2 == 0 ? 1 : -1) * (1 + static_cast<double>(i) / 60);
+  values[0] = 1e-4;
+  const DiagonalOperator h(values);
+  SignSettings settings = settings_for(Method::automatic, 2e-12, Precision::full);
+  settings.workload = 1;
+  CHECK_THROWS_AS(SignFunction(h, settings), AccuracyError);
+
+  settings.chooses_deflation = true;
+  const SignFunction sign(h, settings);
+  const Field x("test", h.space(), 3);
+  h.randomize(x[0], 1);
+  sign.apply(x[1], x[0]);
+  for (double& value : values) value = exactly_sign(value);
+  DiagonalOperator(values).apply(x[2], x[0]);
+  axpby(x[2], -1, x[1], 1);
+  CHECK(norm(x[2]) <= settings.tolerance * norm(x[0]));
+}
+
 }  // namespace overlap::test
