@@ -25,9 +25,10 @@ double host_bytes_left(int sharing_ranks) {
   const auto in_use = [](const char* label) {
     return 1024 * system_number("/proc/self/status", label, 0);
   };
+  static const double of_group = control_group_limit();
   double left =
       std::min(1024 * system_number("/proc/meminfo", "MemAvailable", HUGE_VAL) / sharing_ranks,
-               control_group_limit() / sharing_ranks - in_use("VmRSS"));
+               of_group / sharing_ranks - in_use("VmRSS"));
   for (const auto& [resource, label] :
        {std::pair{RLIMIT_AS, "VmSize"}, std::pair{RLIMIT_DATA, "VmData"}}) {
     rlimit limit{};

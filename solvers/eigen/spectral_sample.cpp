@@ -56,7 +56,9 @@ std::vector<SpectralSample::Level> SpectralSample::levels(double modes) const {
   std::vector<Level> result;
   double sum = 0;
   for (int number = 0, reached = 0; number < steps() && reached < 2;) {
-    const double size = t.ritz_value(number);
+    const double size = number == 0
+                            ? found().low
+                            : t.ritz_value(number, {result.back().size, found().high}, width / 20);
     sum += rows * t.weight_around(size, width);
     result.push_back({size, sum});
     reached += sum >= modes ? 1 : 0;

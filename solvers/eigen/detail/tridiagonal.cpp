@@ -26,6 +26,15 @@ std::array<int, Size> counts_below(const ZeroDiagonal& t, const std::array<doubl
   return counts;
 }
 
+/// To those two of the ascending cuts that hold this Ritz value.
+void narrow(const ZeroDiagonal& t, int number, const std::array<double, 8>& cuts, double& low,
+            double& high) {
+  const std::array<int, 8> counts = counts_below(t, cuts);
+  std::size_t k = 0;
+  for (; k < cuts.size() && counts[k] <= number; ++k) low = cuts[k];
+  if (k < cuts.size()) high = cuts[k];
+}
+
 }  // namespace
 
 int ZeroDiagonal::count_below(double x) const { return counts_below<1>(*this, {x})[0]; }
@@ -39,10 +48,19 @@ double ZeroDiagonal::ritz_value(int number) const {
     std::array<double, 8> cuts{};
     for (std::size_t k = 0; k < cuts.size(); ++k)
       cuts[k] = low + low * std::expm1(static_cast<double>(k + 1) * step);
-    const std::array<int, 8> counts = counts_below(*this, cuts);
-    std::size_t k = 0;
-    for (; k < cuts.size() && counts[k] <= number; ++k) low = cuts[k];
-    if (k < cuts.size()) high = cuts[k];
+    narrow(*this, number, cuts, low, high);
+  }
+  return high;
+}
+
+double ZeroDiagonal::ritz_value(int number, std::pair<double, double> bracket,
+                                double precision) const {
+  auto [low, high] = bracket;
+  for (int i = 0; i < 19 && high - low > precision; ++i) {
+    std::array<double, 8> cuts{};
+    for (std::size_t k = 0; k < cuts.size(); ++k)
+      cuts[k] = low + (high - low) * static_cast<double>(k + 1) / 9;
+    narrow(*this, number, cuts, low, high);
   }
   return high;
 }

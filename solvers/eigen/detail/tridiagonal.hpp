@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 namespace overlap::detail {
@@ -15,6 +16,8 @@ struct ZeroDiagonal {
   int count() const { return static_cast<int>(beside.size() + 1) / 2; }
   /// Ascending, from 0.
   double ritz_value(int number) const;
+  /// The same within `precision`, which is quicker. `bracket` must hold it.
+  double ritz_value(int number, std::pair<double, double> bracket, double precision) const;
 
   /// For x outside the Ritz values: a bound on the start vector's squared share in all eigenvalues
   /// beyond x (the Christoffel function). `next` is the entry that would follow.
