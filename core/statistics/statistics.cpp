@@ -58,8 +58,9 @@ struct LeftOut {
   Numbers without_one;
 };
 
-LeftOut leave_each_out(const std::vector<Numbers>& samples,
-                       const std::function<double(const Numbers&)>& of_means) {
+/// For each number that the function gives.
+std::vector<LeftOut> leave_each_out(const std::vector<Numbers>& samples,
+                                    const std::function<Numbers(const Numbers&)>& of_means) {
   if (samples.empty()) throw InputError("a jackknife needs at least one sample");
   const auto count = static_cast<double>(samples.size());
   Numbers sums(samples.front().size());
@@ -70,10 +71,12 @@ LeftOut leave_each_out(const std::vector<Numbers>& samples,
   }
   Numbers means = sums;
   for (double& mean : means) mean /= count;
-  LeftOut values{of_means(means), {}};
+  std::vector<LeftOut> values;
+  for (const double of_all : of_means(means)) values.push_back({of_all, {}});
   for (const Numbers& sample : samples) {
     for (std::size_t k = 0; k < sums.size(); ++k) means[k] = (sums[k] - sample[k]) / (count - 1);
-    values.without_one.push_back(of_means(means));
+    const Numbers own = of_means(means);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k].without_one.push_back(own.at(k));
   }
   return values;
 }
@@ -95,7 +98,8 @@ double median(std::vector<double> values) {
 
 Estimate jackknife(const std::vector<Numbers>& samples,
                    const std::function<double(const Numbers&)>& of_means) {
-  const auto [of_all, without_one] = leave_each_out(samples, of_means);
+  const auto [of_all, without_one] =
+      leave_each_out(samples, [&](const Numbers& means) { return Numbers{of_means(means)}; }).at(0);
   const auto count = static_cast<double>(samples.size());
   const double centre = std::accumulate(without_one.begin(), without_one.end(), 0.0) / count;
   double spread = 0;
@@ -142,15 +146,25 @@ ChainEstimate gamma_method(const Numbers& chain, const Replicas& replicas) {
 ChainEstimate gamma_method_for(const std::vector<Numbers>& samples,
                                const std::function<double(const Numbers&)>& of_means,
                                const Replicas& replicas) {
-  const auto [of_all, without_one] = leave_each_out(samples, of_means);
-  if (samples.size() < 2 || !std::all_of(without_one.begin(), without_one.end(),
-                                         [](double x) { return std::isfinite(x); }))
-    return {{of_all, NAN, NAN}};
-  // Leaving a sample out moves the means by 1 / (N - 1) of its deviation.
-  ChainEstimate result = gamma_method(without_one, replicas);
-  result.mean = of_all;
-  result.error *= static_cast<double>(samples.size() - 1);
-  return result;
+  const auto as_list = [&](const Numbers& means) { return Numbers{of_means(means)}; };
+  return gamma_method_for_each(samples, as_list, replicas).at(0);
+}
+
+std::vector<ChainEstimate> gamma_method_for_each(
+    const std::vector<Numbers>& samples, const std::function<Numbers(const Numbers&)>& of_means,
+    const Replicas& replicas) {
+  std::vector<ChainEstimate> results;
+  for (const auto& [of_all, without_one] : leave_each_out(samples, of_means)) {
+    ChainEstimate& result = results.emplace_back(ChainEstimate{{of_all, NAN, NAN}});
+    if (samples.size() < 2 || !std::all_of(without_one.begin(), without_one.end(),
+                                           [](double x) { return std::isfinite(x); }))
+      continue;
+    // Leaving a sample out moves the means by 1 / (N - 1) of its deviation.
+    result = gamma_method(without_one, replicas);
+    result.mean = of_all;
+    result.error *= static_cast<double>(samples.size() - 1);
+  }
+  return results;
 }
 
 std::size_t drifting_samples(const Numbers& chain, const Replicas& replicas) {

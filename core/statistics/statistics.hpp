@@ -43,6 +43,11 @@ ChainEstimate gamma_method(const std::vector<double>& chain, const Replicas& rep
 ChainEstimate gamma_method_for(const std::vector<std::vector<double>>& samples,
                                const std::function<double(const std::vector<double>&)>& of_means,
                                const Replicas& replicas = {});
+/// The same for several functions that are best found together.
+std::vector<ChainEstimate> gamma_method_for_each(
+    const std::vector<std::vector<double>>& samples,
+    const std::function<std::vector<double>(const std::vector<double>&)>& of_means,
+    const Replicas& replicas = {});
 
 /// How many samples at the start of the chains differ from their second halves by more than chance
 /// allows. It is 0 for chains in equilibrium, and for those that are too short to tell. Throws as

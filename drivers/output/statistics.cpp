@@ -52,6 +52,14 @@ Json estimate_over(const Rows& rows, const std::function<Numbers(const Json&)>& 
   return estimate_over(rows, samples_of(rows, numbers), of_means);
 }
 
+Json estimates_over(const Rows& rows, const std::vector<Numbers>& samples,
+                    const std::function<Numbers(const Numbers&)>& of_means) {
+  Json estimates = Json::array();
+  for (const Estimate& estimate : gamma_method_for_each(samples, of_means, rows.chains))
+    estimates.push_back(estimate_as_json(estimate));
+  return estimates;
+}
+
 Json mean_over(const Rows& rows, const std::function<double(const Json&)>& number) {
   return mean_of_series(series_of(rows, number), rows.chains);
 }

@@ -29,6 +29,9 @@ Json estimate_over(const Rows& rows, const std::function<Numbers(const Json&)>& 
 /// The same for the numbers of each row.
 Json estimate_over(const Rows& rows, const std::vector<Numbers>& samples,
                    const std::function<double(const Numbers&)>& of_means);
+/// A list of those, for several functions that are best found together.
+Json estimates_over(const Rows& rows, const std::vector<Numbers>& samples,
+                    const std::function<Numbers(const Numbers&)>& of_means);
 std::vector<Numbers> samples_of(const Rows& rows,
                                 const std::function<Numbers(const Json&)>& numbers);
 /// For each of the first `count` numbers of the samples.

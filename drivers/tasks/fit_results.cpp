@@ -87,16 +87,16 @@ void add_fit(Json& summary, const Rows& rows, Json label, const CorrelatorSample
   if (rows.setting("analysis.fit").is_null()) return;
   label.update(Json{{"mass", no_estimate()}, {"amplitude", no_estimate()}});
   if (const std::optional<StateFit> fit = correlator.fit(rows)) {
-    const auto unless_nan = [](double x) { return std::isfinite(x) ? Json(x) : Json(); };
-    label.update(
-        Json{{"mass", estimate_over(rows, correlator.samples,
-                                    [&](const Numbers& c) { return fit->of(c).mass; })},
-             {"amplitude", estimate_over(rows, correlator.samples,
-                                         [&](const Numbers& c) { return fit->of(c).amplitude; })},
-             {"chi_squared", unless_nan(fit->chi_squared())},
-             {"expected_chi_squared", unless_nan(fit->expected_chi_squared())},
-             {"degrees_of_freedom", fit->degrees_of_freedom()},
-             {"correlated", fit->is_correlated()}});
+    const Json both = estimates_over(rows, correlator.samples, [&](const Numbers& c) {
+      const auto state = fit->of(c);
+      return Numbers{state.mass, state.amplitude};
+    });
+    label.update(Json{{"mass", both[0]},
+                      {"amplitude", both[1]},
+                      {"chi_squared", null_unless_finite(fit->chi_squared())},
+                      {"expected_chi_squared", null_unless_finite(fit->expected_chi_squared())},
+                      {"degrees_of_freedom", fit->degrees_of_freedom()},
+                      {"correlated", fit->is_correlated()}});
   }
   summary["fits"].push_back(label);
 }

@@ -98,9 +98,8 @@ void count_momentum_from_given_twists(SourceSettings& source, const OperatorSett
   const WilsonParameters used = wilson.parameters(dimensions);
   for (std::size_t mu = 0; mu < wilson.boundary.size(); ++mu) {
     if (!wilson.boundary[mu].is_number()) continue;
-    const double theta = used.twist[mu] + (used.antiperiodic[mu] ? 1 : 0);
     source.momentum[mu] +=
-        static_cast<int>(std::lround((wilson.boundary[mu].get<double>() - theta) / 2));
+        static_cast<int>(std::lround((wilson.boundary[mu].get<double>() - used.theta(mu)) / 2));
   }
 }
 

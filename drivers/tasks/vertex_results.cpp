@@ -74,7 +74,7 @@ Json vertex_entry(const Vertices& vertices, double mass, int dimensions) {
              {"momentum_squared", std::inner_product(p.begin(), p.end(), p.begin(), 0.0)},
              {"kinetic", Numbers(vertices.kinetic.begin(), vertices.kinetic.begin() + dimensions)}};
   for (const auto& [name, value] : quoted_factors(ri_mom_factors(vertices, dimensions)))
-    entry[name] = std::isfinite(value) ? Json(value) : Json();
+    entry[name] = null_unless_finite(value);
   entry.update(Json{{"propagator_error", vertices.propagator_error},
                     {"vertex_error", vertices.vertex_error},
                     {"propagator", matrix_entry(vertices.propagator)}});
@@ -92,11 +92,13 @@ void summarise_vertices(Json& summary, const Rows& rows) {
         rows, [&](const Json& row) { return numbers_of_entry(row.at("vertices").at(m)); });
     Json entry = columns_of(first, {"mass", "momentum", "momentum_squared"});
     const auto names = quoted_factors({});
-    for (std::size_t k = 0; k < names.size(); ++k) {
-      entry[names[k].first] = estimate_over(rows, samples, [&](const Numbers& means) {
-        return quoted_factors(factors_of_numbers(means, first))[k].second;
-      });
-    }
+    const Json estimates = estimates_over(rows, samples, [&](const Numbers& means) {
+      Numbers values;
+      for (const auto& factor : quoted_factors(factors_of_numbers(means, first)))
+        values.push_back(factor.second);
+      return values;
+    });
+    for (std::size_t k = 0; k < names.size(); ++k) entry[names[k].first] = estimates[k];
     summary["vertices"].push_back(entry);
   }
 }

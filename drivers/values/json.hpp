@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,8 @@ namespace overlap::drivers {
 using detail::Json;
 using detail::json_text;
 using detail::member;
+
+inline Json null_unless_finite(double x) { return std::isfinite(x) ? Json(x) : Json(); }
 
 /// A key such as gauge.file holds one name or a list.
 inline std::vector<std::string> names_in(const Json& value) {

@@ -18,6 +18,8 @@ struct WilsonParameters {
 
   /// psi(x + L mu) / psi(x), with L the extent along mu. It is exact for multiples of 1/2.
   Complex boundary_phase(int mu) const;
+  /// That phase is exp(i pi theta).
+  double theta(std::size_t mu) const { return twist.at(mu) + (antiperiodic.at(mu) ? 1 : 0); }
 
   /// Kappa 1/2, 1/3 or 3/16 in 2, 3 or 4 dimensions; antiperiodic in the last direction only.
   /// Throws InputError for other dimensions.

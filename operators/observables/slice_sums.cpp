@@ -81,13 +81,17 @@ inline void add_planes(SliceSums& sums, const Lattice& lattice, const SiteChanne
   }
 }
 
+void require_site_within(const Lattice& lattice, const Coordinates& site) {
+  for (int mu = 0; mu < 4; ++mu) {
+    if (site[mu] < 0 || site[mu] >= lattice.global()[mu])
+      throw InputError("the source's site lies outside the lattice");
+  }
+}
+
 SliceSums sum_channels(const SpinorSpace& spinors, int channels, const Projection& projection,
                        const std::function<void(const SiteChannels&)>& fill) {
   const Lattice& lattice = spinors.lattice();
-  for (int mu = 0; mu < 4; ++mu) {
-    if (projection.origin[mu] < 0 || projection.origin[mu] >= lattice.global()[mu])
-      throw InputError("the source's site lies outside the lattice");
-  }
+  require_site_within(lattice, projection.origin);
   const auto momenta = static_cast<int>(projection.momenta.size());
   SliceSums sums(channels, momenta, lattice.global()[lattice.dimensions() - 1]);
   if (sums.values().empty()) return sums;

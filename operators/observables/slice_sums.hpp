@@ -50,4 +50,9 @@ SliceSums sum_over_slices(const SpinorSpace& spinors, const Field& x, const Proj
 /// exp(i p.x) for such a momentum.
 Complex plane_wave(const Lattice& lattice, const Coordinates& momentum, const Coordinates& x);
 
+namespace detail {
+/// Throws InputError unless a source can stand there.
+void require_site_within(const Lattice& lattice, const Coordinates& site);
+}  // namespace detail
+
 }  // namespace overlap

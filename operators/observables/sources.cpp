@@ -9,6 +9,7 @@
 #include <overlap/core/kokkos/random.hpp>
 #include <overlap/core/lattice/site_view.hpp>
 #include <overlap/core/runtime/errors.hpp>
+#include <overlap/operators/observables/slice_sums.hpp>
 #include <overlap/operators/observables/sources.hpp>
 
 namespace overlap {
@@ -51,22 +52,13 @@ struct SourceFill {
   }
 };
 
-inline void require_site_within(const Lattice& lattice, const Coordinates& site) {
-  for (int mu = 0; mu < 4; ++mu) {
-    if (site[mu] < 0 || site[mu] >= lattice.global()[mu])
-      throw InputError("the source's site lies outside the lattice");
-  }
-}
-
 }  // namespace detail
 
 std::array<double, 4> momentum_of(const Lattice& lattice, const WilsonParameters& boundary,
                                   const Coordinates& n) {
   std::array<double, 4> p{};
-  for (int mu = 0; mu < lattice.dimensions(); ++mu) {
-    const double theta = boundary.twist[mu] + (boundary.antiperiodic[mu] ? 1 : 0);
-    p[mu] = detail::two_pi * (n[mu] + theta / 2) / lattice.global()[mu];
-  }
+  for (int mu = 0; mu < lattice.dimensions(); ++mu)
+    p[mu] = detail::two_pi * (n[mu] + boundary.theta(mu) / 2) / lattice.global()[mu];
   return p;
 }
 

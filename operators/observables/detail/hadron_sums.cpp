@@ -5,11 +5,27 @@
 namespace overlap::detail {
 namespace {
 
-TwoPoint zero_correlator(const SpinorSpace& spinors, const GammaPair& gammas,
-                         std::array<int, 2> masses, const Coordinates& momentum, Sink sink) {
+std::vector<TwoPoint> zero_correlators(const SpinorSpace& spinors, const TwoPointSettings& settings,
+                                       int masses) {
   const int extent = spinors.lattice().extents().back();
-  return {
-      gammas, masses, momentum, sink, std::vector<Complex>(extent), std::vector<double>(extent)};
+  std::vector<TwoPoint> correlators;
+  for (int first = 0; first < masses; ++first) {
+    for (int second = 0; second < masses; ++second) {
+      if (first != second && !settings.mixes_masses) continue;
+      for (const Sink sink : settings.sinks) {
+        for (const GammaPair& gammas : settings.gammas) {
+          for (const Coordinates& momentum : settings.momenta)
+            correlators.push_back({gammas,
+                                   {first, second},
+                                   momentum,
+                                   sink,
+                                   std::vector<Complex>(extent),
+                                   std::vector<double>(extent)});
+        }
+      }
+    }
+  }
+  return correlators;
 }
 
 /// A meson is the inner product of one quark with the other, whose entries have only changed places
@@ -32,20 +48,9 @@ double error_of_nucleon(double fourths, double error) {
 }  // namespace
 
 MesonSums::MesonSums(const SpinorSpace& spinors, TwoPointSettings settings, int masses)
-    : spinors_(spinors), settings_(std::move(settings)) {
-  for (int first = 0; first < masses; ++first) {
-    for (int second = 0; second < masses; ++second) {
-      if (first != second && !settings_.mixes_masses) continue;
-      for (const Sink sink : settings_.sinks) {
-        for (const GammaPair& gammas : settings_.gammas) {
-          for (const Coordinates& momentum : settings_.momenta)
-            correlators.push_back(
-                zero_correlator(spinors, gammas, {first, second}, momentum, sink));
-        }
-      }
-    }
-  }
-}
+    : correlators(zero_correlators(spinors, settings, masses)),
+      spinors_(spinors),
+      settings_(std::move(settings)) {}
 
 void MesonSums::add(Sink sink, const QuarksAtSink& quarks, const Coordinates& origin,
                     double weight) {
@@ -105,8 +110,8 @@ NucleonSums::NucleonSums(const SpinorSpace& spinors, TwoPointSettings settings, 
     : spinors_(spinors), boundary_phase_(boundary_phase) {
   settings.gammas = {GammaPair()};
   settings.mixes_masses = false;
-  correlators = MesonSums(spinors, settings, masses).correlators;
-  plain = MesonSums(spinors, {settings.gammas}, masses).correlators;
+  correlators = zero_correlators(spinors, settings, masses);
+  plain = zero_correlators(spinors, {settings.gammas}, masses);
 }
 
 void NucleonSums::add(Sink sink, int mass, const QuarkAtSink& quark, const Coordinates& origin,
