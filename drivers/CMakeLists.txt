@@ -5,6 +5,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS tasks/task_table.
 add_library(overlap_drivers STATIC
   check_command.cpp commands.cpp report_files.cpp result_commands.cpp whole_run.cpp
   input/document.cpp input/experiment.cpp input/schema.cpp input/settings.cpp
+  run/chain_checkpoint.cpp run/sea_chain.cpp
   run/console.cpp run/ensemble.cpp run/experiment.cpp run/journal.cpp run/machine.cpp
   run/merge.cpp run/output_paths.cpp run/owners.cpp run/plan.cpp run/preflight.cpp run/progress_line.cpp
   run/repeats.cpp run/resume.cpp run/runner.cpp run/same_physics.cpp run/series.cpp run/stand_in.cpp

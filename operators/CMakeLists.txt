@@ -3,12 +3,16 @@ file(GLOB smearing_sources gauge/smearings/*.cpp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS gauge/smearing.cpp)
 
 target_sources(overlap_kernels PRIVATE gauge/flux.cpp gauge/heat_bath.cpp gauge/wilson_flow.cpp
-  gauge/detail/blend.cpp gauge/detail/gauge_transformation.cpp
+  gauge/detail/blend.cpp gauge/detail/gauge_transformation.cpp gauge/detail/link_algebra.cpp
+  dynamics/detail/wilson_gradient.cpp
   kernel/roofline.cpp kernel/detail/clover_term.cpp
   observables/contractions.cpp observables/energy.cpp observables/gaussian_smearing.cpp observables/polyakov_loop.cpp
   observables/slice_sums.cpp observables/sources.cpp observables/detail/slice_products.cpp)
 target_sources(overlap_host PRIVATE
-  gauge/gauge_fixing.cpp gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
+  dynamics/hmc.cpp dynamics/integrator.cpp dynamics/overlap_quark.cpp dynamics/sea_field.cpp dynamics/simple_actions.cpp
+  dynamics/detail/crossing_search.cpp dynamics/detail/shifted_solutions.cpp
+  gauge/gauge_action.cpp gauge/gauge_fixing.cpp gauge/detail/action_staples.cpp gauge/detail/smearing_gradient.cpp
+  gauge/smearing.cpp gauge/detail/smearing_steps.cpp ${smearing_sources}
   kernel/kernel_check.cpp kernel/wilson.cpp kernel/detail/plain_wilson.cpp kernel/detail/stencil.cpp
   kernel/detail/wavefront.cpp
   observables/flow_history.cpp observables/gamma.cpp observables/propagator.cpp observables/vertices.cpp

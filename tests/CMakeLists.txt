@@ -62,11 +62,11 @@ add_executable(overlap_tests
   operators/awkward_fields.cpp operators/coarse_space.cpp operators/even_odd.cpp operators/hadrons.cpp
   operators/inner_solvers.cpp operators/parts.cpp
   operators/quarks.cpp operators/reference.cpp operators/roofline.cpp operators/smearing.cpp operators/solve.cpp
-  operators/gauge_fixing.cpp operators/valence.cpp operators/wavefront.cpp operators/wilson.cpp
+  operators/dynamics.cpp operators/gauge_actions.cpp operators/gauge_fixing.cpp operators/valence.cpp operators/wavefront.cpp operators/wilson.cpp
   drivers/awkward_inputs.cpp drivers/check.cpp drivers/flow.cpp drivers/input.cpp drivers/long_runs.cpp drivers/memory.cpp drivers/output.cpp drivers/program.cpp
   drivers/propagator.cpp drivers/ranks.cpp drivers/released_files.cpp drivers/report.cpp
   drivers/jobs.cpp drivers/keeping.cpp drivers/plan.cpp drivers/spectrum.cpp drivers/store.cpp drivers/streams.cpp drivers/summaries.cpp
-  drivers/figures.cpp drivers/timings.cpp drivers/valence.cpp)
+  drivers/figures.cpp drivers/sea.cpp drivers/timings.cpp drivers/valence.cpp)
 foreach(target overlap_tests overlap_test_main)
   overlap_compile_for_host(${target})
   target_link_libraries(${target} PRIVATE Catch2::Catch2 overlap_drivers ZLIB::ZLIB)

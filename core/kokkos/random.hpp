@@ -16,7 +16,14 @@
 namespace overlap::detail {
 
 /// Keeps apart the numbers drawn from one seed for different ends.
-enum class Purpose : std::uint8_t { source, hot_start, heat_bath, start_vector, z2_source };
+enum class Purpose : std::uint8_t {
+  source,
+  hot_start,
+  heat_bath,
+  start_vector,
+  z2_source,
+  momentum
+};
 
 /// Counter-based (Philox): the numbers depend on the key alone, not on lanes, threads or ranks.
 class RandomStream {

@@ -23,6 +23,7 @@ void report_progress(const char* activity, long done, long total) {
 
 int level_of_activity(const char* activity) {
   const std::string_view name = activity;
+  if (name == trajectory_activity) return 4;
   if (name == solving_activity) return 3;
   if (name == converging_activity) return 2;
   return name.rfind("overlap", 0) == 0 ? 1 : 0;

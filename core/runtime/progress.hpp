@@ -15,6 +15,8 @@ void report_progress(const char* activity, long done, long total = 0);
 /// The activities within which others go on: solutions, and the percentage of the way to the modes.
 constexpr const char* solving_activity = "solves";
 constexpr const char* converging_activity = "overlap modes, percent converged";
+/// Those of a hybrid Monte Carlo, within which all the others go on.
+constexpr const char* trajectory_activity = "trajectories";
 
 /// 0 for the innermost kind of activity, and the higher the further out. The outermost that is
 /// going on says the most.

@@ -127,11 +127,19 @@ class EntryCollector {
 /// The keys of the file that give way to one from the command line.
 std::vector<std::string> displaced_by(const std::string& key) {
   if (key == "gauge.file")
-    return {"lattice",          "gauge.group",
-            "gauge.start",      "gauge.beta",
-            "gauge.sweeps",     "gauge.configurations",
-            "gauge.separation", "gauge.seed",
-            "gauge.first",      key};
+    return {"lattice",
+            "gauge.group",
+            "gauge.start",
+            "gauge.beta",
+            "gauge.sweeps",
+            "gauge.configurations",
+            "gauge.separation",
+            "gauge.seed",
+            "gauge.first",
+            "gauge.action",
+            "gauge.sea",
+            "gauge.trajectory",
+            key};
   if (key == "operator.kappa" || key == "operator.rho") return {"operator.kappa", "operator.rho"};
   if (key == "source.file") return {"source"};
   return {key};

@@ -7,6 +7,7 @@
 #include <overlap/drivers/input/experiment.hpp>
 #include <overlap/drivers/input/schema.hpp>
 #include <overlap/drivers/input/settings.hpp>
+#include <overlap/drivers/tasks/sea_input.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/drivers/values/file_patterns.hpp>
 
@@ -117,6 +118,7 @@ void complete(Json& values, const Json& scanned, SignDefaults defaults) {
   refuse_contradictions(values);
   complete_smearing(values);
   complete_gauge_fixing(values);
+  complete_sea(values);
   for (const Task& task : tasks()) task.complete(values, scanned);
   fill_default(values, "sign.precision", "double");  // unless the task has chosen
 }

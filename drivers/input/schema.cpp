@@ -1,4 +1,5 @@
 #include <overlap/drivers/input/schema.hpp>
+#include <overlap/drivers/tasks/sea_input.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
 
@@ -20,6 +21,7 @@ std::vector<Key> all_keys() {
       {"gauge.reunitarise", boolean(), false},
       {"gauge.start", one_of({"cold", "hot"}), {}},
       {"gauge.beta", number(0, 1e9), {}},
+      {"gauge.action", one_of({gauge_action_names.begin(), gauge_action_names.end()}), "wilson"},
       {"gauge.sweeps", integer(0, many), {}},
       {"gauge.configurations", integer(1, 100000), 1},
       {"gauge.separation", integer(1, 10000), 20},
@@ -41,6 +43,10 @@ std::vector<Key> all_keys() {
        {}},
       {"operator.normalisation", one_of({"half", "rho"}), "half"},
   };
+  const std::vector<Key> of_sea = sea_keys();
+  keys.insert(
+      std::find_if(keys.begin(), keys.end(), [](const Key& key) { return key.name == "ranks"; }),
+      of_sea.begin(), of_sea.end());
   for (const char* plane : plane_names)
     keys.push_back({std::string("operator.flux.") + plane, integer(-many, many), {}});
   const std::vector<Key> of_sign{

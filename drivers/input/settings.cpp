@@ -2,6 +2,7 @@
 
 #include <overlap/drivers/input/schema.hpp>
 #include <overlap/drivers/input/settings.hpp>
+#include <overlap/drivers/tasks/sea_input.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 
 namespace overlap::drivers {
@@ -27,6 +28,7 @@ GaugeSettings gauge_settings(const Json& values) {
   gauge.options.keep_last_rows = values.contains("output.gauge");
   gauge.hot = member(values, "gauge.start") == "hot";
   gauge.beta = number_if_given(member(values, "gauge.beta"));
+  gauge.action = named_among<GaugeAction>(gauge_action_names, values.at("gauge.action"));
   gauge.sweeps = values.value("gauge.sweeps", 0);
   gauge.configurations = values.at("gauge.configurations");
   gauge.separation = values.at("gauge.separation");
@@ -89,6 +91,7 @@ Settings settings_from(const Json& values) {
   s.gauge = gauge_settings(values);
   s.wilson = operator_settings(values);
   s.sign = sign_settings(values);
+  s.gauge.sea = sea_input(values, s);
   s.vector_output = values.value("output.vector", "");
   s.density_output = values.value("output.density", "");
   s.store = values.value("store", "");
@@ -111,6 +114,9 @@ Settings settings_from(const Json& values) {
       s.gauge_identity += json_text(member(values, key.name)) + ",";
     }
   }
+  if (s.gauge.sea) s.gauge_identity += s.operator_identity;
+  // Its limit changes a field only by rounding, but a task that times the chain must see that.
+  if (s.gauge.sea && s.task->makes_the_field) s.gauge_identity += json_text(values["sign.memory"]);
   return s;
 }
 

@@ -148,6 +148,12 @@ const Json* MeasuredFields::find(const Json& row) const {
   const auto end = by_plaquette_.upper_bound({combination, plaquette + plaquette_rounding});
   for (auto near = by_plaquette_.lower_bound({combination, plaquette - plaquette_rounding});
        near != end; ++near) {
+    // A rejected trajectory repeats its field, which must then count again.
+    const Json& trajectory = member(row, "trajectory");
+    const Json& other = member(*near->second, "trajectory");
+    if (!trajectory.is_null() && !other.is_null() &&
+        (trajectory != other || member(row, "start_id") != member(*near->second, "start_id")))
+      continue;
     if (are_of_one_field(row, *near->second)) return near->second;
   }
   return nullptr;

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/report/contenders.hpp>
@@ -43,6 +44,20 @@ void add_estimate(Plot& plot, const Curve& curve, double x, const Json& estimate
   const double mean = estimate["mean"];
   const double error = member(estimate, "error").is_number() ? estimate["error"].get<double>() : 0;
   plot.add(curve, {x, mean, mean - error, mean + error});
+}
+
+Plot thinned(Plot plot) {
+  constexpr std::size_t most_points = 500;
+  for (Plot::Series& series : plot.series) {
+    const std::vector<Plot::Point> all = std::exchange(series.points, {});
+    const std::size_t stride = all.size() / most_points + 1;
+    for (std::size_t first = 0; first < all.size(); first += stride) {
+      Numbers stretch(std::min(stride, all.size() - first));
+      for (std::size_t i = 0; i < stretch.size(); ++i) stretch[i] = all[first + i].y;
+      series.points.push_back(median_point(all[first].x, stretch));
+    }
+  }
+  return plot;
 }
 
 Plot pooled(Plot plot) {

@@ -28,5 +28,7 @@ void add_estimate(Plot& plot, const Curve& curve, double x, const Json& estimate
 /// Makes one trimmed point of those with the same x. Disturbed ones count only if
 /// there is no other.
 Plot pooled(Plot plot);
+/// Leaves each curve some hundred points, each with the range of those that it stands for.
+Plot thinned(Plot plot);
 
 }  // namespace overlap::drivers

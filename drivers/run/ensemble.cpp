@@ -37,6 +37,7 @@ long sweeps_before(const GaugeSettings& settings, int index) {
 
 void Ensemble::start_chain(int chain) {
   field_.reset();
+  sea_.reset();
   chain_ = -1;
   chain_seed_ = seed_for(settings_.seed, chain);
   if (settings_.files.empty()) {
@@ -55,6 +56,10 @@ void Ensemble::start_chain(int chain) {
     if (settings_.streams == Streams::of_field)
       chain_seed_ = seed_to_go_on(seed_for(settings_.seed, repeats), *field_);
   }
+  if (settings_.sea) {
+    sea_.emplace(settings_, *field_, chain_seed_, 0, keeping_, chain);
+    field_.reset();
+  }
   chain_ = chain;
   sweeps_done_ = 0;
 }
@@ -65,9 +70,9 @@ Configuration Ensemble::get(int index) {
   const double seconds = seconds_of([&] {
     const FixedGauge fixed = fix_gauge(made.field, *settings_.fix);
     made.field = fixed.field;
-    made.columns = {{"gauge_functional", fixed.quality.functional},
-                    {"gauge_divergence", fixed.quality.divergence},
-                    {"gauge_fixing_iterations", fixed.iterations}};
+    made.columns.update(Json{{"gauge_functional", fixed.quality.functional},
+                             {"gauge_divergence", fixed.quality.divergence},
+                             {"gauge_fixing_iterations", fixed.iterations}});
   });
   made.columns["gauge_fixing_seconds"] = seconds;
   return made;
@@ -79,8 +84,13 @@ Configuration Ensemble::before_gauge_fixing(int index) {
   if (settings_.beta) {
     if (chain != chain_) start_chain(chain);
     const long sweeps = sweeps_before(settings_, index);
+    if (sea_) {
+      sea_->advance_to(sweeps);
+      return {sea_->links(),   plaquette(sea_->links()), name, warnings_, start_id_,
+              sea_->columns(), sea_->warnings()};
+    }
     heat_bath(*field_, *settings_.beta, static_cast<int>(sweeps - sweeps_done_), chain_seed_,
-              sweeps_done_);
+              sweeps_done_, settings_.action);
     sweeps_done_ = sweeps;
     return {*field_, plaquette(*field_), name, warnings_, start_id_};
   }
@@ -92,16 +102,14 @@ Configuration Ensemble::before_gauge_fixing(int index) {
   return {file.field, file.plaquette, name, file.warnings};
 }
 
-void Ensemble::continue_from(int index, const std::string& path, double plaquette) {
+void Ensemble::continue_from(int index, const std::string& path, const Json& row) {
   if (!settings_.beta || settings_.fix) return;
   try {
     if (index / settings_.configurations != chain_) start_chain(index / settings_.configurations);
-    io::ReadOptions options = settings_.options;
-    options.keep_last_rows = false;
-    options.reunitarise = false;  // the chain goes on from the very bits that it saved
-    const io::GaugeFile saved = io::read_gauge(path, options);
+    const io::GaugeFile saved = io::read_gauge(path, settings_.options_for_own_links());
     // The same links give the same plaquette but for the order of the sum.
-    if (std::abs(saved.plaquette - plaquette) > 1e-13 || !saved.in_group) return;
+    if (std::abs(saved.plaquette - row.value("plaquette", 2.0)) > 1e-13 || !saved.in_group) return;
+    if (sea_) return sea_->go_on_from(ready_for_updates(saved.field), row);
     field_ = ready_for_updates(saved.field);
     sweeps_done_ = sweeps_before(settings_, index);
   } catch (const InputError&) {

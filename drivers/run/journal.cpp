@@ -16,7 +16,8 @@ Journal::Journal(std::string path, const Experiment& experiment, Json input, Tel
       of_job_(Json::parse(ranks::broadcast(json_text(describe_job())))),
       tell_(std::move(tell)),
       streams_(experiment.combinations.front().gauge.streams),
-      earlier_results_(experiment.is_forced ? io::Earlier::replaced : io::Earlier::kept_as_backup) {
+      earlier_results_(experiment.is_forced ? io::Earlier::replaced : io::Earlier::kept_as_backup),
+      earlier_chains_(earlier_results_) {
   if (experiment.shard.count > 1)
     of_job_["shard"] = {experiment.shard.number, experiment.shard.count};
 }
@@ -36,8 +37,22 @@ void Journal::resume(const std::optional<FinishedWork>& work) {
           "compared"});
 }
 
+bool Journal::can_be_resumed() const {
+  return !path_.empty() && ranks::max(io::is_stream(path_) ? 1 : 0) == 0;
+}
+
+ChainKeeping Journal::chain_keeping(int combination) {
+  const auto save_rows = [this] {
+    ranks::together([&] {
+      if (ranks::index() == 0 && has_unsaved_rows_) write(false);
+    });
+  };
+  return {can_be_resumed() ? fmt::format("{}.chains/{}", path_, combination) : "", is_resumed_,
+          earlier_chains_, save_rows, [this](const std::string& text) { note(text); }};
+}
+
 std::string Journal::solve_folder(int configuration, int combination) const {
-  if (path_.empty() || ranks::max(io::is_stream(path_) ? 1 : 0) > 0) return "";
+  if (!can_be_resumed()) return "";
   return fmt::format("{}.solves/{}.{}", path_, configuration, combination);
 }
 
@@ -48,7 +63,7 @@ const Json* Journal::row(int configuration, int combination) const {
 
 void Journal::add_row(const Json& row) {
   rows_[{row["configuration"], row["combination"]}] = row;
-  has_new_rows_ = true;
+  has_new_rows_ = has_unsaved_rows_ = true;
   save(false);
 }
 
@@ -119,6 +134,7 @@ void Journal::write(bool complete) {
   note_backup(path_, io::write_text_file(path_, json_text(results(complete), 1) + "\n",
                                          has_written_ ? io::Earlier::replaced : earlier_results_));
   has_written_ = true;
+  has_unsaved_rows_ = false;
   // Thousands of quick rows, or very long ones, must not spend their time on rewriting the file.
   const auto taken = std::chrono::steady_clock::now() - start;
   if (rows_.size() > 200 || taken > std::chrono::seconds(1)) next_save_ = start + 10 * taken;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <overlap/core/io/output_file.hpp>
+#include <overlap/drivers/run/chain_checkpoint.hpp>
 #include <overlap/drivers/run/resume.hpp>
 
 namespace overlap::drivers {
@@ -28,6 +29,8 @@ class Journal {
   bool is_resumed() const { return is_resumed_; }
   /// Where a row keeps what it has solved so far; empty unless there is a file to resume.
   std::string solve_folder(int configuration, int combination) const;
+  /// For the chains of the group that begins with this combination. It refers to the journal.
+  ChainKeeping chain_keeping(int combination);
 
   /// Null unless finished.
   const Json* row(int configuration, int combination) const;
@@ -57,6 +60,7 @@ class Journal {
   io::Earlier earlier_results() const { return earlier_results_; }
 
  private:
+  bool can_be_resumed() const;
   void write(bool complete);
 
   std::string path_;
@@ -70,8 +74,8 @@ class Journal {
   Json failures_ = Json::array();
   std::map<std::string, std::string> fingerprints_;
   std::chrono::steady_clock::time_point next_save_;
-  io::Earlier earlier_results_;
-  bool is_resumed_ = false, has_new_rows_ = false, has_written_ = false;
+  io::Earlier earlier_results_, earlier_chains_;
+  bool is_resumed_ = false, has_new_rows_ = false, has_written_ = false, has_unsaved_rows_ = false;
 };
 
 /// What Journal::note_backup() says.

@@ -8,6 +8,7 @@
 #include <overlap/drivers/run/plan.hpp>
 #include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/run/stand_in.hpp>
+#include <overlap/drivers/tasks/sea_forecast.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/solvers/detail/tuning.hpp>
 
@@ -143,19 +144,28 @@ class Planner {
     written *= fields.count;
     const double read = is_first ? fields.files * of_links * sizeof(double) : 0;
     seconds += (written + read) / tuning::bytes_per_second / ranks_;
+    const Forecast trajectory =
+        settings.gauge.sea ? forecast_trajectory(settings.gauge, shape, trial.kernel) : Forecast();
+    const double of_update =
+        settings.gauge.sea ? trajectory.sweeps * speeds.sweep : speeds.gauge_update;
+    const double of_sea =
+        sites * sizeof(Complex) *
+        (shape.links().entries() + trajectory_entries(settings.gauge, shape, trajectory.vectors));
     if (is_first)
-      seconds += with_faces *
-                 (fields.gauge_updates * speeds.gauge_update + fields.count * speeds.gauge_fixing);
+      seconds +=
+          with_faces * (fields.gauge_updates * of_update + fields.count * speeds.gauge_fixing);
+    if (is_first) seconds += fields.gauge_updates * trajectory.other_seconds;
 
     Json line{{"combination", combination}};
     line.update(settings.scanned);
-    line.update(Json{{"lattice", shape.extents},
-                     {"group", group_name(shape.colours)},
-                     {"rows", static_cast<long>(fields.count)},
-                     {"peak_bytes", std::llround(bytes_needed(settings, shape, vectors))},
-                     {"least_bytes", std::llround(bytes_needed(settings, shape))},
-                     {"seconds", seconds},
-                     {"output_bytes", written}});
+    line.update(
+        Json{{"lattice", shape.extents},
+             {"group", group_name(shape.colours)},
+             {"rows", static_cast<long>(fields.count)},
+             {"peak_bytes", std::llround(std::max(of_sea, bytes_needed(settings, shape, vectors)))},
+             {"least_bytes", std::llround(bytes_needed(settings, shape))},
+             {"seconds", seconds},
+             {"output_bytes", written}});
     return line;
   }
 

@@ -7,6 +7,9 @@
 #include <overlap/core/runtime/ranks.hpp>
 #include <overlap/core/runtime/text.hpp>
 #include <overlap/drivers/run/preflight.hpp>
+#include <overlap/drivers/tasks/flow.hpp>
+#include <overlap/drivers/tasks/sea_forecast.hpp>
+#include <overlap/drivers/tasks/sea_input.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 #include <overlap/operators/gauge/wilson_flow.hpp>
 #include <overlap/operators/kernel/kernel_check.hpp>
@@ -63,8 +66,11 @@ double bytes_per_site(const Settings& s, const FieldShape& shape, Padding paddin
                 smears ? with_ghosts(smearing.peak) : 0,
                 smears && has_flux ? (smearing.result.entries() + whole_links) * padding.full : 0,
                 s.gauge.fix ? with_ghosts(gauge_fixing_entries(input)) - of_chain : 0,
+                trajectory_entries(s.gauge, shape) * padding.full * padding.ghosts,
                 rounds_links ? whole_links * padding.full : 0,
-                s.task->flows(s) ? of_operator + with_ghosts(WilsonFlow::entries_held(input)) : 0});
+                s.task->flows(s)
+                    ? of_operator + with_ghosts(WilsonFlow::entries_held(input, flow_action_of(s)))
+                    : 0});
   constexpr double tables = 8 * sizeof(int);  // of the layout and the stencil
   return sizeof(Complex) * (input.entries() * padding.full + of_chain + largest) + tables;
 }
@@ -103,12 +109,14 @@ void check_sign_function(const SignSettings& sign, const FieldShape& shape) {
 void check_keys_against_shape(const Settings& settings, const FieldShape& shape) {
   if (settings.uses_sign_function) check_sign_function(settings.sign, shape);
   settings.task->check(settings, shape);
+  if (settings.task->flows(settings)) check_flow(settings, shape);
 }
 
 /// Throws unless the ranks fit, too.
 Lattice checked_lattice(const Settings& settings, const FieldShape& shape) {
   const Lattice lattice(shape.extents, settings.gauge.options.blocks);
   check_operator(settings.wilson, shape);
+  check_updates(settings.gauge, shape);
   if (!settings.gauge_output.empty())
     io::require_gauge_format(settings.gauge_output, shape.extents, shape.colours,
                              settings.gauge_output_bits);
@@ -203,7 +211,7 @@ int check_combinations(const Experiment& experiment) {
       for (const int c : group) {
         const Settings& settings = experiment.combinations[c];
         check_against_shape(settings, experiment.document, shape);
-        if (settings.task->uses_operator)
+        if (settings.task->uses_operator || settings.gauge.sea)
           kinds.emplace(shape.dimensions(), colours,
                         settings.wilson.clover_entries(shape.links()) > 0);
       }

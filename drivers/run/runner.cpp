@@ -153,6 +153,8 @@ class ConfigurationRun {
     gauge_cpu_share_ = watch.cpu_share();
     for (const std::string& warning : configuration_->warnings)
       journal_.warn(about_file(configuration_->file, warning));
+    for (const std::string& doubt : configuration_->doubts)
+      journal_.warn(placed(open_.front(), doubt));
     GaugeField& field = configuration_->field;
     for (const int c : open_)
       check_against_shape(experiment_.combinations[c], experiment_.document,
@@ -282,7 +284,7 @@ void run_group(const Experiment& experiment, Journal& journal, const StageListen
                const std::vector<int>& group, StreamBandwidths& streams, Stage& stage) {
   const Settings& settings = experiment.combinations[group.front()];
   const GaugeSettings& gauge = settings.gauge;
-  Ensemble ensemble(gauge);
+  Ensemble ensemble(gauge, journal.chain_keeping(group.front()));
   // The latest that an earlier run has finished, if this one has not made a later.
   int saved = -1;
   for (int index = 0; index < gauge.total(); ++index) {
@@ -292,9 +294,8 @@ void run_group(const Experiment& experiment, Journal& journal, const StageListen
       continue;
     }
     if (saved >= index - index % gauge.configurations && !settings.gauge_output.empty()) {
-      ensemble.continue_from(
-          saved, output_name(settings.gauge_output, gauge, saved, group.front()),
-          journal.row(gauge.first + saved, group.front())->value("plaquette", 2.0));
+      ensemble.continue_from(saved, output_name(settings.gauge_output, gauge, saved, group.front()),
+                             *journal.row(gauge.first + saved, group.front()));
     }
     saved = -1;
     ConfigurationRun(experiment, journal, begin_stage, streams, stage, index, open)

@@ -18,6 +18,9 @@ const Names keys_without_physics{"lattice",
                                  "gauge.verify",
                                  "gauge.start",
                                  "gauge.beta",
+                                 "gauge.action",
+                                 "gauge.sea",
+                                 "gauge.trajectory",
                                  "gauge.sweeps",
                                  "gauge.configurations",
                                  "gauge.separation",
@@ -126,10 +129,14 @@ std::string other_physics(const Json& one, const Json& other, const Json& defaul
   };
   const char* const action =
       gauge_key(one, "beta").is_null() && gauge_key(other, "beta").is_null() ? "start" : "beta";
-  if (is_made_here(one) && is_made_here(other) &&
-      gauge_key(one, action) != gauge_key(other, action))
-    return both_values(std::string("gauge.") + action, gauge_key(one, action),
-                       gauge_key(other, action));
+  for (const std::string key : {action, "action", "sea.masses", "sea.topology", "sea.mu"}) {
+    const auto value_in = [&](const Json& result) {
+      const Json value = gauge_key(result, key);
+      return key == "action" && value.is_null() ? Json("wilson") : value;
+    };
+    if (is_made_here(one) && is_made_here(other) && value_in(one) != value_in(other))
+      return both_values("gauge." + key, value_in(one), value_in(other));
+  }
 
   const std::set<std::string> shapes = shapes_in(one);
   const std::set<std::string> others = shapes_in(other);

@@ -116,6 +116,8 @@ Json ensemble_signature(const Json& result) {
   if (!files.is_null() && !input.contains("gauge.sweeps")) return signature;
   signature.push_back(columns_of(
       input, {"lattice", "gauge.start", "gauge.sweeps", "gauge.separation", "gauge.seed"}));
+  if (input.contains("gauge.sea.masses"))
+    signature.push_back(result["input"]["gauge"].value("trajectory", Json()));
   if (files.size() > 1) signature.push_back(member(input, "gauge.configurations"));
   if (!files.is_null()) signature.push_back(has_streams_of_field(result));
   return signature;

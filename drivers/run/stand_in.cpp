@@ -76,7 +76,7 @@ StandIn::StandIn(const GaugeSettings& gauge, const std::string& file, FieldShape
                                   : sweeps_of_stand_in;
     const bool ends_there = file.empty() && gauge.configurations == 1;
     const int wanted = ends_there ? gauge.sweeps : std::max(gauge.sweeps, sweeps_of_stand_in);
-    heat_bath(*field_, *gauge.beta, std::min(wanted, most), gauge.seed);
+    heat_bath(*field_, *gauge.beta, std::min(wanted, most), gauge.seed, 0, gauge.action);
   } else if (!file.empty() && field_->lattice().extents() == shape_.extents) {
     io::ReadOptions options = gauge.options;
     options.blocks.clear();
@@ -106,7 +106,8 @@ StandIn::StandIn(const GaugeSettings& gauge, const std::string& file, FieldShape
   if (!gauge.beta) return;
   const GaugeField copy(field_->lattice(), shape_.colours);
   speeds_.gauge_update =
-      least_seconds([&] { heat_bath(copy, *gauge.beta, 2, gauge.seed); }) / 2 / sites_of(copy);
+      least_seconds([&] { heat_bath(copy, *gauge.beta, 2, gauge.seed, 0, gauge.action); }) / 2 /
+      sites_of(copy);
 }
 
 const StandIn::Trial& StandIn::trial(const Settings& settings, const std::vector<int>& block) {
@@ -124,17 +125,18 @@ const StandIn::Trial& StandIn::trial(const Settings& settings, const std::vector
     trial.speeds.flow_step = least_seconds([&] { flow.advance(0.01); }) / sites;
     trial.speeds.flow_measurement = least_seconds([&] { energy_and_charge(flow.field()); }) / sites;
   }
-  if (!settings.task->uses_operator) return trial;
+  const bool has_sea = settings.gauge.sea.has_value();
+  if (!settings.task->uses_operator && !has_sea) return trial;
   GaugeField links = *field_;
   trial.speeds.smearing =
       seconds_of([&] {
         links = with_flux(smeared(links, settings.wilson.smearing), settings.wilson.flux);
       }) /
       sites;
-  if (settings.task->makes_the_field) return trial;
+  if (settings.task->makes_the_field && !has_sea) return trial;
 
   const WilsonParameters parameters = settings.wilson.parameters(shape_.dimensions());
-  if (!settings.task->is_a_timing || settings.uses_sign_function)
+  if (has_sea || !settings.task->is_a_timing || settings.uses_sign_function)
     trial.kernel = outlook_for(std::make_shared<WilsonOperator>(links, parameters));
   const WilsonOperator h(
       GaugeField(Lattice(shrunk({block, shape_.colours}, rows_of_timed_block)), shape_.colours),

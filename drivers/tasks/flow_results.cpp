@@ -103,9 +103,14 @@ void summarise_flow(Json& summary, const Rows& rows) {
     summary["energy"].push_back(
         mean_over(rows, [&](const Json& row) { return row.at("energy").at(i).get<double>(); }));
   }
-  summary["t0"] = estimate_over(
-      rows, [](const Json& row) { return row.at("energy").get<Numbers>(); },
-      [&](const Numbers& energy) { return flow_scale(times, energy).value_or(NAN); });
+  const std::vector<Numbers> energies =
+      samples_of(rows, [](const Json& row) { return row.at("energy").get<Numbers>(); });
+  summary["t0"] = estimate_over(rows, energies, [&](const Numbers& energy) {
+    return flow_scale(times, energy).value_or(NAN);
+  });
+  summary["w0"] = estimate_over(rows, energies, [&](const Numbers& energy) {
+    return slope_scale(times, energy).value_or(NAN);
+  });
 }
 
 Names flow_doubts(const Json& result, const Rows& rows) {

@@ -62,8 +62,9 @@ std::vector<std::string> OperatorSettings::warnings(int dimensions) const {
   return found;
 }
 
-std::optional<std::string> flow_step_warning(const std::string& key, double step, int dimensions) {
-  const double longest = WilsonFlow::longest_stable_step(dimensions);
+std::optional<std::string> flow_step_warning(const std::string& key, double step, int dimensions,
+                                             GaugeAction action) {
+  const double longest = WilsonFlow::longest_stable_step(dimensions, action);
   if (step <= longest) return std::nullopt;
   return fmt::format(
       "{} is {:g}, and the flow is unstable with steps above {:.3g} in {} dimensions, so the links "

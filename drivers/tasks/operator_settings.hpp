@@ -6,6 +6,7 @@
 
 #include <overlap/drivers/values/json.hpp>
 #include <overlap/operators/gauge/flux.hpp>
+#include <overlap/operators/gauge/gauge_action.hpp>
 #include <overlap/operators/gauge/smearing.hpp>
 #include <overlap/operators/kernel/wilson.hpp>
 
@@ -39,6 +40,7 @@ struct OperatorSettings {
 };
 
 /// Nothing if the flow is stable with the step that this key gives.
-std::optional<std::string> flow_step_warning(const std::string& key, double step, int dimensions);
+std::optional<std::string> flow_step_warning(const std::string& key, double step, int dimensions,
+                                             GaugeAction action = GaugeAction::wilson);
 
 }  // namespace overlap::drivers

@@ -7,6 +7,7 @@
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/report/pairs.hpp>
 #include <overlap/drivers/tasks/presentation.hpp>
+#include <overlap/drivers/tasks/sea_results.hpp>
 
 namespace overlap::drivers {
 namespace {
@@ -66,6 +67,7 @@ std::vector<Table> mean_tables_of(const Json& result) {
     return entry.value("chains", 1) > 1;
   });
   std::vector<Table> tables = task.mean_tables(result);
+  tables.insert(tables.begin(), mean_sea_table(result));
   const auto is_empty = [](const Table& table) { return table.rows.empty(); };
   tables.erase(std::remove_if(tables.begin(), tables.end(), is_empty), tables.end());
   tables.insert(tables.begin(),
@@ -107,7 +109,7 @@ std::vector<Table> run_tables(const Json& result) {
   std::vector<Table> tables{
       main_table(result, task),
       Table::of("What method auto chose", choices, telling + Names{"method", "method_reason"}),
-      task.table(result)};
+      sea_table(result), task.table(result)};
   for (const Table& table : task.more_tables(result)) tables.push_back(table);
   tables.push_back(ratio_table(result));
   for (const Table& table : mean_tables_of(result)) tables.push_back(table);
@@ -135,6 +137,7 @@ Physics physics_of(const std::vector<Run>& runs) {
     const std::vector<Plot> own = task.figures(runs);
     physics.figures.insert(physics.figures.end(), own.begin(), own.end());
   }
+  for (const Plot& plot : sea_figures(runs)) physics.figures.push_back(plot);
   for (const Run& run : runs) {
     for (Finding finding : physics_findings(run.result)) {
       if (runs.size() > 1) finding.heading += " in " + run.name;

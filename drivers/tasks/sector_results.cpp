@@ -47,17 +47,6 @@ Json summary_of_sector(const Rows& rows, int sector, int configurations) {
   return entry;
 }
 
-/// At most so many points, each with the range of the configurations that it stands for.
-void add_history(Plot& plot, const Curve& series, const Numbers& history) {
-  constexpr std::size_t most_points = 500;
-  const std::size_t stride = history.size() / most_points + 1;
-  for (std::size_t first = 0; first < history.size(); first += stride) {
-    const Numbers stretch(&history[first],
-                          history.data() + std::min(first + stride, history.size()));
-    plot.add(series, median_point(static_cast<double>(first), stretch));
-  }
-}
-
 }  // namespace
 
 void summarise_sectors(Json& summary, const Rows& rows) {
@@ -117,7 +106,9 @@ std::vector<Plot> sector_figures(const std::vector<Run>& runs) {
     for (const Json& summary : member(run.result, "summary")) {
       if (!summary.contains("index_history")) continue;
       const Curve name = physics_curve(runs, run, summary);
-      add_history(history, name, summary["index_history"]);
+      double configuration = 0;
+      for (const double index : summary["index_history"])
+        history.add(name, {configuration++, index, index, index});
       for (const Json& bin : summary.at("index_histogram"))
         add_estimate(histogram, name, bin.at("index"), bin.at("share"));
       for (const Json& sector : summary.at("sectors")) {
@@ -130,7 +121,7 @@ std::vector<Plot> sector_figures(const std::vector<Run>& runs) {
       }
     }
   }
-  return {history, histogram, sectors};
+  return {thinned(history), histogram, sectors};
 }
 
 }  // namespace overlap::drivers

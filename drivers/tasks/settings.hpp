@@ -9,6 +9,7 @@
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/drivers/tasks/operator_settings.hpp>
 #include <overlap/drivers/values/json.hpp>
+#include <overlap/operators/dynamics/hmc.hpp>
 #include <overlap/operators/gauge/gauge_fixing.hpp>
 #include <overlap/solvers/sign/sign_settings.hpp>
 
@@ -19,6 +20,15 @@ struct Task;
 /// What the random numbers of a chain from a file, and of a noise source, depend on beside their
 /// seed. Runs of versions up to 1.1.0 are resumed with theirs.
 enum class Streams : std::uint8_t { of_field, of_seed };
+
+struct SeaInput {
+  SeaSettings quarks;  ///< with masses in the normalisation of `wilson`
+  TrajectorySettings trajectory;
+  OperatorSettings wilson;
+  double memory;
+  /// Equal for chains that make the same fields of the same start and seed.
+  std::string identity;
+};
 
 struct GaugeSettings {
   std::vector<std::string> files;
@@ -32,12 +42,21 @@ struct GaugeSettings {
   /// A configuration's number is this plus its index, which counts from 0.
   int first = 0;
   std::optional<GaugeFixingSettings> fix;
+  GaugeAction action = GaugeAction::wilson;
+  /// With it, sweeps are trajectories.
+  std::optional<SeaInput> sea;
 
   /// Each file starts a chain of `configurations`.
   int total() const { return configurations * std::max(1, static_cast<int>(files.size())); }
   /// That it, or its chain, comes from; or empty.
   std::string file_of(int index) const {
     return files.empty() ? "" : files[index / configurations];
+  }
+  /// A chain goes on from the very bits that it saved.
+  io::ReadOptions options_for_own_links() const {
+    io::ReadOptions own = options;
+    own.keep_last_rows = own.reunitarise = false;
+    return own;
   }
 };
 

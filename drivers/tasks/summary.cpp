@@ -8,6 +8,7 @@
 #include <overlap/drivers/output/result_file.hpp>
 #include <overlap/drivers/output/warnings.hpp>
 #include <overlap/drivers/tasks/fit_results.hpp>
+#include <overlap/drivers/tasks/sea_results.hpp>
 #include <overlap/drivers/tasks/summary.hpp>
 #include <overlap/drivers/tasks/task.hpp>
 
@@ -73,12 +74,13 @@ Json summary_of_ensemble(const Json& result, const RowList& all, Names& doubts) 
   summary["configurations"] = rows.size();
   summary["chains"] = rows.chains.size();
   summary["plaquette"] = mean_over(rows, plaquette_in);
+  summarise_sea(summary, rows);
   for (const Task& task : tasks()) task.summarise(summary, rows);
   const SlowestMean slowest = slowest_mean(summary);
   summary["longest_tau_int"] = slowest.tau_int;
   if (task_of(result).is_a_timing) return summary;
 
-  doubts = doubts + task_of(result).doubts(result, rows) +
+  doubts = doubts + task_of(result).doubts(result, rows) + sea_doubts(summary, rows) +
            Names{drift_warning("the plaquette", series_of(rows, plaquette_in), rows.chains,
                                discarded_of(result)),
                  shortness_warning(slowest, rows.size()), fit_warning(summary)};

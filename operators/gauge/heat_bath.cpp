@@ -6,6 +6,7 @@
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/progress.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/operators/gauge/detail/action_staples.hpp>
 #include <overlap/operators/gauge/detail/group_sampling.hpp>
 #include <overlap/operators/gauge/heat_bath.hpp>
 
@@ -36,7 +37,7 @@ void draw_links(const GaugeField& gauge, std::uint64_t seed) {
 }
 
 /// Updates U_mu at sites that share no plaquette, one SU(2) subgroup after another.
-template <int N>
+template <int N, bool HasGiven>
 struct LinkUpdate {
   using P = FullPack;
   using Link = typename LinkPacks<N>::Link;
@@ -50,6 +51,8 @@ struct LinkUpdate {
   std::uint32_t sweep;
   int mu;
   bool over_relax;
+  /// The staples of an action with rectangles, which are worked out beforehand.
+  LinkPacks<N> given;
 
   KOKKOS_INLINE_FUNCTION void operator()(long pack) const { update(list[pack], list.after(pack)); }
 
@@ -58,7 +61,8 @@ struct LinkUpdate {
     for (int lane = 0; lane < full_lanes && !over_relax; ++lane)
       positions[lane] = map.position(links.slot(sites, lane));
     Link u = links.load(sites, mu);
-    Link loop = product<false, true>(u, links.staples(sites, mu, next));
+    Link loop =
+        product<false, true>(u, HasGiven ? given.load(sites, 0) : links.staples(sites, mu, next));
     OVERLAP_UNROLL
     for (int subgroup = 0; subgroup < (N == 3 ? 3 : 1); ++subgroup) {
       const int i = subgroup / 2;
@@ -130,26 +134,34 @@ bool has_zero_link(const GaugeField& gauge) {
                  }));
 }
 
-template <int N>
+template <int N, bool HasRectangles>
 void run_sweeps(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
-                long first_sweep) {
+                long first_sweep, double c1) {
   const PaddedBlock block(gauge.layout());
   PaddedLinks links(block, gauge);
   links.fetch_ghosts();
   links.known_unitary = true;  // as the first round makes them
-  const auto sets = block.independent_sets();
+  const int dimensions = gauge.lattice().dimensions();
+  std::vector<std::vector<memory::Buffer<long>>> sets(dimensions, block.independent_sets());
+  for (int mu = 0; mu < dimensions && HasRectangles; ++mu)
+    sets[mu] = sets_without_rectangles(block, mu);
+  ActionStaples staples(links, 1 - 8 * c1, c1);
+  PaddedLinks sums =
+      HasRectangles ? whole_matrices(block, "overlap::heat_bath::staples", 1, N) : links;
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (int round = 0; round <= over_relaxations; ++round) {
-      for (int mu = 0; mu < gauge.lattice().dimensions(); ++mu) {
-        for (const memory::Buffer<long>& set : sets) {
-          const LinkUpdate<N> update{SiteList(set),
-                                     LinkPacks<N>(links),
-                                     SiteView(gauge.layout()),
-                                     beta,
-                                     seed,
-                                     static_cast<std::uint32_t>(first_sweep + sweep),
-                                     mu,
-                                     round > 0};
+      for (int mu = 0; mu < dimensions; ++mu) {
+        for (const memory::Buffer<long>& set : sets[mu]) {
+          if (HasRectangles) staples.set_at({&sums, 0}, mu, set);
+          const LinkUpdate<N, HasRectangles> update{SiteList(set),
+                                                    LinkPacks<N>(links),
+                                                    SiteView(gauge.layout()),
+                                                    beta,
+                                                    seed,
+                                                    static_cast<std::uint32_t>(first_sweep + sweep),
+                                                    mu,
+                                                    round > 0,
+                                                    LinkPacks<N>(sums)};
           for_each("overlap::heat_bath", update.list.packs(), 500.0 * N * N, update);
           links.fetch_ghosts(mu);
         }
@@ -168,6 +180,12 @@ void hot_start(const GaugeField& gauge, std::uint64_t seed) {
 
 void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                long first_sweep) {
+  heat_bath(gauge, beta, sweeps, seed, first_sweep, GaugeAction::wilson);
+}
+
+void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
+               long first_sweep, GaugeAction action) {
+  check_gauge_action(action, gauge.lattice().dimensions());
   // Rejection sampling would never end on NaN.
   if (!(beta >= 0 && beta <= 1e9))
     throw InputError("beta must be from 0 to 1e9; it is " + std::to_string(beta));
@@ -176,7 +194,10 @@ void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t s
   detail::with_colours(gauge.colours(), [&](auto n) {
     if (detail::has_zero_link<decltype(n)::value>(gauge))
       throw InputError("links that are zero, as at an open boundary, cannot be updated");
-    detail::run_sweeps<decltype(n)::value>(gauge, beta, sweeps, seed, first_sweep);
+    constexpr int colours = decltype(n)::value;
+    const auto run = action == GaugeAction::wilson ? detail::run_sweeps<colours, false>
+                                                   : detail::run_sweeps<colours, true>;
+    run(gauge, beta, sweeps, seed, first_sweep, rectangle_weight(action));
   });
 }
 

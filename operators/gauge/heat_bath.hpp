@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include <overlap/core/fields/fingerprint.hpp>
+#include <overlap/operators/gauge/gauge_action.hpp>
 
 // Within one build, the same seed gives the same field on any number of threads and ranks.
 namespace overlap {
@@ -16,6 +17,9 @@ void hot_start(const GaugeField& gauge, std::uint64_t seed);
 /// 1e9 and the links are finite and not zero.
 void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
                long first_sweep = 0);
+/// The same with any action. Rectangles take five more matrices a site, and extents of 3 or more.
+void heat_bath(const GaugeField& gauge, double beta, int sweeps, std::uint64_t seed,
+               long first_sweep, GaugeAction action);
 
 /// The seed with which to go on from links whose earlier sweeps are not known, as from a file. It
 /// depends on the links, so the chain replays no numbers of the one that made them. Collective.

@@ -4,6 +4,7 @@
 #include <overlap/core/kokkos/exponential.hpp>
 #include <overlap/core/runtime/errors.hpp>
 #include <overlap/core/runtime/ranks.hpp>
+#include <overlap/operators/gauge/detail/action_staples.hpp>
 #include <overlap/operators/gauge/wilson_flow.hpp>
 
 namespace overlap {
@@ -22,6 +23,9 @@ struct FlowExponents {
   SiteList list;
   LinkPacks<N> links, exponents;
   FlowStage stage;
+  /// The staples of an action with rectangles, which are worked out beforehand.
+  LinkPacks<N> given;
+  bool has_given;
 
   KOKKOS_INLINE_FUNCTION void operator()(long pack) const {
     const SitePack sites = list[pack];
@@ -33,7 +37,8 @@ struct FlowExponents {
 
   OVERLAP_KERNEL_BODY void update(const SitePack& sites, int mu, const SitePack& next) const {
     exponents.prefetch(next, mu);
-    const auto loops = product<false, true>(links.staples(sites, mu, next), links.load(sites, mu));
+    const auto loops = product<false, true>(
+        has_given ? given.load(sites, mu) : links.staples(sites, mu, next), links.load(sites, mu));
     exponents.store(sites, mu,
                     combined(stage.of_force, in_algebra(anti_hermitian_part(loops, 1)),
                              stage.of_earlier, exponents.load_rows(sites, mu)));
@@ -69,11 +74,17 @@ struct FlowLinks {
 };
 
 template <int N>
-double run_flow_stage(const PaddedLinks& gauge, const PaddedLinks& generators, FlowStage stage) {
+double run_flow_stage(const PaddedLinks& gauge, const PaddedLinks& generators, FlowStage stage,
+                      const PaddedLinks* staples) {
   const SiteList list(gauge.block().positions());
   const LinkPacks<N> links(gauge);
   const LinkPacks<N> exponents(generators);
-  const FlowExponents<N> first{list, links, exponents, stage};
+  const FlowExponents<N> first{list,
+                               links,
+                               exponents,
+                               stage,
+                               LinkPacks<N>(staples != nullptr ? *staples : gauge),
+                               staples != nullptr};
   for_each("overlap::flow::exponents", list.packs(), 500.0 * N * N, first);
   const FlowLinks<N> second{list, links, exponents};
   return sum_over("overlap::flow::links", list.packs(), 150.0 * N * N, second);
@@ -82,23 +93,34 @@ double run_flow_stage(const PaddedLinks& gauge, const PaddedLinks& generators, F
 }  // namespace detail
 
 struct WilsonFlow::WorkSpace {
-  explicit WorkSpace(const GaugeField& field)
+  WorkSpace(const GaugeField& field, double c1)
       : block(field.layout()),
         links(block, field),
         exponents(block, "overlap::flow::exponents", field.lattice().dimensions(),
-                  detail::generator_rows(field.colours()), field.colours()) {
+                  detail::generator_rows(field.colours()), field.colours()),
+        staples(links, 1 - 8 * c1, c1) {
+    if (c1 != 0)
+      sums =
+          detail::whole_matrices(block, "overlap::flow::staples", links.count(), field.colours());
     links.known_unitary = detail::has_unitary_rows(field);
   }
 
   detail::PaddedBlock block;
   detail::PaddedLinks links, exponents;
+  detail::ActionStaples staples;
+  std::optional<detail::PaddedLinks> sums;
 };
 
-WilsonFlow::WilsonFlow(const GaugeField& gauge)
-    : field_(gauge.stored_as(gauge.storage())), work_(std::make_shared<WorkSpace>(field_)) {}
+WilsonFlow::WilsonFlow(const GaugeField& gauge, GaugeAction action)
+    : field_(gauge.stored_as(gauge.storage())),
+      work_(std::make_shared<WorkSpace>(field_, rectangle_weight(action))) {
+  check_gauge_action(action, gauge.lattice().dimensions());
+}
 
-int WilsonFlow::entries_held(const LinkShape& links) {
-  return links.entries() + links.dimensions * detail::generator_rows(links.colours) * links.colours;
+int WilsonFlow::entries_held(const LinkShape& links, GaugeAction action) {
+  const int staples = action == GaugeAction::wilson ? 0 : links.dimensions + 4;
+  return links.entries() + staples * links.colours * links.colours +
+         links.dimensions * detail::generator_rows(links.colours) * links.colours;
 }
 
 void WilsonFlow::advance(double step) {
@@ -109,8 +131,11 @@ void WilsonFlow::advance(double step) {
   double squares = 0;
   for (const detail::FlowStage& stage : stages) {
     work_->links.fetch_ghosts();
+    detail::PaddedLinks* const sums = work_->sums ? &*work_->sums : nullptr;
+    if (sums != nullptr) work_->staples.add_all(*sums, 0);
     squares += detail::with_colours(field_.colours(), [&](auto n) {
-      return detail::run_flow_stage<decltype(n)::value>(work_->links, work_->exponents, stage);
+      return detail::run_flow_stage<decltype(n)::value>(work_->links, work_->exponents, stage,
+                                                        sums);
     });
   }
   if (!std::isfinite(ranks::sum(squares)))

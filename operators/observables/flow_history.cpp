@@ -28,10 +28,11 @@ namespace {
 
 /// Shows `look` the field at each of flow_times().
 template <class Look>
-GaugeField follow_flow(const GaugeField& gauge, double step, double until, const Look& look) {
+GaugeField follow_flow(const GaugeField& gauge, double step, double until, GaugeAction action,
+                       const Look& look) {
   const std::vector<double> times = flow_times(step, until);
   const auto steps = static_cast<long>(times.size()) - 1;
-  WilsonFlow flow(gauge);
+  WilsonFlow flow(gauge, action);
   look(flow.field());
   for (long done = 0; done < steps; ++done) {
     flow.advance(done + 1 < steps ? step : std::min(step, until - times[done]));
@@ -41,51 +42,104 @@ GaugeField follow_flow(const GaugeField& gauge, double step, double until, const
   return flow.field();
 }
 
+/// The cubic through the four points around an interval, and its slope.
+struct LocalCubic {
+  const std::vector<double>& times;
+  const std::vector<double>& values;
+
+  std::pair<double, double> at(double t, long after) const {
+    const auto count = static_cast<long>(times.size());
+    const long first = std::max(0L, std::min(after - 2, count - 4));
+    const long end = std::min(count, first + 4);
+    std::pair<double, double> sums;
+    for (long i = first; i < end; ++i) {
+      double term = values[i];
+      double slope = 0;
+      for (long j = first; j < end; ++j) {
+        if (j == i) continue;
+        slope = (slope * (t - times[j]) + term) / (times[i] - times[j]);
+        term *= (t - times[j]) / (times[i] - times[j]);
+      }
+      sums = {sums.first + term, sums.second + slope};
+    }
+    return sums;
+  }
+};
+
+/// The first time at which t^2 E, or t times its slope, rises through 0.3.
+std::optional<double> first_passage(const std::vector<double>& times, std::vector<double> energy,
+                                    bool is_of_slope) {
+  if (times.size() != energy.size()) throw InputError("flow_scale needs an energy for each time");
+  for (std::size_t i = 0; i < times.size(); ++i) energy[i] *= times[i] * times[i];
+  const auto is_below = [&](double t, long after) {
+    const auto [value, slope] = LocalCubic{times, energy}.at(t, after);
+    return (is_of_slope ? t * slope : value) < t2_energy_at_t0;
+  };
+  const auto count = static_cast<long>(times.size());
+  long after = 1;
+  while (after < count &&
+         !(is_below(times[after - 1], after - 1) && !is_below(times[after], after)))
+    ++after;
+  if (after >= count || !std::isfinite(energy[after])) return std::nullopt;
+  double low = times[after - 1];
+  double high = times[after];
+  for (int halving = 0; halving < 60; ++halving) {
+    const double middle = (low + high) / 2;
+    (is_below(middle, after) ? low : high) = middle;
+  }
+  return high;
+}
+
 }  // namespace
 
-FlowHistory measure_flow(const GaugeField& gauge, double step, double until) {
+FlowHistory measure_flow(const GaugeField& gauge, double step, double until, GaugeAction action) {
   FlowHistory history{flow_times(step, until), {}, {}, {}};
-  follow_flow(gauge, step, until, [&](const GaugeField& field) {
+  follow_flow(gauge, step, until, action, [&](const GaugeField& field) {
     const EnergyAndCharge now = energy_and_charge(field);
     history.energy.push_back(now.energy);
     if (now.charge) history.charge.push_back(*now.charge);
   });
   history.t0 = flow_scale(history.times, history.energy);
+  history.w0 = slope_scale(history.times, history.energy);
   return history;
 }
 
-GaugeField flowed(const GaugeField& gauge, double step, double until) {
-  return follow_flow(gauge, step, until, [](const GaugeField&) {});
+FlowErrors step_errors(const FlowHistory& history, const GaugeField& gauge, double step,
+                       GaugeAction action) {
+  const bool doubles =
+      4 * step <= WilsonFlow::longest_stable_step(gauge.lattice().dimensions(), action);
+  const FlowHistory other =
+      measure_flow(gauge, doubles ? 2 * step : step / 2, history.times.back(), action);
+  // The error falls as the cube of the step.
+  const double share = doubles ? 1.0 / 7 : 8.0 / 7;
+  const auto between = [&](std::optional<double> a, std::optional<double> b) {
+    return a && b ? std::optional(share * std::abs(*a - *b)) : std::nullopt;
+  };
+  FlowErrors errors{0, {}, between(history.t0, other.t0), between(history.w0, other.w0)};
+  if (!history.charge.empty()) errors.charge = between(history.charge.back(), other.charge.back());
+  const FlowHistory& coarse = doubles ? other : history;
+  const FlowHistory& fine = doubles ? history : other;
+  for (std::size_t i = 0; i < coarse.times.size(); ++i) {
+    const double energy = i + 1 < coarse.times.size() ? fine.energy.at(2 * i) : fine.energy.back();
+    if (10 * coarse.times[i] >= coarse.times.back() && energy > 0)
+      errors.energy = std::max(errors.energy, share * std::abs(coarse.energy[i] / energy - 1));
+  }
+  return errors;
+}
+
+GaugeField flowed(const GaugeField& gauge, double step, double until, GaugeAction action) {
+  return follow_flow(gauge, step, until, action, [](const GaugeField&) {});
 }
 
 std::optional<double> flow_scale(const std::vector<double>& times,
                                  const std::vector<double>& energy) {
-  if (times.size() != energy.size()) throw InputError("flow_scale needs an energy for each time");
-  const auto count = static_cast<long>(times.size());
-  const auto excess = [&](long i) { return times[i] * times[i] * energy[i] - t2_energy_at_t0; };
-  long after = 1;
-  while (after < count && !(excess(after - 1) < 0 && excess(after) >= 0)) ++after;
-  if (after >= count) return std::nullopt;
+  return first_passage(times, energy, false);
+}
 
-  const long first = std::max(0L, std::min(after - 2, count - 4));
-  const long end = std::min(count, first + 4);
-  const auto interpolated = [&](double t) {
-    double sum = 0;
-    for (long i = first; i < end; ++i) {
-      double term = excess(i);
-      for (long j = first; j < end; ++j)
-        term *= j == i ? 1 : (t - times[j]) / (times[i] - times[j]);
-      sum += term;
-    }
-    return sum;
-  };
-  double low = times[after - 1];
-  double high = times[after];
-  for (int halving = 0; halving < 60; ++halving) {
-    const double middle = (low + high) / 2;
-    (interpolated(middle) < 0 ? low : high) = middle;
-  }
-  return high;
+std::optional<double> slope_scale(const std::vector<double>& times,
+                                  const std::vector<double>& energy) {
+  const std::optional<double> square = first_passage(times, energy, true);
+  return square ? std::optional(std::sqrt(*square)) : std::nullopt;
 }
 
 }  // namespace overlap

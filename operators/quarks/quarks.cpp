@@ -139,6 +139,11 @@ double Quarks::memory_beside_modes(double memory, double vectors) {
   return memory;
 }
 
+double Quarks::spare_vectors(double least) {
+  const double memory = std::min(settings_.memory - plan_bytes_, detail::available_bytes());
+  return -ranks::max(-memory_beside_modes(memory, least) / bytes_of(1));
+}
+
 SignSettings Quarks::sign_settings(const SignDemand& demand) {
   SignSettings sign = settings_.sign;
   sign.tolerance = std::min(sign.tolerance, demand.tolerance);

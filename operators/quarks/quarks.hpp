@@ -106,6 +106,10 @@ class Quarks {
                   SolverSettings wanted = {});
   Propagator propagator(PropagatorSettings wanted, PropagatorHistory history = {});
 
+  /// The vectors that its memory leaves for your own work, on every rank. Its modes give way if
+  /// those would be fewer than `least`.
+  double spare_vectors(double least);
+
   /// Of all calls since the last report.
   QuarkReport take_report();
 

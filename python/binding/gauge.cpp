@@ -4,7 +4,9 @@
 #include <overlap/core/fields/reunitarise.hpp>
 #include <overlap/core/io/gauge_file.hpp>
 #include <overlap/drivers/run/ensemble.hpp>
+#include <overlap/drivers/run/preflight.hpp>
 #include <overlap/drivers/tasks/flow.hpp>
+#include <overlap/drivers/tasks/sea_input.hpp>
 #include <overlap/operators/gauge/heat_bath.hpp>
 #include <overlap/operators/observables/flow_history.hpp>
 #include <overlap/operators/observables/polyakov_loop.hpp>
@@ -52,20 +54,45 @@ Made read_links(const std::string& path, const std::string& keys) {
   return made(file.field, file.warnings);
 }
 
-Made generate_links(const std::string& keys) {
-  return made(drivers::Ensemble(settings_of("generate", "generate", keys).gauge).get(0).field, {});
+/// The same, and the columns of their trajectories.
+using Updated = std::pair<Made, std::string>;
+
+drivers::GaugeSettings checked_for_updates(const drivers::Settings& settings,
+                                           const drivers::FieldShape& shape) {
+  if (settings.gauge.sea) drivers::check_operator(settings.wilson, shape);
+  drivers::check_updates(settings.gauge, shape);
+  return settings.gauge;
 }
 
-Made updated_links(const GaugeField& gauge, const std::string& keys,
-                   std::optional<long> first_sweep) {
-  const drivers::GaugeSettings settings = settings_of("update", "generate", keys).gauge;
+Updated generate_links(const std::string& keys) {
+  const drivers::Settings settings = settings_of("generate", "generate", keys);
+  const io::ReadOptions& options = settings.gauge.options;
+  const drivers::Configuration first =
+      drivers::Ensemble(
+          checked_for_updates(settings, {options.expected.extents, options.expected.colours}))
+          .get(0);
+  return {made(first.field, first.doubts), json_text(first.columns)};
+}
+
+Updated updated_links(const GaugeField& gauge, const std::string& keys,
+                      std::optional<long> first_sweep) {
+  drivers::GaugeSettings settings = checked_for_updates(
+      settings_of("update", "generate", keys), {gauge.lattice().extents(), gauge.colours()});
   if (reunitarised(gauge).largest_change > detail::off_the_group)
     throw InputError("update: the links lie outside the group, so they cannot be updated");
   const GaugeField own = gauge.stored_as(GaugeField::Storage::compact);
-  heat_bath(own, settings.beta.value_or(NAN), settings.sweeps,
-            first_sweep ? settings.seed : seed_to_go_on(settings.seed, own),
-            first_sweep.value_or(0));
-  return made(own, {});
+  const std::uint64_t seed = first_sweep ? settings.seed : seed_to_go_on(settings.seed, own);
+  const long first = first_sweep.value_or(0);
+  if (!settings.sea) {
+    heat_bath(own, settings.beta.value_or(NAN), settings.sweeps, seed, first, settings.action);
+    return {made(own, {}), "{}"};
+  }
+  // The step from one configuration to the next, in which nothing is tuned.
+  const int count = std::exchange(settings.sweeps, static_cast<int>(first));
+  settings.separation = std::max(1, count);
+  drivers::SeaChain chain(settings, own, seed, first);
+  chain.advance_to(first + count);
+  return {made(chain.links(), chain.warnings()), json_text(chain.columns())};
 }
 
 Made smeared_links(const GaugeField& gauge, const std::string& keys) {
@@ -91,12 +118,12 @@ std::pair<double, double> quality_of(const GaugeField& gauge, const std::string&
 }
 
 std::string flow_of(const GaugeField& gauge, const std::string& keys) {
-  const Json values = settings_of("flow", "flow", keys).of_tasks;
-  Json columns =
-      drivers::flow_columns(measure_flow(gauge, values.at("flow.step"), values.at("flow.until")));
+  const drivers::Settings settings = settings_of("flow", "flow", keys);
+  Json columns = drivers::flow_columns(gauge, settings);
   columns["warnings"] = Json::array();
-  if (const auto text =
-          drivers::flow_step_warning("step", values.at("flow.step"), gauge.lattice().dimensions()))
+  if (const auto text = drivers::flow_step_warning("step", settings.of_tasks.at("flow.step"),
+                                                   gauge.lattice().dimensions(),
+                                                   drivers::flow_action_of(settings)))
     columns["warnings"].push_back(*text);
   return json_text(columns);
 }

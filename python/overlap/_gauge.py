@@ -5,7 +5,8 @@ lattice, and gives back blocks too. Without `lattice`, every rank has whole arra
 """
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -22,6 +23,7 @@ class _NotGiven(int):
 
 
 _NO_FIRST_SWEEP = _NotGiven()
+Section = Mapping[str, Any] | None
 
 
 def _link_shape(name: str, extents: Sequence[int], colours: int, is_local: bool) -> Shape:
@@ -60,6 +62,36 @@ def _array_of(make: Callable[[], tuple[_core.Links, str]], is_local: bool) -> Co
     array, warnings = call(work)
     warn(json.loads(warnings))
     return array
+
+
+def _updated(
+    make: Callable[[], tuple[tuple[_core.Links, str], str]],
+    is_local: bool,
+    history: MutableMapping[str, Any] | None,
+) -> ComplexArray:
+    if not isinstance(history, MutableMapping | None):
+        raise InputError(f"history must be a dict, but is {history!r}")
+
+    def without_columns() -> tuple[_core.Links, str]:
+        made, columns = make()
+        if history is not None:
+            history.update(json.loads(columns))
+        return made
+
+    return _array_of(without_columns, is_local)
+
+
+def _of_sea(
+    sea: Section, trajectory: Section, smearing: Section, operator: Section
+) -> dict[str, Any]:
+    if sea is None and (smearing is not None or operator is not None):
+        raise InputError("smearing and operator are those of the sea quarks, so they need sea")
+    return {
+        "gauge.sea": sea,
+        "gauge.trajectory": trajectory,
+        "gauge.smearing": smearing,
+        "operator": operator,
+    }
 
 
 def read_gauge(
@@ -109,14 +141,27 @@ def generate(
     start: str | None = None,
     seed: int | None = None,
     local: bool = False,
+    action: str | None = None,
+    sea: Section = None,
+    trajectory: Section = None,
+    smearing: Section = None,
+    operator: Section = None,
+    history: MutableMapping[str, Any] | None = None,
 ) -> ComplexArray:
     """Makes the field that an input with these keys makes. The extents start with x.
 
-    From a "cold" or "hot" start it takes 200 sweeps with Wilson's action, or none without `beta`.
+    From a "cold" or "hot" start it takes 200 sweeps, or none without `beta`. `sea`, `trajectory`,
+    `smearing` and `operator` are dicts with the keys of those sections, and describe sea quarks.
+    A dict given as `history` gets the columns of their trajectories, such as "acceptance".
     """
     values = {"group": group, "beta": beta, "sweeps": sweeps, "start": start, "seed": seed}
-    given = keys("gauge", values, lattice=[] if lattice is None else lattice)
-    return _array_of(lambda: _core.generate_links(given), local)
+    given = keys(
+        "gauge",
+        values | {"action": action},
+        lattice=[] if lattice is None else lattice,
+        **_of_sea(sea, trajectory, smearing, operator),
+    )
+    return _updated(lambda: _core.generate_links(given), local, history)
 
 
 def update(
@@ -127,19 +172,34 @@ def update(
     seed: int,
     first_sweep: int = _NO_FIRST_SWEEP,
     lattice: Sequence[int] | None = None,
+    action: str | None = None,
+    sea: Section = None,
+    trajectory: Section = None,
+    smearing: Section = None,
+    operator: Section = None,
+    history: MutableMapping[str, Any] | None = None,
 ) -> ComplexArray:
     """The links after so many more sweeps.
 
     The random numbers depend on `seed` and on the links, so one seed can serve every call along a
     chain. With `first_sweep` they depend on the seed and on each sweep's number instead. Given the
     sweeps that a chain has had, that goes on as `generate` would have.
+
+    The last arguments are those of `generate`. Here the steps of a trajectory are not tuned, so
+    give those that its `history` has as "trajectory_steps".
     """
     # The random streams have 32 bits for a sweep's number.
     if not 0 <= real_number("first_sweep", first_sweep) < 2**31 or first_sweep % 1:
         raise InputError(f"first_sweep must be a whole number below 2^31, but is {first_sweep!r}")
-    given = keys("gauge", {"beta": beta, "sweeps": sweeps, "seed": seed})
+    given = keys(
+        "gauge",
+        {"beta": beta, "sweeps": sweeps, "seed": seed, "action": action},
+        **_of_sea(sea, trajectory, smearing, operator),
+    )
     first = None if first_sweep is _NO_FIRST_SWEEP else int(first_sweep)
-    return _array_of(lambda: load_links(links, lattice).updated(given, first), lattice is not None)
+    return _updated(
+        lambda: load_links(links, lattice).updated(given, first), lattice is not None, history
+    )
 
 
 def smear(
@@ -189,9 +249,14 @@ def flow(
     step: float | None = None,
     until: float | None = None,
     lattice: Sequence[int] | None = None,
+    action: str | None = None,
+    step_error: bool | None = None,
 ) -> Flow:
-    """Energy, charge and t0 along the Wilson flow. For the flowed links, `smear` with "flow"."""
-    given = keys("flow", {"step": step, "until": until})
+    """Energy, charge, t0 and w0 along the "wilson" or "symanzik" flow.
+
+    `step_error` adds the errors of its steps. For the flowed links, `smear` with "flow".
+    """
+    given = keys("flow", {"step": step, "until": until, "action": action, "step_error": step_error})
     columns = json.loads(call(lambda: load_links(links, lattice).flow(given)))
     warn(columns["warnings"])
     return Flow(**arguments_for(Flow, columns))

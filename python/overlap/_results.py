@@ -148,7 +148,7 @@ class Propagator:
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """Measurements along the Wilson flow."""
+    """Measurements along the gradient flow."""
 
     flow_times: RealArray = field(repr=False)
     energy: RealArray = field(repr=False)
@@ -157,3 +157,9 @@ class Flow:
     t0: float | None
     """None if the flow ends before it."""
     flowed_charge: float | None
+    w0: float | None = None
+    energy_step_error: float | None = None
+    """This and the next three need `step_error`."""
+    charge_step_error: float | None = None
+    t0_step_error: float | None = None
+    w0_step_error: float | None = None

@@ -10,10 +10,12 @@ set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python OVERLAP_PROGRAM=$<TARGET
 set(pytest ${CMAKE_COMMAND} -E env ${environment} ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider)
 add_test(NAME "Python: the package" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR} --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_ranks.py
                                             --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_tutorial.py
-                                            --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_ensembles.py)
+                                            --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_ensembles.py
+                                            --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_sea.py)
 add_test(NAME "Python: the tutorial" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_tutorial.py)
 add_test(NAME "Python: ensembles" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_ensembles.py)
-set_tests_properties("Python: the tutorial" "Python: ensembles" PROPERTIES LABELS slow)
+add_test(NAME "Python: sea quarks" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_sea.py)
+set_tests_properties("Python: the tutorial" "Python: ensembles" "Python: sea quarks" PROPERTIES LABELS slow)
 if(OVERLAP_MPI)
   add_test(NAME "MPI: Python beside mpi4py" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_ranks.py)
 elseif(OVERLAP_BACKEND STREQUAL OPENMP)

@@ -62,10 +62,15 @@ def test_replicas_and_t0_agree_with_pyerrors(tmp_path):
     assert summary["chains"] == 2
     times = np.array(summary["flow_times"])
     after = np.searchsorted(times, summary["t0"]["mean"])
-    low, high = (
-        times[i] ** 2 * observable(*(e[:, i] for e in energies)) for i in (after - 1, after)
-    )
-    t0 = times[after - 1] + 0.1 * (0.3 - low) / (high - low)
+    first = min(after - 2, len(times) - 4)
+    near = range(first, first + 4)
+    heights = [times[i] ** 2 * observable(*(e[:, i] for e in energies)) for i in near]
+
+    def root_of_cubic(values, **_):
+        roots = (np.polynomial.Polynomial.fit(times[near], values, 3) - 0.3).roots()
+        return min(roots, key=lambda t: abs(t - times[after])).real
+
+    t0 = pyerrors.derived_observable(root_of_cubic, heights, num_grad=True, base_step=1e-4)
     t0.gamma_method()
     assert summary["t0"]["mean"] == pytest.approx(t0.value, rel=1e-3)
     assert summary["t0"]["error"] == pytest.approx(t0.dvalue, rel=0.05)

@@ -84,3 +84,41 @@ def test_the_polyakov_loop_and_the_magnitudes_are_the_programs(tmp_path):
     assert found.resolved_zero_modes == row["resolved_zero_modes"] == 1
     np.testing.assert_allclose(found.magnitudes, row["magnitudes"], atol=1e-8)
     assert found.magnitude_errors.max() < 1e-8
+
+
+def test_a_sea_is_generated_and_updated_as_the_program_does():
+    chain = {"sea": {"masses": [0.3]}, "trajectory": {"steps": 2}, "smearing": {"steps": 1}}
+    history = {}
+    links = overlap.generate([4, 4], "U(1)", beta=2, sweeps=5, history=history, **chain)
+    gauge = {"group": "U(1)", "beta": 2, "sweeps": 5} | chain
+    row = overlap.run({"task": "generate", "lattice": [4, 4], "gauge": gauge})["results"][0]
+    assert history["delta_h"] == row["delta_h"]
+    assert overlap.plaquette(links) == pytest.approx(row["plaquette"], abs=1e-14)
+
+    early = overlap.generate([4, 4], "U(1)", beta=2, sweeps=3, **chain)
+    assert np.array_equal(overlap.update(early, 2, 2, seed=1, first_sweep=3, **chain), links)
+    with pytest.raises(overlap.InputError, match="need sea"):
+        overlap.update(early, 2, 1, seed=1, smearing={"steps": 1})
+
+
+def test_one_seed_does_not_repeat_a_rejection():
+    chain = {"sea": {"masses": [0.3]}, "trajectory": {"steps": 1, "gauge_steps": 1, "length": 3}}
+    start = overlap.generate([2, 3], "SU(3)", beta=30, sweeps=5)
+    links, energies = start, set()
+    for _ in range(2):
+        history = {}
+        links = overlap.update(links, 30, 1, seed=1, history=history, **chain)
+        assert history["acceptance"] == 0
+        energies.add(history["delta_h"][0])
+    assert len(energies) == 2
+    assert overlap.plaquette(links) == pytest.approx(overlap.plaquette(start), abs=1e-14)
+
+
+def test_actions_with_rectangles_and_the_error_of_the_flow():
+    links = overlap.generate([4] * 4, "SU(2)", beta=1.2, sweeps=10, action="iwasaki")
+    assert overlap.plaquette(links) > 0.1 + overlap.plaquette(
+        overlap.update(links, 1.2, 10, seed=1)
+    )
+    flow = overlap.flow(links, until=0.2, action="symanzik", step_error=True)
+    assert flow.energy[-1] < overlap.flow(links, until=0.2).energy[-1]
+    assert 0 < flow.energy_step_error < 1e-3

@@ -43,6 +43,17 @@ class LinkPacks {
     if (is_compact()) set_last_row(u.at[N - 1], u.at[0], u.at[N / 2]);
     return u;
   }
+  /// All its entries, row after row: where they lie if they can be, and else in `room`.
+  OVERLAP_INLINE const PackAccess::Z* whole(const SitePack& sites, int matrix, long offset,
+                                            PackAccess::Z (&room)[N * N]) const {
+    const Z* const stored = read(sites, matrix, offset, room);
+    if (!is_compact()) return stored;
+    Z last[N];
+    set_last_row(last, stored, stored + N * (N / 3));
+    OVERLAP_UNROLL
+    for (int k = 0; k < N * N; ++k) room[k] = copy_of(k < N * (N - 1) ? stored[k] : last[k % N]);
+    return room;
+  }
   OVERLAP_KERNEL_BODY void store(const SitePack& sites, int matrix, const Link& u) const {
     access_.write<N * N>(sites, matrix * stored_, stored_,
                          [&](int k) -> const Z& { return u(k / N, k % N); });

@@ -9,7 +9,7 @@ Json kernel_identity(const WilsonParameters& wilson, const SmearingSettings& sme
                      int dimensions) {
   Json all{{"kappa", wilson.kappa}};
   for (int mu = 0; mu < dimensions; ++mu) {
-    const double theta = wilson.twist[mu] + (wilson.antiperiodic[mu] ? 1 : 0);
+    const double theta = wilson.theta(mu);
     all["boundary"].push_back(wilson.twist[mu] != 0     ? Json(theta)
                               : wilson.antiperiodic[mu] ? Json("antiperiodic")
                                                         : Json("periodic"));
