@@ -15,6 +15,8 @@ constexpr double widest_mass_ratio = 6;
 /// The mean of exp(-|delta H|) at an acceptance of about 85%.
 constexpr double aim_of_tuning = 0.75;
 constexpr double most_steps_for_unit_length = 1000;
+/// A chain finds the range of H millions of times, and could not leave a field on which that fails.
+constexpr double chance_of_wrong_range = 1e-6 * chance_of_a_miss;
 
 /// What a trajectory draws numbers for. Each action has one from the last on.
 enum Draw : std::uint8_t {
@@ -76,6 +78,8 @@ Hmc::Hmc(HmcSettings settings, int dimensions) : settings_(std::move(settings)) 
   check_smearing(settings_.quarks.smearing, dimensions);
   detail::require_differentiable(settings_.quarks.smearing);
   settings_.quarks.store.clear();
+  double& chance = settings_.quarks.sign.chance_of_wrong_range;
+  chance = std::min(chance, chance_of_wrong_range);
 }
 
 int Hmc::index_of(const GaugeField& links) const {

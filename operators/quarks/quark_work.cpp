@@ -34,7 +34,7 @@ void require_mode_request(int count, double tolerance, double rows) {
 
 double Quarks::kernel_norm() {
   if (!survey_) {
-    survey_ = std::make_unique<Survey>(kernel());
+    survey_ = std::make_unique<Survey>(kernel(), settings_.sign.chance_of_wrong_range);
     warn(kept_->run([&] { kept_->adopt_range(survey_->lanczos); }).warnings);
   }
   try {

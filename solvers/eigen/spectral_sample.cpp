@@ -32,9 +32,9 @@ Interval SpectralSample::found() const {
   return remembered.first;
 }
 
-Interval SpectralSample::certain(double chance) const {
+Interval SpectralSample::certain(double but_for) const {
   const Interval ritz = found();
-  const double negligible = chance / rows;
+  const double negligible = but_for / rows;
   const double shift = 4 * roundoff * ritz.high;
   const double top = nearest_certain_end(*this, negligible, ritz.high, 2 * ritz.high);
   return {std::max(0.0, nearest_certain_end(*this, negligible, ritz.low, 0) - shift),

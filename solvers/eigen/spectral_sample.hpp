@@ -21,15 +21,17 @@ struct SpectralSample {
   double roundoff = 0;  ///< of the sweeps, relative to |H|
   /// What found() has worked out, and for how many steps. So t may grow, but not change otherwise.
   mutable std::pair<Interval, int> remembered{};
+  double chance = chance_of_a_miss;  ///< that its user can bear
 
   int steps() const { return t.count(); }
   /// Whether only rounding is left of the vector, so that further steps would tell nothing.
   bool is_exhausted() const;
   /// The extreme Ritz values. They lie inside the spectrum.
   Interval found() const;
-  /// Holds the spectrum but for this chance. It starts at 0, or ends at infinity, until the steps
-  /// tell more.
-  Interval certain(double chance = chance_of_a_miss) const;
+  /// Holds the spectrum but for its chance, or for another. It starts at 0, or ends at infinity,
+  /// until the steps tell more.
+  Interval certain() const { return certain(chance); }
+  Interval certain(double but_for) const;
   /// The sample as it was after fewer steps.
   SpectralSample after(int steps) const;
 

@@ -95,6 +95,7 @@ void SpectralSurvey::start() {
   single_ = single_ && h_.single_precision() != nullptr;
   sample_ = {
       {}, 0, h_.rows(), single_ ? detail::roundoff_in<float>(h_) : detail::roundoff_in<double>(h_)};
+  sample_.chance = chance_;
   advance_ = single_ ? lanczos_recurrence<float>(h_) : lanczos_recurrence<double>(h_);
   step();
 }
@@ -133,7 +134,8 @@ bool SpectralSurvey::adopt(const SpectralSample& earlier) {
   }
   single_ = was_single;
   adopted_ = earlier;
-  sample_ = earlier.after(1);
+  adopted_.chance = chance_;
+  sample_ = adopted_.after(1);
   return true;
 }
 

@@ -12,8 +12,10 @@ namespace overlap {
 /// vectors of its precision.
 class SpectralSurvey {
  public:
-  /// With `single` it runs in single precision if H can. Allocates nothing yet.
-  SpectralSurvey(const HermitianOperator& h, bool single) : h_(h), single_(single) {}
+  /// With `single` it runs in single precision if H can. Its samples get this `chance`. Allocates
+  /// nothing yet.
+  SpectralSurvey(const HermitianOperator& h, bool single, double chance = chance_of_a_miss)
+      : h_(h), single_(single), chance_(chance) {}
 
   /// Takes the steps of an earlier survey of this H as its own, so that they cost no sweeps. It
   /// repeats the first few, and returns false if they differ. Call it before any other function.
@@ -39,6 +41,7 @@ class SpectralSurvey {
 
   const HermitianOperator& h_;
   bool single_;
+  double chance_;
   SpectralSample sample_, adopted_;
   /// One sweep of the recurrence, which returns the next entry. It owns the vectors.
   std::function<double()> advance_;

@@ -23,7 +23,11 @@ class KernelAnalysis {
  public:
   KernelAnalysis(const HermitianOperator& h, const SignSettings& settings,
                  const SetUpHistory& history)
-      : h_(h), settings_(settings), history_(history), loan_(h), survey_(h, true) {}
+      : h_(h),
+        settings_(settings),
+        history_(history),
+        loan_(h),
+        survey_(h, true, settings.chance_of_wrong_range) {}
 
   KernelSpectrum run() {
     if (history_.before_survey) history_.before_survey(survey_);

@@ -53,6 +53,11 @@ void check_sign_settings(const SignSettings& settings, double rows) {
   }
   if (!(settings.workload >= 0))
     throw InputError(fmt::format("a workload must be 0 or more; it is {}", settings.workload));
+  if (!(settings.chance_of_wrong_range >= 1e-30 && settings.chance_of_wrong_range < 1)) {
+    throw InputError(
+        fmt::format("the chance of a wrong range must lie between 1e-30 and 1; it is {}",
+                    settings.chance_of_wrong_range));
+  }
   const double vector_bytes = rows / ranks::planned_count() * sizeof(Complex);
   SignSettings leanest = settings;
   leanest.method = Method::two_pass;

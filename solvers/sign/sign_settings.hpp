@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include <overlap/solvers/eigen/spectral_sample.hpp>
 #include <overlap/solvers/sign/methods.hpp>
 
 namespace overlap {
@@ -44,6 +45,8 @@ struct SignSettings {
   /// About how many sign functions of this tolerance the plan will apply. The set-up spends the
   /// more on a narrow range, the more they are.
   double workload = 10;
+  /// How often the range that the set-up finds may miss an eigenvalue. It has no key.
+  double chance_of_wrong_range = chance_of_a_miss;
 
   bool has_range() const { return range.low != 0 || range.high != 0; }
 };

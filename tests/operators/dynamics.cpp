@@ -1,5 +1,6 @@
 #include <overlap/core/algebra/vector_algebra.hpp>
 #include <overlap/core/fields/plaquette.hpp>
+#include <overlap/core/io/gauge_file.hpp>
 #include <overlap/operators/dynamics/detail/shifted_solutions.hpp>
 #include <overlap/operators/dynamics/hmc.hpp>
 #include <overlap/operators/dynamics/overlap_quark.hpp>
@@ -8,6 +9,7 @@
 
 #include "support/catch.hpp"
 #include "support/dense_wilson.hpp"
+#include "support/program.hpp"
 
 namespace overlap::test {
 namespace {
@@ -173,6 +175,27 @@ TEST_CASE("A heat bath leaves each action at the square of its noise") {
   CHECK(topology.value(*field) == Approx(norm2(gaussian_noise(spinors, 5))).epsilon(1e-8));
 }
 
+TEST_CASE("A chain leaves a field whose lowest mode the start of Lanczos all but misses") {
+  GaugeField links = io::read_gauge(in_source("tests/data/awkward/unseen-mode.npy")).field;
+  HmcSettings settings = schwinger({0.5}, 2);
+  settings.quarks.smearing = {"stout", 1, 0.125};
+  settings.trajectory = {0.05, 1};
+  Quarks quarks(links, settings.quarks);
+  const Eigensystem exact =
+      diagonalise(dense_wilson(quarks.wilson().gauge(), WilsonParameters::defaults(2)));
+  const double lowest = std::abs(exact.values[by_magnitude(exact)[0]]);
+  SignSettings sign;
+  // It is the one field in a million.
+  CHECK(analyse_kernel(quarks.kernel(), sign).remaining.low > lowest);
+  sign.chance_of_wrong_range = 1e-12;
+  CHECK(analyse_kernel(quarks.kernel(), sign).remaining.low < lowest);
+  sign.chance_of_wrong_range = 0;
+  CHECK_THROWS_WITH(analyse_kernel(quarks.kernel(), sign), says("chance of a wrong range"));
+
+  ChainState state{0, 1, 0};
+  CHECK(Hmc(settings, 2).advance(links, state, 1, false).failure.empty());
+}
+
 TEST_CASE("Trajectories are reversible and find every crossing", "[slow]") {
   struct Case {
     std::vector<int> extents;
@@ -234,8 +257,9 @@ TEST_CASE("A limit on memory changes nothing across crossings but the memory", "
   }
   CHECK(largest_difference(ends[0].to_array(), ends[1].to_array()) < 1e-5);
   CHECK(peaks[1] < peaks[0]);
-  // The links, momenta and modes of an interval's ends come on top, however deep the search goes.
-  CHECK(peaks[1] < 30 + 4 * detail::watched_modes + 20);
+  // However deep the search goes, only the ends of the step and of one interval come on top. Here
+  // the links, the momenta and H of each take about five vectors.
+  CHECK(peaks[1] < 30 + 4 * (detail::watched_modes + 5));
 }
 
 TEST_CASE("One long step meets every change of the index along it", "[slow]") {

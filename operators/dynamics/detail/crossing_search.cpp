@@ -162,6 +162,8 @@ Probe probe_at(double time, std::shared_ptr<SeaField> field) {
 }
 
 Stop next_stop(const SearchedPath& path, Probe start) {
+  // The far end of a halved interval is needed as soon as the first half is clear, which it mostly
+  // is. Each end that is kept raises the peak by a probe.
   const std::size_t kept_ahead = start.field->settings().memory < HUGE_VAL ? 0 : 1;
   Station reached(std::move(start));
   // The nearest is last.

@@ -7,7 +7,7 @@ namespace overlap {
 
 /// Lasts from kernel_norm() to the end of kernel_modes(), which can then go on with it.
 struct Quarks::Survey {
-  explicit Survey(const HermitianOperator& h) : loan(h), lanczos(h, true) {}
+  Survey(const HermitianOperator& h, double chance) : loan(h), lanczos(h, true, chance) {}
 
   detail::SinglePrecisionLoan loan;
   SpectralSurvey lanczos;
