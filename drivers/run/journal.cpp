@@ -97,11 +97,13 @@ void Journal::note_backup(const std::string& path, const std::string& backup) co
 
 void Journal::add_failure(int configuration, const std::vector<int>& combinations,
                           const std::string& message, int status) {
+  // A chain that has ended fails each of its later configurations in the same words.
+  const bool is_news = failures_.empty() || failures_.back()["error"] != message;
   failures_.push_back({{"configuration", configuration},
                        {"combinations", combinations},
                        {"error", message},
                        {"status", status}});
-  if (ranks::index() == 0) tell_("error", message);
+  if (is_news && ranks::index() == 0) tell_("error", message);
   save(false);
 }
 
@@ -109,8 +111,10 @@ Json Journal::results(bool complete) const {
   Json rows = Json::array();
   for (const auto& entry : rows_) rows.push_back(entry.second);
   Json warnings = warnings_;
-  for (const Json& failure : failures_)
-    warnings.push_back("failed: " + failure["error"].get<std::string>());
+  for (const Json& failure : failures_) {
+    const std::string text = "failed: " + failure["error"].get<std::string>();
+    if (warnings.empty() || warnings.back() != text) warnings.push_back(text);
+  }
   Json all{{"format", result_format},
            {"task", input_["task"]},
            {"input", input_},

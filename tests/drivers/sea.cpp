@@ -16,6 +16,9 @@ namespace {
 const std::string small_sea =
     "task: generate\nlattice: [4, 4]\ngauge:\n  group: U(1)\n  beta: 1\n  sea.masses: [0.3]\n";
 
+/// On a tiny lattice, more threads only wait for one another.
+const Words one_thread{"--kokkos-num-threads=1"};
+
 Json result_with_sea(const Sandbox& sandbox, const std::string& input, const Words& options = {},
                      int ranks = 0) {
   const Outcome outcome = sandbox.run(input, options, ranks);
@@ -149,6 +152,8 @@ TEST_CASE("Rejections, failed solves and a frozen index are told", "[slow]") {
   const Outcome failed = sandbox.run(input, impossible);
   CHECK(failed.status == 3);
   CHECK_THAT(failed.err, says("have failed and kept their old links") && says("in a row"));
+  CHECK(failed.err.find("in a row") == failed.err.rfind("in a row"));
+  CHECK(sandbox.json()["failures"].size() > 1);
   CHECK(sandbox.json()["results"][1]["failed_trajectories"] == 1);
 }
 
@@ -170,12 +175,13 @@ TEST_CASE("The Schwinger model has the means of exact determinants", "[slow]") {
         "  smearing: {{steps: {}, rho: 0.125}}\n  trajectory: {{length: 0.6, gauge_steps: 3}}\n",
         one.masses, one.topology, one.smearing_steps);
     CAPTURE(input);
-    const Json summary = result_with_sea(sandbox, input)["summary"][0];
+    const Json summary = result_with_sea(sandbox, input, one_thread)["summary"][0];
     check_mean(summary["plaquette"], one.plaquette, 0.0006, 0.012);
-    if (one.index_squared == 0)
-      CHECK(summary["sea_index_squared"]["mean"] == 0);
-    else
-      check_mean(summary["sea_index_squared"], one.index_squared, 0.003, 0.2);
+    // A chain that happens to stay at index 0 also finds too small an error for itself. So this
+    // spread is that of such pieces of long chains.
+    const double spread = 0.13 * std::sqrt(one.index_squared);
+    CHECK_THAT(summary["sea_index_squared"]["mean"].get<double>(),
+               within(4 * spread, one.index_squared));
   }
 }
 
@@ -185,8 +191,8 @@ TEST_CASE("The mean of exp(-delta H) is 1", "[slow]") {
   const Json summary = result_with_sea(
       sandbox,
       "task: generate\nlattice: [4, 4]\ngauge: {group: SU(2), beta: 8, sweeps: 30, separation: 4,"
-      " configurations: 150, sea.masses: [0.2, 0.2], trajectory: {steps: 1, length: 0.9}}\n")
-      ["summary"][0];
+      " configurations: 150, sea.masses: [0.2, 0.2], trajectory: {steps: 1, length: 0.9}}\n",
+      one_thread)["summary"][0];
   check_mean(summary["exp_minus_delta_h"], 1, 0, 0.04);
   CHECK(summary["acceptance"]["mean"] < 0.95);
 }

@@ -16,6 +16,7 @@ add_test(NAME "Python: the tutorial" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DI
 add_test(NAME "Python: ensembles" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_ensembles.py)
 add_test(NAME "Python: sea quarks" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_sea.py)
 set_tests_properties("Python: the tutorial" "Python: ensembles" "Python: sea quarks" PROPERTIES LABELS slow)
+set_tests_properties("Python: sea quarks" PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
 if(OVERLAP_MPI)
   add_test(NAME "MPI: Python beside mpi4py" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_ranks.py)
 elseif(OVERLAP_BACKEND STREQUAL OPENMP)
