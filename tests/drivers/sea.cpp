@@ -16,9 +16,6 @@ namespace {
 const std::string small_sea =
     "task: generate\nlattice: [4, 4]\ngauge:\n  group: U(1)\n  beta: 1\n  sea.masses: [0.3]\n";
 
-/// On a tiny lattice, more threads only wait for one another.
-const Words one_thread{"--kokkos-num-threads=1"};
-
 Json result_with_sea(const Sandbox& sandbox, const std::string& input, const Words& options = {},
                      int ranks = 0) {
   const Outcome outcome = sandbox.run(input, options, ranks);
@@ -91,7 +88,7 @@ TEST_CASE("A task on a sea has its columns, and the index of its links", "[slow]
   CHECK(chain_in(scaled) == chain_in(result));
 }
 
-TEST_CASE("A killed chain goes on at its last trajectory with the same fields", "[slow]") {
+TEST_CASE("A killed chain goes on at its last trajectory with the same fields", "[slow][tiny]") {
   const Sandbox sandbox;
   const std::string input =
       small_sea + "  sweeps: 12\n  separation: 4\n  configurations: 5\n  smearing.steps: 1\n";
@@ -136,7 +133,7 @@ TEST_CASE("A fixed topology rejects the trajectories that leap over its barrier"
   CHECK(result["summary"][0]["acceptance"]["mean"] > 0.1);
 }
 
-TEST_CASE("Rejections, failed solves and a frozen index are told", "[slow]") {
+TEST_CASE("Rejections, failed solves and a frozen index are told", "[slow][tiny]") {
   const Sandbox sandbox;
   io::write_gauge(sandbox.path("u.npy"), rough_field({4, 4}, 1, 9));
   const std::string input =
@@ -157,7 +154,7 @@ TEST_CASE("Rejections, failed solves and a frozen index are told", "[slow]") {
   CHECK(sandbox.json()["results"][1]["failed_trajectories"] == 1);
 }
 
-TEST_CASE("The Schwinger model has the means of exact determinants", "[slow]") {
+TEST_CASE("The Schwinger model has the means of exact determinants", "[slow][tiny]") {
   const Sandbox sandbox;
   struct Case {
     const char *masses, *topology;
@@ -175,7 +172,7 @@ TEST_CASE("The Schwinger model has the means of exact determinants", "[slow]") {
         "  smearing: {{steps: {}, rho: 0.125}}\n  trajectory: {{length: 0.6, gauge_steps: 3}}\n",
         one.masses, one.topology, one.smearing_steps);
     CAPTURE(input);
-    const Json summary = result_with_sea(sandbox, input, one_thread)["summary"][0];
+    const Json summary = result_with_sea(sandbox, input)["summary"][0];
     check_mean(summary["plaquette"], one.plaquette, 0.0006, 0.012);
     // A chain that happens to stay at index 0 also finds too small an error for itself. So this
     // spread is that of such pieces of long chains.
@@ -185,14 +182,14 @@ TEST_CASE("The Schwinger model has the means of exact determinants", "[slow]") {
   }
 }
 
-TEST_CASE("The mean of exp(-delta H) is 1", "[slow]") {
+TEST_CASE("The mean of exp(-delta H) is 1", "[slow][tiny]") {
   const Sandbox sandbox;
   // On smooth fields it does not rest on rare spikes.
   const Json summary = result_with_sea(
       sandbox,
       "task: generate\nlattice: [4, 4]\ngauge: {group: SU(2), beta: 8, sweeps: 30, separation: 4,"
-      " configurations: 150, sea.masses: [0.2, 0.2], trajectory: {steps: 1, length: 0.9}}\n",
-      one_thread)["summary"][0];
+      " configurations: 150, sea.masses: [0.2, 0.2], trajectory: {steps: 1, length: 0.9}}\n")
+      ["summary"][0];
   check_mean(summary["exp_minus_delta_h"], 1, 0, 0.04);
   CHECK(summary["acceptance"]["mean"] < 0.95);
 }

@@ -12,6 +12,8 @@ add_test(NAME "Python: the package" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR
                                             --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_tutorial.py
                                             --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_ensembles.py
                                             --ignore ${CMAKE_CURRENT_SOURCE_DIR}/test_sea.py)
+# It starts first, or it would run alone at the end.
+set_tests_properties("Python: the package" PROPERTIES COST 1000)
 add_test(NAME "Python: the tutorial" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_tutorial.py)
 add_test(NAME "Python: ensembles" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_ensembles.py)
 add_test(NAME "Python: sea quarks" COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_sea.py)
